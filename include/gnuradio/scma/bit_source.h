@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/codebook.h>
+#include <gnuradio/scma/vector_block.h>
+
+#include <optional>
+
+namespace gr::scma {
+
+/// Seeded random bits. Out: (users, bits) bytes.
+class SCMA_API bit_source : public vector_block
+{
+public:
+    using sptr = std::shared_ptr<bit_source>;
+
+    /// \param blocks how many to send; without it the stream is endless
+    bit_source(const codebook& book,
+               uint64_t seed = 0,
+               std::optional<uint64_t> blocks = {},
+               uint64_t first_block = 0);
+
+    int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
+
+private:
+    size_t d_length;
+    uint64_t d_seed;
+    uint64_t d_next_block;
+    uint64_t d_remaining;
+};
+
+} // namespace gr::scma

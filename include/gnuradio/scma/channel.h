@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/channel_model.h>
+#include <gnuradio/scma/vector_block.h>
+
+#include <atomic>
+
+namespace gr::scma {
+
+/// In: the sent signal. Out: the received samples; the gains, if the model has any; and
+/// the noise variance of each block. Only the first output must be connected.
+class SCMA_API channel : public vector_block
+{
+public:
+    using sptr = std::shared_ptr<channel>;
+
+    channel(const channel_model& model, double noise_variance, uint64_t first_block = 0);
+
+    double noise_variance() const { return d_noise_variance; }
+    void set_noise_variance(double noise_variance);
+
+    int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
+
+private:
+    channel_model d_model;
+    std::atomic<double> d_noise_variance;
+    uint64_t d_next_block;
+};
+
+} // namespace gr::scma

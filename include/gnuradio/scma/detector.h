@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/codebook.h>
+
+#include <atomic>
+#include <memory>
+
+namespace gr::scma {
+
+enum class algorithm { mpa, max_log };
+
+/// Flooding updates all resources from the last iteration's messages. Serial lets each
+/// resource use what the ones before it have just found, and converges sooner.
+enum class schedule { flooding, serial };
+
+/// What one block of gains holds: nothing, (resources) or (users, resources).
+enum class gain_layout { none, per_resource, per_user };
+
+struct detector_options {
+    scma::algorithm algorithm = algorithm::mpa;
+    int iterations = 6;
+    scma::schedule schedule = schedule::flooding;
+    /// Stop a block once an iteration leaves all its decisions unchanged.
+    bool early_stopping = false;
+};
+
+/// What the receiver knows about a run of blocks. Arrays have one row a block.
+struct observation {
+    size_t blocks = 0;
+    const gr_complex* samples = nullptr;
+    const gr_complex* gains = nullptr;
+    gain_layout layout = gain_layout::none;
+    /// One value a block, or null to use `noise_variance` for all.
+    const float* noise_variances = nullptr;
+    float noise_variance = 0;
+    /// LLRs, (users, bits) a block, or null.
+    const float* priors = nullptr;
+};
+
+struct factor_graph;
+
+/// Multi-user detection by message passing, one block in each SIMD lane.
+/// All methods may be called from several threads at once.
+class SCMA_API detector
+{
+public:
+    explicit detector(const codebook& book, detector_options options = {});
+    ~detector();
+
+    /// Writes extrinsic LLRs, ln P(0)/P(1), as (blocks, users, bits). They are always
+    /// finite. A block with a non-finite sample or gain, a NaN prior, or a noise variance
+    /// that is not positive gets zeros.
+    void detect(const observation& input, float* llrs) const;
+
+    int iterations() const { return d_iterations; }
+    void set_iterations(int iterations);
+
+    /// Joint hypotheses in one block, summed over the resources.
+    size_t hypotheses() const;
+
+    /// A number of blocks that fills whole vectors and takes some milliseconds.
+    size_t batch_blocks() const;
+
+    /// Values in one block of each array.
+    size_t samples_length() const;
+    size_t gains_length(gain_layout layout) const;
+    size_t llrs_length() const;
+
+private:
+    detector_options d_options;
+    std::atomic<int> d_iterations;
+    std::unique_ptr<const factor_graph> d_graph;
+};
+
+} // namespace gr::scma

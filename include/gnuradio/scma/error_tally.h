@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/api.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace gr::scma {
+
+struct error_counts {
+    uint64_t blocks = 0;
+    std::vector<uint64_t> bit_errors;    ///< for each user
+    std::vector<uint64_t> symbol_errors; ///< for each user
+    /// Sum over blocks of (bit errors in the block)², which gives the BER's variance.
+    uint64_t squared_errors = 0;
+};
+
+/// Counts bit and symbol errors between two streams of (users, bits) blocks.
+class SCMA_API error_tally
+{
+public:
+    /// \param window blocks that the running BER looks back over; 0 for all of them
+    error_tally(int users, int bits_per_user, size_t window = 0);
+
+    size_t block_length() const { return d_counts.bit_errors.size() * d_bits_per_user; }
+
+    /// \param running_ber receives the BER after each block, unless it is null
+    void
+    add(const uint8_t* sent, const uint8_t* decoded, size_t blocks, float* running_ber);
+
+    const error_counts& counts() const { return d_counts; }
+    void reset();
+
+private:
+    uint32_t count_block(const uint8_t* sent, const uint8_t* decoded);
+
+    size_t d_bits_per_user;
+    error_counts d_counts;
+    std::vector<uint32_t> d_window; // a ring of the latest blocks' errors
+    uint64_t d_window_errors = 0;
+};
+
+} // namespace gr::scma

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/scma/bit_source.h>
+#include <gnuradio/scma/transmitter.h>
+
+#include <algorithm>
+
+namespace gr::scma {
+
+bit_source::bit_source(const codebook& book,
+                       uint64_t seed,
+                       std::optional<uint64_t> blocks,
+                       uint64_t first_block)
+    : vector_block("scma_bit_source", {}, { size_t(book.bits_per_block()) }),
+      d_length(book.bits_per_block()),
+      d_seed(seed),
+      d_next_block(first_block),
+      d_remaining(blocks.value_or(UINT64_MAX))
+{
+}
+
+int bit_source::work(int items, gr_vector_const_void_star&, gr_vector_void_star& out)
+{
+    if (d_remaining == 0)
+        return WORK_DONE;
+    const size_t blocks = std::min<uint64_t>(items, d_remaining);
+    random_bits(d_seed,
+                d_next_block * d_length,
+                blocks * d_length,
+                static_cast<uint8_t*>(out[0]));
+    d_next_block += blocks;
+    d_remaining -= blocks;
+    return blocks;
+}
+
+} // namespace gr::scma

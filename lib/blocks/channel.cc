@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "require.h"
+#include <gnuradio/scma/channel.h>
+
+#include <algorithm>
+
+namespace gr::scma {
+namespace {
+
+std::vector<size_t> output_sizes(const channel_model& model)
+{
+    std::vector<size_t> sizes{ sizeof(gr_complex) * model.output_length() };
+    if (model.gains_length())
+        sizes.push_back(sizeof(gr_complex) * model.gains_length());
+    sizes.push_back(sizeof(float));
+    return sizes;
+}
+
+} // namespace
+
+channel::channel(const channel_model& model, double noise_variance, uint64_t first_block)
+    : vector_block("scma_channel",
+                   { sizeof(gr_complex) * model.input_length() },
+                   output_sizes(model),
+                   output_sizes(model).size() - 1),
+      d_model(model),
+      d_next_block(first_block)
+{
+    set_noise_variance(noise_variance);
+}
+
+void channel::set_noise_variance(double noise_variance)
+{
+    require_noise_variance(noise_variance);
+    d_noise_variance = noise_variance;
+}
+
+int channel::work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out)
+{
+    const double noise_variance = d_noise_variance;
+    const size_t noise_port = d_model.gains_length() ? 2 : 1;
+    const bool report_gains = d_model.gains_length() && out.size() > 1;
+    d_model.apply(static_cast<const gr_complex*>(in[0]),
+                  static_cast<gr_complex*>(out[0]),
+                  report_gains ? static_cast<gr_complex*>(out[1]) : nullptr,
+                  noise_variance,
+                  d_next_block,
+                  items);
+    if (out.size() > noise_port)
+        std::fill_n(static_cast<float*>(out[noise_port]), items, noise_variance);
+    d_next_block += items;
+    forward_tags(items);
+    return items;
+}
+
+} // namespace gr::scma

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "require.h"
+#include <gnuradio/scma/error_tally.h>
+
+#include <algorithm>
+
+namespace gr::scma {
+
+error_tally::error_tally(int users, int bits_per_user, size_t window)
+    : d_bits_per_user(bits_per_user)
+{
+    require(users > 0 && bits_per_user > 0, "counting errors needs a user and a bit");
+    require(window <= 100'000'000,
+            "the window may be at most 100,000,000 blocks; 0 averages over all of them");
+    d_counts.bit_errors.resize(users);
+    d_counts.symbol_errors.resize(users);
+    d_window.resize(window);
+}
+
+void error_tally::reset()
+{
+    *this = error_tally(d_counts.bit_errors.size(), d_bits_per_user, d_window.size());
+}
+
+uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
+{
+    uint32_t total = 0;
+    for (size_t user = 0; user < d_counts.bit_errors.size(); user++) {
+        uint32_t errors = 0;
+        for (size_t bit = 0; bit < d_bits_per_user; bit++)
+            errors += (*sent++ ^ *decoded++) & 1;
+        d_counts.bit_errors[user] += errors;
+        d_counts.symbol_errors[user] += errors > 0;
+        total += errors;
+    }
+    d_counts.squared_errors += uint64_t(total) * total;
+    return total;
+}
+
+void error_tally::add(const uint8_t* sent,
+                      const uint8_t* decoded,
+                      size_t blocks,
+                      float* running_ber)
+{
+    const size_t length = block_length();
+    for (size_t block = 0; block < blocks; block++, sent += length, decoded += length) {
+        const uint32_t errors =
+            std::equal(sent, sent + length, decoded) ? 0 : count_block(sent, decoded);
+        d_window_errors += errors;
+        uint64_t span = ++d_counts.blocks;
+        if (!d_window.empty()) {
+            uint32_t& oldest = d_window[span % d_window.size()];
+            d_window_errors -= oldest;
+            oldest = errors;
+            span = std::min<uint64_t>(span, d_window.size());
+        }
+        if (running_ber)
+            running_ber[block] = double(d_window_errors) / (span * length);
+    }
+}
+
+} // namespace gr::scma

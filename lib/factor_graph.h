@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/codebook.h>
+
+#include <cstdint>
+
+namespace gr::scma {
+
+/// A codebook as message passing sees it.
+///
+/// A node observes a resource. An edge joins a user to a node, and carries a message over
+/// the user's *points* there: its distinct projections. A node's table has one entry for
+/// each joint choice of its edges' points, the last edge's varying fastest.
+struct factor_graph {
+    struct edge {
+        int user;
+        std::vector<gr_complex> points;
+        std::vector<uint8_t> point_of; ///< for each of the user's symbols
+        size_t offset;                 ///< of its message, in an array of all edges'
+        /// The user's only other edge, if points are symbols on both; otherwise -1.
+        /// Without priors a message then crosses the user unchanged.
+        int mate = -1;
+
+        size_t size() const { return points.size(); }
+    };
+
+    struct node {
+        int resource;
+        int first_edge;
+        int degree;
+        size_t hypotheses;
+        size_t offset;      ///< of its table, in an array of all nodes'
+        size_t common_size; ///< the number of points if all edges agree on it, or 0
+    };
+
+    explicit factor_graph(const codebook& book);
+
+    int users;
+    int resources;
+    int size;
+    int bits;
+    std::vector<edge> edges;
+    std::vector<node> nodes;
+    std::vector<std::vector<int>> edges_of_user;
+    size_t points = 0;
+    size_t hypotheses = 0;
+    size_t largest_table = 0;
+    int largest_degree = 0;
+
+private:
+    void add_node(const codebook& book, int resource);
+};
+
+} // namespace gr::scma

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "short_vectors.h"
+
+#include <cstring>
+#include <type_traits>
+
+namespace gr::scma {
+namespace {
+
+// These vectors are too short to gain from wide registers. What matters is a length that
+// is known at compile time, so that the compiler unrolls the loops and uses the
+// baseline's SIMD. `work(start, width)` covers [0, length) in such pieces.
+template <class Work>
+void in_pieces(size_t length, Work work)
+{
+    size_t start = 0;
+    for (; start + 4 <= length; start += 4)
+        work(start, std::integral_constant<size_t, 4>());
+    if (length & 2)
+        work(start, std::integral_constant<size_t, 2>());
+    if (length & 1)
+        work(length - 1, std::integral_constant<size_t, 1>());
+}
+
+const float* floats(const gr_complex* z) { return reinterpret_cast<const float*>(z); }
+
+} // namespace
+
+void look_up(const gr_complex* table,
+             size_t users,
+             size_t width,
+             size_t length,
+             const uint8_t* bits,
+             gr_complex* out,
+             size_t blocks)
+{
+    for (size_t block = 0; block < blocks; block++)
+        for (size_t user = 0; user < users; user++, out += length) {
+            size_t row = user;
+            for (size_t bit = 0; bit < width; bit++)
+                row = 2 * row + (*bits++ & 1);
+            in_pieces(length, [&](size_t start, auto piece) {
+                std::memcpy(
+                    out + start, table + row * length + start, piece * sizeof(*out));
+            });
+        }
+}
+
+void weighted_sum(const float* weights,
+                  size_t terms,
+                  size_t length,
+                  const gr_complex* in,
+                  gr_complex* out,
+                  size_t blocks)
+{
+    for (size_t block = 0; block < blocks; block++, in += terms * length, out += length)
+        in_pieces(length, [&](size_t start, auto piece) {
+            float sum[2 * piece] = {};
+            for (size_t term = 0; term < terms; term++) {
+                const float* x = floats(in + term * length + start);
+                for (size_t i = 0; i < 2 * piece; i++)
+                    sum[i] += weights[term] * x[i];
+            }
+            std::memcpy(static_cast<void*>(out + start), sum, sizeof(sum));
+        });
+}
+
+void faded_sum(const gr_complex* gains,
+               size_t terms,
+               size_t length,
+               const gr_complex* in,
+               gr_complex* out,
+               size_t blocks)
+{
+    for (size_t block = 0; block < blocks; block++)
+        in_pieces(length, [&](size_t start, auto piece) {
+            float straight[2 * piece] = {}, crossed[2 * piece] = {};
+            for (size_t term = 0; term < terms; term++) {
+                const size_t at = (block * terms + term) * length + start;
+                const float *x = floats(in + at), *h = floats(gains + at);
+                for (size_t i = 0; i < 2 * piece; i++) {
+                    straight[i] += h[i] * x[i];
+                    crossed[i] += h[i] * x[i ^ 1];
+                }
+            }
+            for (size_t i = 0; i < piece; i++)
+                out[block * length + start + i] = { straight[2 * i] - straight[2 * i + 1],
+                                                    crossed[2 * i] + crossed[2 * i + 1] };
+        });
+}
+
+} // namespace gr::scma

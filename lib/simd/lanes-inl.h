@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#if defined(SCMA_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_LANES_INL_H
+#undef SCMA_LANES_INL_H
+#else
+#define SCMA_LANES_INL_H
+#endif
+
+#include <gnuradio/gr_complex.h>
+#include <hwy/aligned_allocator.h>
+#include <hwy/cache_control.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <new>
+
+/// Vector types and arithmetic that the kernels share. Like every *-inl.h file, this is
+/// compiled once for each instruction set.
+HWY_BEFORE_NAMESPACE();
+namespace gr::scma::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<float> df;
+constexpr hn::ScalableTag<int32_t> di;
+constexpr hn::ScalableTag<uint32_t> du;
+using Floats = hn::Vec<decltype(df)>;
+using Words = hn::Vec<decltype(du)>;
+using Mask = hn::Mask<decltype(df)>;
+constexpr size_t lanes = sizeof(Floats) / sizeof(float);
+
+constexpr float ln2 = 0.69314718f;
+
+struct Complexes {
+    Floats re, im;
+};
+
+HWY_INLINE Floats all(float value) { return hn::Set(df, value); }
+HWY_INLINE Words word(uint32_t value) { return hn::Set(du, value); }
+HWY_INLINE float* floats(gr_complex* z) { return reinterpret_cast<float*>(z); }
+HWY_INLINE const float* floats(const gr_complex* z)
+{
+    return reinterpret_cast<const float*>(z);
+}
+
+HWY_INLINE Complexes all(gr_complex z) { return { all(z.real()), all(z.imag()) }; }
+HWY_INLINE Complexes minus(Complexes a, Complexes b)
+{
+    return { a.re - b.re, a.im - b.im };
+}
+HWY_INLINE Complexes times(Complexes a, Floats b) { return { a.re * b, a.im * b }; }
+HWY_INLINE Complexes times(Complexes a, Complexes b)
+{
+    return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
+             hn::MulAdd(a.im, b.re, a.re * b.im) };
+}
+HWY_INLINE Floats norm(Complexes z) { return hn::MulAdd(z.re, z.re, z.im * z.im); }
+
+/// Horner's rule; the coefficients start with the constant term.
+template <class... Rest>
+HWY_INLINE Floats polynomial([[maybe_unused]] Floats x, float constant, Rest... rest)
+{
+    if constexpr (sizeof...(rest) == 0)
+        return all(constant);
+    else
+        return hn::MulAdd(polynomial(x, rest...), x, all(constant));
+}
+
+/// 2^x for |x| < 126, with a relative error below 4e-6.
+HWY_INLINE Floats exp2(Floats x)
+{
+    // Adding 1.5 * 2^23 leaves round(x) in the low bits of the mantissa.
+    const Floats magic = all(0x1.8p23f);
+    const Floats shifted = x + magic;
+    const Floats fraction = x - (shifted - magic);
+    const Floats power =
+        polynomial(fraction, 1, 0.69312419f, 0.24024099f, 0.05590643f, 0.00958285f);
+    return hn::BitCast(
+        df, hn::BitCast(du, power) + hn::ShiftLeft<23>(hn::BitCast(du, shifted)));
+}
+
+/// ln(a / b) for positive normal a and b < 2^126, even where a / b would overflow.
+HWY_INLINE Floats log_ratio(Floats a, Floats b)
+{
+    const auto a_bits = hn::BitCast(di, a);
+    const auto octaves =
+        hn::ShiftRight<23>(a_bits - hn::BitCast(di, b) + hn::Set(di, 1 << 22));
+    const Floats near = hn::BitCast(df, a_bits - hn::ShiftLeft<23>(octaves));
+    // ln(near / b) = 2 atanh(s), and |s| <= 0.2.
+    const Floats s = (near - b) / (near + b);
+    return hn::MulAdd(hn::ConvertTo(df, octaves),
+                      all(ln2),
+                      s * polynomial(s * s, 2, 2 / 3., 2 / 5., 2 / 7., 2 / 9.));
+}
+
+/// An uninitialised, aligned array of Floats or Complexes.
+template <class Vector>
+class buffer
+{
+public:
+    explicit buffer(size_t size)
+        : d_memory(
+              hwy::AllocateAligned<float>((size + 1) * sizeof(Vector) / sizeof(float)))
+    {
+        if (!d_memory)
+            throw std::bad_alloc();
+    }
+
+    Vector* data() const { return reinterpret_cast<Vector*>(d_memory.get()); }
+    Vector& operator[](size_t i) const { return data()[i]; }
+
+private:
+    hwy::AlignedFreeUniquePtr<float[]> d_memory;
+};
+
+/// Copies one column of `rows` rows, `stride` apart, and pads it with zeros to a vector.
+template <class T>
+HWY_INLINE void gather(const T* column, size_t stride, size_t rows, void* vector)
+{
+    char* out = static_cast<char*>(vector);
+    if (HWY_LIKELY(rows == lanes)) {
+        HWY_UNROLL(16)
+        for (size_t row = 0; row < lanes; row++)
+            std::memcpy(out + row * sizeof(T), column + row * stride, sizeof(T));
+        return;
+    }
+    std::memset(out, 0, lanes * sizeof(T));
+    for (size_t row = 0; row < rows; row++)
+        std::memcpy(out + row * sizeof(T), column + row * stride, sizeof(T));
+}
+
+/// Asks the cache for the next vector's rows of a matrix, up to row `end`.
+template <class T>
+HWY_INLINE void prefetch(const T* matrix, size_t stride, size_t first, size_t end)
+{
+    const size_t last = std::min(first + lanes, end);
+    for (size_t i = first * stride; i < last * stride; i += 64 / sizeof(T))
+        hwy::Prefetch(matrix + i);
+}
+
+/// Splits a gathered column of complex numbers into its real and imaginary parts.
+HWY_INLINE Complexes deinterleave(const Complexes& gathered)
+{
+    Complexes z;
+    hn::LoadInterleaved2(df, reinterpret_cast<const float*>(&gathered), z.re, z.im);
+    return z;
+}
+
+/// Writes the first `rows` lanes of `width` vectors as the rows of a matrix.
+HWY_INLINE void scatter(const Floats* columns, size_t width, size_t rows, float* matrix)
+{
+    for (size_t column = 0; column < width; column++) {
+        const char* in = reinterpret_cast<const char*>(columns + column);
+        HWY_UNROLL(16)
+        for (size_t row = 0; row < rows; row++)
+            std::memcpy(
+                matrix + row * width + column, in + row * sizeof(float), sizeof(float));
+    }
+}
+
+} // namespace gr::scma::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#if defined(SCMA_MESSAGE_PASSING_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_MESSAGE_PASSING_INL_H
+#undef SCMA_MESSAGE_PASSING_INL_H
+#else
+#define SCMA_MESSAGE_PASSING_INL_H
+#endif
+
+#include "simd/node_update-inl.h"
+#include <gnuradio/scma/detector.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::scma::simd::HWY_NAMESPACE {
+
+/// Message passing on one vector of blocks. It knows only the graph and the tables.
+///
+/// Only node-to-user messages are stored. What a user tells a node is worked out when the
+/// node asks, from the last iteration's messages (flooding) or the latest ones (serial).
+template <class Ring>
+class message_passing
+{
+public:
+    message_passing(const factor_graph& graph, const detector_options& options)
+        : d_graph(graph),
+          d_options(options),
+          d_bits(size_t(graph.users) * graph.bits),
+          d_tables(graph.hypotheses),
+          d_messages(2 * graph.points),
+          d_requests(size_t(graph.largest_degree) * graph.size),
+          d_scratch(update_scratch(graph)),
+          d_bit_priors(d_bits),
+          d_symbol_priors(size_t(graph.users) * graph.size),
+          d_bit_weights(4 * d_bits),
+          d_llrs(d_bits),
+          d_in(graph.largest_degree)
+    {
+    }
+
+    /// Where a signal model writes a node's costs. Call `weigh` after it.
+    Floats* table(const factor_graph::node& node) { return &d_tables[node.offset]; }
+
+    HWY_INLINE void weigh(const factor_graph::node& node, Floats least_cost)
+    {
+        const Floats origin = Ring::origin(least_cost);
+        Floats* entries = table(node);
+        const size_t count = node.hypotheses;
+        HWY_UNROLL(4)
+        for (size_t i = 0; i < count; i++)
+            entries[i] = Ring::weight(entries[i], origin);
+    }
+
+    /// Takes `rows` blocks of prior LLRs, and returns the lanes that hold no NaN.
+    Mask load_priors(const float* priors, size_t rows)
+    {
+        d_has_priors = true;
+        Mask usable = hn::FirstN(df, lanes);
+        for (size_t i = 0; i < d_bits; i++)
+            gather(priors + i, d_bits, rows, &d_bit_priors[i]);
+        Floats* llr = d_bit_priors.data();
+        const Floats limit = all(Ring::largest_prior), zero = hn::Zero(df);
+        for (int user = 0; user < d_graph.users; user++) {
+            Floats* weights = &d_symbol_priors[user * d_graph.size];
+            weights[0] = Ring::peak();
+            for (int known = 1; known < d_graph.size; known *= 2, llr++) {
+                usable = hn::AndNot(hn::IsNaN(*llr), usable);
+                *llr = hn::Min(hn::Max(*llr, hn::Neg(limit)), limit);
+                const Floats cost = *llr * all(1 / ln2);
+                const Floats is_0 = Ring::weight(hn::Max(hn::Neg(cost), zero), zero);
+                const Floats is_1 = Ring::weight(hn::Max(cost, zero), zero);
+                for (int prefix = known; prefix-- > 0;) {
+                    weights[2 * prefix + 1] = Ring::times(weights[prefix], is_1);
+                    weights[2 * prefix] = Ring::times(weights[prefix], is_0);
+                }
+            }
+        }
+        return usable;
+    }
+
+    /// Returns the extrinsic LLRs, (users, bits), with zeros in lanes that aren't
+    /// `usable`.
+    const Floats* run(Mask usable)
+    {
+        const bool flooding = d_options.schedule == schedule::flooding;
+        Floats* latest = d_messages.data();
+        Floats* next = flooding ? latest + d_graph.points : latest;
+        for (const auto& edge : d_graph.edges)
+            std::fill_n(latest + edge.offset, edge.size(), Ring::uniform(edge.size()));
+
+        Mask running = usable;
+        for (int iteration = 0; iteration < d_options.iterations; iteration++) {
+            for (const auto& node : d_graph.nodes)
+                update(node, latest, next);
+            std::swap(latest, next);
+            if (d_options.early_stopping) {
+                running = advance_decisions(latest, running, iteration == 0);
+                if (hn::AllFalse(df, running))
+                    break;
+            }
+        }
+        if (!d_options.early_stopping)
+            weigh_bits(latest, d_bit_weights.data());
+
+        for (size_t i = 0; i < d_bits; i++) {
+            Floats llr = Ring::llr(d_bit_weights[2 * i], d_bit_weights[2 * i + 1]);
+            if (d_has_priors)
+                llr = llr - d_bit_priors[i];
+            d_llrs[i] = hn::IfThenElseZero(usable, llr);
+        }
+        return d_llrs.data();
+    }
+
+private:
+    HWY_INLINE void
+    update(const factor_graph::node& node, const Floats* latest, Floats* next)
+    {
+        const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
+        const Floats** in = d_in.data();
+        for (int i = 0; i < node.degree; i++)
+            in[i] =
+                edges[i].mate >= 0 && !d_has_priors
+                    ? latest + d_graph.edges[edges[i].mate].offset
+                    : to_node(node.first_edge + i, latest, &d_requests[i * d_graph.size]);
+        const size_t cube = node.degree == 3 ? node.common_size : 0;
+        if (cube == 4)
+            update_cube<Ring, 4>(table(node), in, next + edges->offset);
+        else if (cube == 3)
+            update_cube<Ring, 3>(table(node), in, next + edges->offset);
+        else if (cube == 2)
+            update_cube<Ring, 2>(table(node), in, next + edges->offset);
+        else
+            update_node<Ring>(
+                edges, node.degree, table(node), in, next, d_scratch.data());
+    }
+
+    /// The user's prior times the messages on all its edges but `skipped`.
+    template <int fixed_size>
+    HWY_INLINE void
+    believe(int user, int skipped, const Floats* messages, Floats* belief) const
+    {
+        const int size = fixed_size ? fixed_size : d_graph.size;
+        for (int m = 0; m < size; m++)
+            belief[m] = d_has_priors ? d_symbol_priors[user * size + m] : Ring::peak();
+        int factors = d_has_priors;
+        for (int e : d_graph.edges_of_user[user]) {
+            if (e == skipped)
+                continue;
+            // Two factors at their floors use up the room below the peak.
+            if (factors++ >= 2) {
+                normalize<Ring>(belief, size, belief);
+                for (int m = 0; m < size; m++)
+                    belief[m] = Ring::times(belief[m], Ring::peak());
+            }
+            const Floats* message = messages + d_graph.edges[e].offset;
+            const uint8_t* point_of = d_graph.edges[e].point_of.data();
+            for (int m = 0; m < size; m++)
+                belief[m] = Ring::times(belief[m], message[point_of[m]]);
+        }
+    }
+
+    template <int fixed_size = 0>
+    HWY_NOINLINE const Floats* to_node(int e, const Floats* messages, Floats* out) const
+    {
+        if (fixed_size == 0 && d_graph.size == 4)
+            return to_node<4>(e, messages, out);
+        const int size = fixed_size ? fixed_size : d_graph.size;
+        const factor_graph::edge& edge = d_graph.edges[e];
+        Floats belief[fixed_size ? fixed_size : 64];
+        believe<fixed_size>(edge.user, e, messages, belief);
+        if (edge.size() == size_t(size)) {
+            normalize<Ring>(belief, size, out);
+            return out;
+        }
+        // Points are numbered in the order that they first appear among the symbols.
+        for (int m = 0, seen = 0; m < size; m++) {
+            const int point = edge.point_of[m];
+            out[point] = point < seen ? Ring::plus(out[point], belief[m]) : belief[m];
+            seen += point == seen;
+        }
+        normalize<Ring>(out, edge.size(), out);
+        return out;
+    }
+
+    /// Writes each bit's posterior weights for 0 and for 1.
+    template <int fixed_size = 0>
+    void weigh_bits(const Floats* messages, Floats* out) const
+    {
+        if (fixed_size == 0 && d_graph.size == 4)
+            return weigh_bits<4>(messages, out);
+        const int size = fixed_size ? fixed_size : d_graph.size;
+        for (int user = 0; user < d_graph.users; user++) {
+            Floats belief[fixed_size ? fixed_size : 64];
+            believe<fixed_size>(user, -1, messages, belief);
+            // Each halving of the symbols settles the top bit, and sums it out.
+            for (int half = size / 2; half > 0; half /= 2) {
+                Floats is_0 = belief[0], is_1 = belief[half];
+                for (int m = 1; m < half; m++) {
+                    is_0 = Ring::plus(is_0, belief[m]);
+                    is_1 = Ring::plus(is_1, belief[half + m]);
+                }
+                for (int m = 0; m < half; m++)
+                    belief[m] = Ring::plus(belief[m], belief[half + m]);
+                *out++ = is_0;
+                *out++ = is_1;
+            }
+        }
+    }
+
+    /// Updates the bit weights of the running lanes, and returns those in which a
+    /// decision changed. A stopped lane keeps its weights, so it doesn't depend on its
+    /// neighbours.
+    Mask advance_decisions(const Floats* messages, Mask running, bool first)
+    {
+        Floats* kept = d_bit_weights.data();
+        Floats* fresh = first ? kept : kept + 2 * d_bits;
+        weigh_bits(messages, fresh);
+        if (first)
+            return running;
+        Mask changed = hn::FirstN(df, 0);
+        for (size_t i = 0; i < 2 * d_bits; i += 2) {
+            changed =
+                hn::Or(changed, hn::Xor(kept[i] < kept[i + 1], fresh[i] < fresh[i + 1]));
+            kept[i] = hn::IfThenElse(running, fresh[i], kept[i]);
+            kept[i + 1] = hn::IfThenElse(running, fresh[i + 1], kept[i + 1]);
+        }
+        return hn::And(running, changed);
+    }
+
+    const factor_graph& d_graph;
+    const detector_options d_options;
+    const size_t d_bits;
+    bool d_has_priors = false;
+    buffer<Floats> d_tables;
+    buffer<Floats> d_messages;
+    buffer<Floats> d_requests; // what the users tell the node in hand
+    buffer<Floats> d_scratch;
+    buffer<Floats> d_bit_priors;
+    buffer<Floats> d_symbol_priors;
+    buffer<Floats> d_bit_weights;
+    buffer<Floats> d_llrs;
+    std::vector<const Floats*> d_in;
+};
+
+} // namespace gr::scma::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#if defined(SCMA_NODE_UPDATE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_NODE_UPDATE_INL_H
+#undef SCMA_NODE_UPDATE_INL_H
+#else
+#define SCMA_NODE_UPDATE_INL_H
+#endif
+
+#include "factor_graph.h"
+#include "simd/semirings-inl.h"
+
+/// The resource node's update: for each edge, sum the table over all the other edges'
+/// points, weighted by their messages.
+///
+/// One sweep over the table gives both the last edge's message and a table without that
+/// edge, for two multiply-adds an entry. The smaller table is swept in turn, so the whole
+/// update costs about 3 operations a hypothesis at any degree.
+HWY_BEFORE_NAMESPACE();
+namespace gr::scma::simd::HWY_NAMESPACE {
+
+/// For `width` adjacent columns of a matrix: out = row_weights' * table, and
+/// reduced (+)= table * message.
+template <class Ring, size_t width, bool accumulate>
+HWY_INLINE void sweep_columns(const Floats* table,
+                              size_t rows,
+                              size_t stride,
+                              const Floats* row_weights,
+                              const Floats* message,
+                              Floats* out,
+                              Floats* HWY_RESTRICT reduced)
+{
+    Floats weights[width], sums[width];
+    for (size_t c = 0; c < width; c++) {
+        weights[c] = message[c];
+        sums[c] = Ring::zero();
+    }
+    for (size_t row = 0; row < rows; row++, table += stride) {
+        const Floats row_weight = row_weights[row];
+        Floats total = accumulate ? Ring::times_plus(table[0], weights[0], reduced[row])
+                                  : Ring::times(table[0], weights[0]);
+        for (size_t c = 1; c < width; c++)
+            total = Ring::times_plus(table[c], weights[c], total);
+        for (size_t c = 0; c < width; c++)
+            sums[c] = Ring::times_plus(table[c], row_weight, sums[c]);
+        reduced[row] = total;
+    }
+    for (size_t c = 0; c < width; c++)
+        out[c] = sums[c];
+}
+
+/// The same for all columns, in groups that fit in registers.
+template <class Ring, bool accumulate = false>
+void sweep(const Floats* table,
+           size_t rows,
+           size_t stride,
+           const Floats* row_weights,
+           const Floats* message,
+           Floats* out,
+           Floats* reduced,
+           size_t start = 0)
+{
+    const size_t left = stride - start;
+    const size_t width = left >= 8 ? 8 : std::min<size_t>(left, 4);
+    const auto columns = width == 8   ? sweep_columns<Ring, 8, accumulate>
+                         : width == 4 ? sweep_columns<Ring, 4, accumulate>
+                         : width == 3 ? sweep_columns<Ring, 3, accumulate>
+                         : width == 2 ? sweep_columns<Ring, 2, accumulate>
+                                      : sweep_columns<Ring, 1, accumulate>;
+    columns(
+        table + start, rows, stride, row_weights, message + start, out + start, reduced);
+    if (width < left)
+        sweep<Ring, true>(
+            table, rows, stride, row_weights, message, out, reduced, start + width);
+}
+
+/// Vectors of scratch that `update_node` needs.
+inline size_t update_scratch(const factor_graph& graph)
+{
+    return 2 * (graph.largest_table + graph.largest_degree);
+}
+
+/// Any node. Reads edge i's message from in[i], and writes to out + its offset.
+template <class Ring>
+void update_node(const factor_graph::edge* edges,
+                 int degree,
+                 const Floats* table,
+                 const Floats* const* in,
+                 Floats* out,
+                 Floats* scratch)
+{
+    // Products of the first 1, 2, ... degree - 1 messages, stacked one after another.
+    const Floats* weights = in[0];
+    size_t rows = edges[0].size();
+    Floats* top = scratch;
+    for (int i = 1; i + 1 < degree; i++) {
+        const size_t size = edges[i].size();
+        for (size_t row = 0; row < rows; row++) {
+            const Floats weight = weights[row];
+            for (size_t c = 0; c < size; c++)
+                top[row * size + c] = Ring::times(weight, in[i][c]);
+        }
+        weights = top;
+        rows *= size;
+        top += rows;
+    }
+    for (int i = degree - 1; i > 0; i--) {
+        const size_t size = edges[i].size();
+        Floats* message = out + edges[i].offset;
+        sweep<Ring>(table, rows, size, weights, in[i], message, top);
+        normalize<Ring>(message, size, message);
+        table = top;
+        top += rows;
+        rows /= edges[i - 1].size();
+        weights = i > 2 ? weights - rows : in[0];
+    }
+    normalize<Ring>(table, edges[0].size(), out + edges[0].offset);
+}
+
+/// The usual node, three edges of `size` points, with all partial sums in registers.
+template <class Ring, size_t size>
+HWY_INLINE void
+update_cube(const Floats* HWY_RESTRICT table, const Floats* const* in, Floats* out)
+{
+    Floats second[size], third[size], sums[3][size];
+    for (size_t i = 0; i < size; i++) {
+        second[i] = in[1][i];
+        third[i] = in[2][i];
+    }
+    // The first term starts a sum, which saves the zeros and, in max-log, an operation.
+    HWY_UNROLL(4)
+    for (size_t a = 0; a < size; a++) {
+        const Floats first = in[0][a];
+        HWY_UNROLL(4)
+        for (size_t b = 0; b < size; b++, table += size) {
+            const Floats pair = Ring::times(first, second[b]);
+            Floats total;
+            HWY_UNROLL(4)
+            for (size_t c = 0; c < size; c++) {
+                total = c ? Ring::times_plus(table[c], third[c], total)
+                          : Ring::times(table[c], third[c]);
+                sums[2][c] = a || b ? Ring::times_plus(table[c], pair, sums[2][c])
+                                    : Ring::times(table[c], pair);
+            }
+            sums[0][a] = b ? Ring::times_plus(total, second[b], sums[0][a])
+                           : Ring::times(total, second[b]);
+            sums[1][b] = a ? Ring::times_plus(total, first, sums[1][b])
+                           : Ring::times(total, first);
+        }
+    }
+    for (size_t i = 0; i < 3; i++)
+        normalize<Ring>(sums[i], size, out + i * size);
+}
+
+} // namespace gr::scma::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#if defined(SCMA_SEMIRINGS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_SEMIRINGS_INL_H
+#undef SCMA_SEMIRINGS_INL_H
+#else
+#define SCMA_SEMIRINGS_INL_H
+#endif
+
+#include "simd/lanes-inl.h"
+
+/// The two arithmetics that message passing runs on. A *weight* stands for a probability
+/// up to a constant factor, and a *cost* is -log2 of one.
+HWY_BEFORE_NAMESPACE();
+namespace gr::scma::simd::HWY_NAMESPACE {
+
+/// Weights are probabilities, so an iteration is all multiply-adds.
+///
+/// Tables span [2^-100, 2^110] and messages [2^-100, 1], summing to about 1. A node's
+/// output then sums to a value within the table's span whatever its degree: it neither
+/// overflows nor vanishes, and a term that underflows is at least 2^-26 below that sum.
+struct sum_product {
+    static HWY_INLINE Floats zero() { return hn::Zero(df); }
+    static HWY_INLINE Floats uniform(size_t size) { return all(1.f / size); }
+    /// Where a product of messages starts, to leave room below it.
+    static HWY_INLINE Floats peak() { return all(0x1p110f); }
+
+    static HWY_INLINE Floats plus(Floats a, Floats b) { return a + b; }
+    static HWY_INLINE Floats times(Floats a, Floats b) { return a * b; }
+    static HWY_INLINE Floats times_plus(Floats a, Floats b, Floats c)
+    {
+        return hn::MulAdd(a, b, c);
+    }
+
+    /// Within 6% of 1 / total, which is all that keeping a message in range needs.
+    static HWY_INLINE Floats inverse(Floats total)
+    {
+        return hn::BitCast(df, word(0x7EF311C7) - hn::BitCast(du, total));
+    }
+    static HWY_INLINE Floats normalized(Floats weight, Floats inverse)
+    {
+        return hn::MulAdd(weight, inverse, all(0x1p-100f));
+    }
+
+    /// The weight of a table entry, given the table's `origin(least cost)`. From an
+    /// origin of zero, a cost of zero has the weight that `times` ignores.
+    static HWY_INLINE Floats origin(Floats least) { return least + all(110); }
+    static HWY_INLINE Floats weight(Floats cost, Floats origin)
+    {
+        return exp2(hn::Max(origin - cost, all(-100)));
+    }
+
+    static HWY_INLINE Floats llr(Floats zero_weight, Floats one_weight)
+    {
+        return log_ratio(zero_weight + all(0x1p-120f), one_weight + all(0x1p-120f));
+    }
+
+    /// Priors saturate here. e^-40 is certainty enough, and stays clear of the floors.
+    static constexpr float largest_prior = 40;
+};
+
+/// Weights are log2 probabilities, and a sum is taken to be its largest term.
+struct max_sum {
+    static HWY_INLINE Floats zero() { return all(-1e35f); }
+    static HWY_INLINE Floats uniform(size_t) { return hn::Zero(df); }
+    static HWY_INLINE Floats peak() { return hn::Zero(df); }
+
+    static HWY_INLINE Floats plus(Floats a, Floats b) { return hn::Max(a, b); }
+    static HWY_INLINE Floats times(Floats a, Floats b) { return a + b; }
+    static HWY_INLINE Floats times_plus(Floats a, Floats b, Floats c)
+    {
+        return hn::Max(a + b, c);
+    }
+
+    static HWY_INLINE Floats inverse(Floats total) { return hn::Neg(total); }
+    static HWY_INLINE Floats normalized(Floats weight, Floats inverse)
+    {
+        return weight + inverse;
+    }
+
+    static HWY_INLINE Floats origin(Floats least) { return least; }
+    static HWY_INLINE Floats weight(Floats cost, Floats origin)
+    {
+        return hn::Max(origin - cost, all(-1e30f));
+    }
+
+    static HWY_INLINE Floats llr(Floats zero_weight, Floats one_weight)
+    {
+        return (zero_weight - one_weight) * all(ln2);
+    }
+
+    /// Larger priors would swamp the extrinsic part in float32.
+    static constexpr float largest_prior = 1000;
+};
+
+/// Scales `size` weights to sum to about one.
+template <class Ring>
+HWY_INLINE void normalize(const Floats* weights, size_t size, Floats* out)
+{
+    Floats total = weights[0];
+    for (size_t i = 1; i < size; i++)
+        total = Ring::plus(total, weights[i]);
+    const Floats inverse = Ring::inverse(total);
+    for (size_t i = 0; i < size; i++)
+        out[i] = Ring::normalized(weights[i], inverse);
+}
+
+} // namespace gr::scma::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+#include <gnuradio/scma/bit_source.h>
+#include <gnuradio/scma/channel.h>
+#include <gnuradio/scma/decoder.h>
+#include <gnuradio/scma/encoder.h>
+#include <gnuradio/scma/error_counter.h>
+#include <gnuradio/scma/superposition.h>
+
+using namespace gr::scma;
+
+namespace {
+
+template <class Block>
+using block_class =
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block, class... Arguments>
+block_class<Block> bind_block(py::module_& module, const char* name)
+{
+    return block_class<Block>(module, name).def(py::init([](Arguments... arguments) {
+        return gnuradio::make_block_sptr<Block>(arguments...);
+    }));
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    using count = uint64_t;
+    bind_block<bit_source, const codebook&, count, std::optional<count>, count>(
+        module, "BitSource");
+    bind_block<encoder, const codeword_mapper&>(module, "Encoder");
+    bind_block<superposition, const superposer&>(module, "Superposition");
+    bind_block<channel, const channel_model&, double, count>(module, "Channel")
+        .def("noise_variance", &channel::noise_variance)
+        .def("set_noise_variance", &channel::set_noise_variance);
+    bind_block<error_counter, const error_tally&>(module, "ErrorCounter")
+        .def("_counts", &error_counter::counts)
+        .def("reset", &error_counter::reset);
+
+    py::enum_<decoder_output>(module, "DecoderOutput")
+        .value("bits", decoder_output::bits)
+        .value("llrs", decoder_output::llrs)
+        .value("soft_bits", decoder_output::soft_bits);
+    py::class_<decoder_ports>(module, "DecoderPorts")
+        .def(py::init<gain_layout, std::optional<float>, bool, decoder_output>());
+    bind_block<decoder, std::shared_ptr<detector>, const decoder_ports&>(module,
+                                                                         "Decoder")
+        .def("iterations", &decoder::iterations)
+        .def("_set_iterations", &decoder::set_iterations)
+        .def("set_noise_variance", &decoder::set_noise_variance);
+}

@@ -1,0 +1,62 @@
+"""Sparse code multiple access (SCMA) for GNU Radio.
+
+Lower-case classes are GNU Radio blocks. Each has a NumPy counterpart on the same C++.
+
+>>> import gr_scma
+>>> codebook = gr_scma.load_codebook("li-4x6")
+>>> bits = gr_scma.random_bits(codebook, 1000)
+>>> sent = gr_scma.superpose(gr_scma.encode(codebook, bits))
+>>> n0 = codebook.noise_variance(ebn0_db=16)
+>>> y, _ = gr_scma.Channel(codebook, "awgn").apply(sent, n0)
+>>> llrs = gr_scma.Detector(codebook).llrs(y, n0)
+>>> gr_scma.count_errors(bits, llrs < 0).bit_errors
+0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .blocks import bit_source, channel, decoder, encoder, error_counter, superposition
+    from .channels import Channel
+    from .codebook import Codebook, load_codebook
+    from .counting import ErrorCounts, count_errors
+    from .detection import Detector
+    from .transmitter import encode, random_bits, superpose
+
+__all__ = [
+    "Channel",
+    "Codebook",
+    "Detector",
+    "ErrorCounts",
+    "bit_source",
+    "channel",
+    "count_errors",
+    "decoder",
+    "encode",
+    "encoder",
+    "error_counter",
+    "load_codebook",
+    "random_bits",
+    "superpose",
+    "superposition",
+]
+
+# Names load on first use, so that `scma --help` needs neither NumPy nor GNU Radio.
+_MODULES = ("codebook", "transmitter", "channels", "detection", "counting", "blocks")
+
+
+def __getattr__(name: str) -> Any:
+    if name == "design":
+        return import_module(".design", __name__)
+    if name in __all__:
+        for module in _MODULES:
+            namespace = vars(import_module(f".{module}", __name__))
+            if name in namespace:
+                globals()[name] = namespace[name]
+                return namespace[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

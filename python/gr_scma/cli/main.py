@@ -1,0 +1,73 @@
+"""Picks the command, and turns a user's mistake into one message."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+# Each is a module of this package with `configure(parser)` and `run(arguments)`. Only the
+# chosen one is imported.
+COMMANDS = {
+    "ber": "measure error rates over a range of Eb/N0",
+    "grc": "open GNU Radio Companion with the SCMA blocks",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
+
+
+def attach_negative_values(words: Sequence[str]) -> list[str]:
+    """Rewrites `--ebn0 -4:2:8` with `=`, since argparse would take the value for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def dispatch(words: Sequence[str]) -> int:
+    parser = Parser(prog="scma", description="Sparse code multiple access for GNU Radio.")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+        )
+        if words and words[0] == name:
+            module = import_module(f".{name}", __package__)
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(attach_negative_values(words))
+    if "run" in arguments:
+        return int(arguments.run(arguments) or 0)
+    if arguments.version:
+        print("gr-scma", import_module("gr_scma._native").version)
+    else:
+        parser.print_help()
+    return 0
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        return dispatch(sys.argv[1:] if words is None else words)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        message, status = "interrupted", 130
+    except OSError as error:
+        message, status = f"{error.filename}: {error.strerror}" if error.filename else str(error), 2
+    except ValueError as error:
+        message, status = str(error), 2
+    print(f"scma: {message}", file=sys.stderr)
+    return status

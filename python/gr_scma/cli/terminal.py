@@ -1,0 +1,36 @@
+"""Output for people and for programs."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+
+def printable(text: str) -> str:
+    """Keeps control characters in a name from reaching the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def print_json(document: dict[str, Any]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float, str], None]]:
+    """Yields `update(fraction, detail)`. The bar shows only on a terminal, and then vanishes."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda fraction, detail: None
+        return
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("{task.fields[detail]}", markup=False),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(printable(label), total=1, detail="")
+        yield lambda fraction, detail: progress.update(task, completed=fraction, detail=detail)

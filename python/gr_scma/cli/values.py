@@ -1,0 +1,54 @@
+"""Parsers for option values."""
+
+import math
+import re
+from argparse import ArgumentTypeError
+
+MOST_POINTS = 1000
+
+
+def whole_number(text: str) -> int:
+    """Also reads `1e6` and `1_000_000`."""
+    try:
+        return int(text) if text.isdigit() else _whole(float(text))
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a whole number") from None
+
+
+def _whole(value: float) -> int:
+    if not value.is_integer():
+        raise ValueError(value)
+    return int(value)
+
+
+def _items(text: str) -> list[str]:
+    tight = re.sub(r"\s*:\s*", ":", text.replace("−", "-"))
+    return re.split(r"[,\s]+", tight.strip("[], \t"))
+
+
+def number_list(text: str) -> list[float]:
+    """MATLAB's `start:step:stop` and `start:stop`, plain numbers, or a list of these."""
+    values: list[float] = []
+    for item in _items(text):
+        try:
+            parts = [float(part) for part in item.split(":")]
+        except ValueError:
+            parts = []
+        if not 1 <= len(parts) <= 3 or not all(map(math.isfinite, parts)):
+            raise ArgumentTypeError(f"cannot read {text!r}: write 0:2:12 or 0,2,4")
+        start, step, stop = parts[0], parts[1] if len(parts) == 3 else 1, parts[-1]
+        steps = (stop - start) / step + 1e-9 if step else -1
+        if steps < 0:
+            raise ArgumentTypeError(f"{item} is empty: the order is start:step:stop")
+        if len(values) + steps >= MOST_POINTS:
+            raise ArgumentTypeError(f"{text} has more than {MOST_POINTS} values")
+        values += [round(start + index * step, 10) for index in range(int(steps) + 1)]
+    return values
+
+
+def complex_list(text: str) -> list[complex]:
+    """Numbers such as `1,0.5-0.2i,1j`; semicolons may separate rows."""
+    try:
+        return [complex(item.replace("i", "j")) for item in _items(text.replace(";", ","))]
+    except ValueError:
+        raise ArgumentTypeError(f"cannot read {text!r}: write numbers like 1,0.5-0.2j") from None

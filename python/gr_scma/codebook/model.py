@@ -1,0 +1,160 @@
+"""The Codebook class."""
+
+import copy
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks, formats
+from ..checks import Array
+
+SIZES = (2, 4, 8, 16, 32, 64)
+
+
+class Codebook:
+    """The codewords of J users on K resources, M for each user. Immutable.
+
+    Args:
+        codewords: complex, (J, K, M). Column m carries the bits of m, most significant
+            first. A user occupies the resources where its row isn't zero.
+        name: what tables and plots call it.
+        origin: how it was made, as JSON values: `method`, `parameters`, `seed`, `citation`.
+
+    >>> Codebook([[[1, -1], [0, 0]], [[1j, -1j], [1, -1]]]).graph.astype(int).tolist()
+    [[1, 1], [0, 1]]
+    """
+
+    def __init__(
+        self,
+        codewords: ArrayLike,
+        *,
+        name: str = "custom",
+        origin: Mapping[str, Any] | None = None,
+    ) -> None:
+        array = checks.shaped("a codebook", codewords, complex, ("users", "resources", "M"))
+        # An array over bytes can't be made writeable again.
+        self._codewords = np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
+        self._name = str(name)
+        try:
+            self._origin: dict[str, Any] = json.loads(
+                json.dumps(dict(origin or {}), allow_nan=False)
+            )
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"a codebook's origin must hold JSON values: {error}") from None
+        self._validate()
+
+    def _validate(self) -> None:
+        if self.size not in SIZES:
+            raise ValueError(
+                f"M must be a power of two from 2 to 64, but the shape {self._codewords.shape}, "
+                f"read as (users, resources, M), gives {self.size}"
+            )
+        if not self._codewords.size:
+            raise ValueError("a codebook needs at least one user and one resource")
+        if len(bad := np.argwhere(~np.isfinite(self._codewords))):
+            user, resource, column = bad[0][:3]
+            raise ValueError(
+                f"user {user}, resource {resource}, codeword {column} is NaN or infinite"
+            )
+        if len(silent := np.flatnonzero(~self.graph.any(axis=0))):
+            raise ValueError(f"user {silent[0]} has only zero codewords")
+        if not 1e-12 < (peak := abs(self._codewords).max()) < 1e12:
+            raise ValueError(f"the largest value, {peak:g}, must be between 1e-12 and 1e12")
+
+    @property
+    def codewords(self) -> Array:
+        """(J, K, M), read-only, at the scale it was given."""
+        return self._codewords
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def origin(self) -> dict[str, Any]:
+        return copy.deepcopy(self._origin)
+
+    @property
+    def users(self) -> int:
+        return int(self._codewords.shape[0])
+
+    @property
+    def resources(self) -> int:
+        return int(self._codewords.shape[1])
+
+    @property
+    def size(self) -> int:
+        """M, the number of codewords that each user has."""
+        return int(self._codewords.shape[2])
+
+    @property
+    def bits_per_codeword(self) -> int:
+        return self.size.bit_length() - 1
+
+    @property
+    def bits_per_block(self) -> int:
+        return self.users * self.bits_per_codeword
+
+    @property
+    def graph(self) -> Array:
+        """The factor graph, (K, J) booleans. A row of rounding errors counts as zero."""
+        peaks = abs(self._codewords).reshape(self.users, self.resources, -1).max(axis=2)
+        return np.asarray(1e-12 * peaks.max() < peaks.T)
+
+    @cached_property
+    def _energy(self) -> float:
+        return float((abs(self._codewords) ** 2).sum() / (self.users * self.size))
+
+    @property
+    def energy(self) -> float:
+        """Mean energy of a codeword, over all users."""
+        return self._energy
+
+    def noise_variance(self, ebn0_db: float, rate: float = 1.0) -> float:
+        """N0 at this Eb/N0. `rate` is information bits over transmitted bits.
+
+        Eb is the mean energy that the users send, each counted alone, over the bits they carry.
+        """
+        if abs(ebn0_db := checks.finite("Eb/N0", ebn0_db)) > 100:
+            raise ValueError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db:g}")
+        if not 0 < (rate := checks.finite("the code rate", rate)) <= 1:
+            raise ValueError(f"the code rate must be above 0 and at most 1, not {rate:g}")
+        return float(self.energy / (self.bits_per_codeword * rate) * 10 ** (-ebn0_db / 10))
+
+    def normalized(self) -> "Codebook":
+        """The same codebook at mean codeword energy 1."""
+        return self._scaled(np.full(self.users, 1 / self.energy))
+
+    def with_powers(self, powers: ArrayLike) -> "Codebook":
+        """What a receiver sees when each user's energy is multiplied by its power."""
+        return self._scaled(checks.user_powers(powers, self.users))
+
+    def _scaled(self, powers: Array) -> "Codebook":
+        codewords = (self._codewords.T * np.sqrt(powers)).T
+        return Codebook(codewords, name=self._name, origin=self._origin)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the format that the extension names, atomically and without rounding."""
+        formats.write(Path(path), formats.Stored(self._codewords, self._name, self._origin))
+
+    def __eq__(self, other: object) -> bool:
+        """Codebooks are equal when their codewords are."""
+        return isinstance(other, Codebook) and np.array_equal(self.codewords, other.codewords)
+
+    def __hash__(self) -> int:
+        return hash((self._codewords + 0.0).tobytes())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Codebook, (self._codewords,), {"_name": self._name, "_origin": self._origin}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Codebook {self._name!r}: {self.users} users, {self.resources} resources, "
+            f"M = {self.size}>"
+        )

@@ -1,0 +1,56 @@
+"""Bits, codewords and their superposition, on arrays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native, checks
+from .checks import Array
+from .codebook import Codebook, CodebookLike, load_codebook
+
+
+def native_codebook(codebook: Codebook) -> _native.Codebook:
+    return _native.Codebook(codebook.codewords * codebook.graph.T[..., None])
+
+
+def native_mapper(codebook: Codebook, users: Iterable[int] | int | None) -> _native.CodewordMapper:
+    if users is None:
+        users = range(codebook.users)
+    listed = users if isinstance(users, Iterable) else [users]
+    indexes = [checks.integer("a user", user, most=codebook.users - 1) for user in listed]
+    if not indexes:
+        raise ValueError("users is empty: list at least one, or pass None for all")
+    return _native.CodewordMapper(native_codebook(codebook), indexes)
+
+
+def random_bits(
+    codebook: CodebookLike, blocks: int, *, seed: int = 0, first_block: int = 0
+) -> Array:
+    """The bits that `bit_source` sends: uint8, (blocks, J, log2 M)."""
+    book = load_codebook(codebook)
+    blocks = checks.integer("blocks", blocks, most=2**40)
+    first = checks.integer("first_block", first_block, most=2**48)
+    length = book.bits_per_block
+    bits = _native.random_bits(checks.integer("seed", seed), first * length, blocks * length)
+    return bits.reshape(blocks, book.users, book.bits_per_codeword)
+
+
+def encode(
+    codebook: CodebookLike, bits: ArrayLike, *, users: Iterable[int] | int | None = None
+) -> Array:
+    """Maps bits (blocks, users, log2 M) to complex64 codewords (blocks, users, K).
+
+    `users` lists whose bits these are. The default is everyone's, in order.
+    """
+    book = load_codebook(codebook)
+    mapper = native_mapper(book, users)
+    bits = checks.binary("bits", bits, ("blocks", mapper.users, book.bits_per_codeword))
+    return mapper.map(bits).reshape(len(bits), mapper.users, book.resources)
+
+
+def superpose(codewords: ArrayLike, powers: ArrayLike | None = None) -> Array:
+    """Adds codewords (blocks, users, K) to (blocks, K), each times the root of its power."""
+    words = checks.shaped("codewords", codewords, np.complex64, ("blocks", "users", "resources"))
+    _, users, resources = words.shape
+    return _native.Superposer(resources, checks.user_powers(powers, users).tolist()).add(words)
