@@ -29,7 +29,9 @@ void pass_messages(const factor_graph& graph,
         if (input.priors)
             usable =
                 hn::And(usable, passing.load_priors(input.priors + first * bits, rows));
-        for (const auto& node : graph.nodes) {
+        for (size_t i = 0; i < graph.nodes.size(); i++) {
+            const factor_graph::node& node = graph.nodes[i];
+            blocks.prefetch(first + lanes, i, graph.nodes.size());
             const Floats least = model.fill(blocks, node, passing.table(node));
             usable = hn::And(usable, hn::IsFinite(least));
             passing.weigh(node, least);

@@ -9,7 +9,6 @@
 
 #include <gnuradio/gr_complex.h>
 #include <hwy/aligned_allocator.h>
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
@@ -130,15 +129,6 @@ HWY_INLINE void gather(const T* column, size_t stride, size_t rows, void* vector
     std::memset(out, 0, lanes * sizeof(T));
     for (size_t row = 0; row < rows; row++)
         std::memcpy(out + row * sizeof(T), column + row * stride, sizeof(T));
-}
-
-/// Asks the cache for the next vector's rows of a matrix, up to row `end`.
-template <class T>
-HWY_INLINE void prefetch(const T* matrix, size_t stride, size_t first, size_t end)
-{
-    const size_t last = std::min(first + lanes, end);
-    for (size_t i = first * stride; i < last * stride; i += 64 / sizeof(T))
-        hwy::Prefetch(matrix + i);
 }
 
 /// Splits a gathered column of complex numbers into its real and imaginary parts.

@@ -10,6 +10,7 @@
 #include "factor_graph.h"
 #include "simd/lanes-inl.h"
 #include <gnuradio/scma/detector.h>
+#include <hwy/cache_control.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
@@ -41,13 +42,24 @@ public:
         d_scale = hn::Sqrt(all(1 / ln2) / noise);
 
         Floats magnitude = d_scale;
-        const auto prepare = [&](Complexes& z) HWY_ATTR {
-            z = times(deinterleave(z), d_scale);
-            magnitude = magnitude + norm(z);
-        };
-        std::for_each_n(d_samples.data(), resources, prepare);
-        std::for_each_n(d_gains.data(), gains, prepare);
+        for (size_t i = 0; i < resources; i++)
+            magnitude = magnitude + norm(unpack(d_samples[i]));
+        for (size_t i = 0; i < gains; i++)
+            magnitude = magnitude + norm(unpack(d_gains[i]));
         return hn::And(hn::IsFinite(magnitude), d_scale > hn::Zero(df));
+    }
+
+    /// Asks the cache for one of `parts` slices of the gains from block `first` on.
+    /// Asking for all at once would stall until most had arrived.
+    HWY_INLINE void prefetch(size_t first, size_t part, size_t parts) const
+    {
+        if (d_input.layout != gain_layout::per_user || first + lanes > d_input.blocks)
+            return;
+        const size_t stride = d_graph.users * d_graph.resources;
+        const size_t slice = lanes * stride / parts;
+        const gr_complex* start = d_input.gains + first * stride + part * slice;
+        for (size_t i = 0; i < slice; i += 64 / sizeof(gr_complex))
+            hwy::Prefetch(start + i);
     }
 
     Complexes sample(int resource) const { return d_samples[resource]; }
@@ -69,6 +81,11 @@ public:
     }
 
 private:
+    HWY_INLINE Complexes unpack(Complexes& z) const
+    {
+        return z = times(deinterleave(z), d_scale);
+    }
+
     size_t gather_gains(size_t first, size_t rows)
     {
         const size_t resources = d_graph.resources;
@@ -87,7 +104,6 @@ private:
                 gather(
                     d_input.gains + first * stride + column, stride, rows, &d_gains[e]);
             }
-        prefetch(d_input.gains, stride, first + lanes, d_input.blocks);
         return d_graph.edges.size();
     }
 

@@ -90,7 +90,7 @@ public:
         Mask running = usable;
         for (int iteration = 0; iteration < d_options.iterations; iteration++) {
             for (const auto& node : d_graph.nodes)
-                update(node, latest, next);
+                update(node, latest, next, iteration == 0 && flooding && !d_has_priors);
             std::swap(latest, next);
             if (d_options.early_stopping) {
                 running = advance_decisions(latest, running, iteration == 0);
@@ -111,8 +111,10 @@ public:
     }
 
 private:
-    HWY_INLINE void
-    update(const factor_graph::node& node, const Floats* latest, Floats* next)
+    HWY_INLINE void update(const factor_graph::node& node,
+                           const Floats* latest,
+                           Floats* next,
+                           bool uniform)
     {
         const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
         const Floats** in = d_in.data();
@@ -122,7 +124,9 @@ private:
                     ? latest + d_graph.edges[edges[i].mate].offset
                     : to_node(node.first_edge + i, latest, &d_requests[i * d_graph.size]);
         const size_t cube = node.degree == 3 ? node.common_size : 0;
-        if (cube == 4)
+        if (cube == 4 && uniform && d_graph.size == 4)
+            update_cube<unweighted<Ring>, 4>(table(node), in, next + edges->offset);
+        else if (cube == 4)
             update_cube<Ring, 4>(table(node), in, next + edges->offset);
         else if (cube == 3)
             update_cube<Ring, 3>(table(node), in, next + edges->offset);

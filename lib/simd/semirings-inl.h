@@ -44,7 +44,11 @@ struct sum_product {
 
     /// The weight of a table entry, given the table's `origin(least cost)`. From an
     /// origin of zero, a cost of zero has the weight that `times` ignores.
-    static HWY_INLINE Floats origin(Floats least) { return least + all(110); }
+    static HWY_INLINE Floats origin(Floats least)
+    {
+        // Added to a huge cost, 110 could round up to 128, and the weight would overflow.
+        return least + hn::IfThenElseZero(least < all(0x1p24f), all(110));
+    }
     static HWY_INLINE Floats weight(Floats cost, Floats origin)
     {
         return exp2(hn::Max(origin - cost, all(-100)));
@@ -91,6 +95,16 @@ struct max_sum {
 
     /// Larger priors would swamp the extrinsic part in float32.
     static constexpr float largest_prior = 1000;
+};
+
+/// `Ring` for when every message is uniform, so that multiplying by one can be skipped.
+template <class Ring>
+struct unweighted : Ring {
+    static HWY_INLINE Floats times(Floats a, Floats) { return a; }
+    static HWY_INLINE Floats times_plus(Floats a, Floats, Floats c)
+    {
+        return Ring::plus(a, c);
+    }
 };
 
 /// Scales `size` weights to sum to about one.

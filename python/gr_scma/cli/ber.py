@@ -11,7 +11,8 @@ from ..codebook import Codebook, load_codebook
 from ..codebook.builtin import NAMES
 from ..detection import ALGORITHMS, SCHEDULES
 from ..simulation.link import Link
-from ..simulation.sweep import Limits, Point, Pool, local_pool, run_point
+from ..simulation.sweep import Limits, Point, run_point
+from ..workers import Pool, local_pool
 from .terminal import print_json, printable, progress_bar
 from .values import complex_list, number_list, whole_number
 
@@ -83,9 +84,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def make_link(codebook: Codebook, arguments: Namespace) -> Link:
     gains = None if arguments.gains is None else np.array(arguments.gains)
-    if gains is not None and arguments.channel == "fixed-uplink":
-        if gains.size == codebook.users * codebook.resources:
-            gains = gains.reshape(codebook.users, codebook.resources)
+    per_user = arguments.channel == "fixed-uplink"
+    if gains is not None and per_user and gains.size == codebook.users * codebook.resources:
+        gains = gains.reshape(codebook.users, codebook.resources)
     return Link(
         codebook,
         channel=arguments.channel,

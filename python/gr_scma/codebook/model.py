@@ -153,6 +153,9 @@ class Codebook:
     def __reduce__(self) -> tuple[Any, ...]:
         return Codebook, (self._codewords,), {"_name": self._name, "_origin": self._origin}
 
+    def __str__(self) -> str:
+        return self._name
+
     def __repr__(self) -> str:
         return (
             f"<Codebook {self._name!r}: {self.users} users, {self.resources} resources, "

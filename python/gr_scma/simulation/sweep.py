@@ -1,16 +1,14 @@
 """Running one Eb/N0 point on several workers, with a result that ignores their number."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .. import checks
 from ..counting import ErrorCounts
+from ..workers import Pool
 from .link import Chain, Link
 
 # Units double from the first cost to the last, about 2 ms to 250 ms of one core. Short ones
@@ -39,21 +37,6 @@ class Point:
     ebn0_db: float
     counts: ErrorCounts
     seconds: float
-
-
-class Pool(NamedTuple):
-    executor: Executor
-    workers: int
-
-
-@contextmanager
-def local_pool(workers: int | None = None) -> Iterator[Pool]:
-    """Threads suffice, since a flowgraph runs without the GIL. The default is one a core."""
-    if workers is None:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        workers = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    with ThreadPoolExecutor(checks.integer("workers", workers, 1, 1024)) as executor:
-        yield Pool(executor, workers)
 
 
 def units(link: Link, limit: int) -> Iterator[tuple[int, int]]:

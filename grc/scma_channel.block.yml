@@ -1,0 +1,84 @@
+id: scma_channel
+label: SCMA Channel
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: model
+  label: Model
+  dtype: enum
+  default: awgn
+  options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink]
+  option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink]
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '10'
+- id: gains
+  label: Gains
+  dtype: raw
+  default: None
+  hide: ${ 'none' if model.startswith('fixed') else 'all' }
+- id: estimation_error
+  label: Estimation error
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if model == 'awgn' else 'none' if estimation_error else 'part' }
+- id: rate
+  label: Code rate
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if rate == 1 else 'none' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: in
+  dtype: complex
+  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) }
+
+# GRC numbers hidden stream ports too, so a port that is off becomes a message port.
+outputs:
+- label: y
+  dtype: complex
+  vlen: ${ codebook.resources }
+- label: gains
+  dtype: ${ 'message' if model == 'awgn' else 'complex' }
+  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) }
+  hide: ${ model == 'awgn' }
+  optional: true
+- label: N0
+  dtype: float
+  optional: true
+
+asserts:
+- ${ gains is not None or not model.startswith('fixed') }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.channel(${codebook}, '${model}', ${ebn0_db},
+        gains=${ gains if model.startswith('fixed') else None },
+        estimation_error=${ 0 if model == 'awgn' else estimation_error },
+        rate=${rate}, seed=${seed})
+  callbacks:
+  - set_ebn0_db(${ebn0_db})
+
+documentation: |-
+  Applies gains, then adds complex Gaussian noise. Rayleigh gains are CN(0, 1), new in each block.
+
+  An uplink has a gain for each user and resource: connect it straight to the encoder. The other models take the superposition.
+
+  Eb/N0: may change while the flowgraph runs. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
+  Gains: a list of K values for a fixed downlink, or J such lists for a fixed uplink.
+  Estimation error: variance of the complex Gaussian error on the gains output.
+  Code rate: information bits over transmitted bits, so that Eb counts information bits.
+
+file_format: 1

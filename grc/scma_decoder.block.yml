@@ -1,0 +1,104 @@
+id: scma_decoder
+label: SCMA Decoder
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: mpa
+  options: [mpa, max-log]
+  option_labels: [Sum-product MPA, Max-log MPA]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '6'
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: flooding
+  options: [flooding, serial]
+  option_labels: [Flooding, Serial]
+  hide: part
+- id: early_stopping
+  label: Early stopping
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: gains
+  label: Gains
+  dtype: enum
+  default: none
+  options: [none, per-resource, per-user]
+  option_labels: [None, Per resource (downlink), Per user (uplink)]
+- id: noise_variance
+  label: Noise variance
+  dtype: raw
+  default: None
+  hide: ${ 'part' if noise_variance is None else 'none' }
+- id: priors
+  label: Priors
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: bits
+  options: [bits, llrs, soft-bits]
+  option_labels: [Bits, LLRs (positive for 0), Soft bits (positive for 1)]
+
+# GRC numbers hidden stream ports too, so a port that is off becomes a message port.
+inputs:
+- label: y
+  dtype: complex
+  vlen: ${ codebook.resources }
+- label: gains
+  dtype: ${ 'message' if gains == 'none' else 'complex' }
+  vlen: ${ codebook.resources * (codebook.users if gains == 'per-user' else 1) }
+  hide: ${ gains == 'none' }
+- label: N0
+  dtype: ${ 'float' if noise_variance is None else 'message' }
+  hide: ${ noise_variance is not None }
+- label: priors
+  dtype: ${ 'float' if priors else 'message' }
+  vlen: ${ codebook.bits_per_block }
+  hide: ${ not priors }
+
+outputs:
+- label: out
+  dtype: ${ 'byte' if output == 'bits' else 'float' }
+  vlen: ${ codebook.bits_per_block }
+
+asserts:
+- ${ 1 <= iterations <= 1000 }
+- ${ noise_variance is None or noise_variance > 0 }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.decoder(${codebook}, ${noise_variance}, gains='${gains}', priors=${priors},
+        output='${output}', algorithm='${algorithm}', iterations=${iterations},
+        schedule='${schedule}', early_stopping=${early_stopping})
+  callbacks:
+  - set_iterations(${iterations})
+  - set_noise_variance(${noise_variance})
+
+documentation: |-
+  Finds every user's bits by message passing on the codebook's factor graph.
+
+  Iterations: may change while the flowgraph runs.
+  Schedule: serial converges in fewer iterations than flooding.
+  Early stopping: a block stops once an iteration leaves all its decisions unchanged.
+  Noise variance: N0, of the complex noise on one resource. None adds an input for it.
+  Priors: adds an input for LLRs, ln P(0)/P(1). Soft outputs are then extrinsic.
+  Output: soft bits have the sign that GNU Radio's FEC decoders expect.
+
+  A block with a NaN or infinite sample gets LLRs of zero.
+
+file_format: 1

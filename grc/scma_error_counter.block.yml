@@ -1,0 +1,43 @@
+id: scma_error_counter
+label: SCMA Error Counter
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: window
+  label: Window (blocks)
+  dtype: int
+  default: '0'
+
+inputs:
+- label: sent
+  dtype: byte
+  vlen: ${ codebook.bits_per_block }
+- label: decoded
+  dtype: byte
+  vlen: ${ codebook.bits_per_block }
+
+outputs:
+- label: BER
+  dtype: float
+  optional: true
+
+asserts:
+- ${ window >= 0 }
+
+templates:
+  imports: import gr_scma
+  make: gr_scma.error_counter(${codebook}, window=${window})
+
+documentation: |-
+  Counts bit and symbol errors, and outputs the running BER after each block.
+
+  Window: how many blocks the running BER looks back over. 0 is all of them.
+
+  From Python or a Function Probe, counts() gives ber, ser, user_ber, user_ser and ber_interval, and reset() starts again.
+
+file_format: 1

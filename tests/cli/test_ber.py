@@ -1,0 +1,85 @@
+import json
+
+import numpy as np
+import pytest
+
+from gr_scma import load_codebook
+from gr_scma.cli.values import number_list
+
+QUICK = ("ber", "--max-blocks", "2e3")
+
+
+def points(printed):
+    return [curve["points"] for curve in json.loads(printed.out)["curves"]]
+
+
+def test_table_and_json_agree(scma):
+    words = (*QUICK, "--codebook", "li-4x6", "--ebn0", "-2:6:4", "--per-user")
+    (curve,) = points(scma(*words, "--json"))
+    rows = [row.split() for row in scma(*words).out.splitlines()[2:]]
+    assert [point["ebn0_db"] for point in curve] == [-2, 4]
+    for point, row in zip(curve, rows, strict=True):
+        assert point["bits"] == 24_000
+        assert point["ber"] == point["bit_errors"] / point["bits"]
+        assert point["ber_interval"][0] < point["ber"] < point["ber_interval"][1]
+        assert float(row[1]) == pytest.approx(point["ber"], rel=0.01)
+        assert [float(x) for x in row[-6:]] == pytest.approx(point["user_ber"], rel=0.01)
+
+
+def test_a_files_scale_does_not_change_its_curve(scma, tmp_path):
+    np.save(tmp_path / "big.npy", 64 * load_codebook("huawei").codewords)
+    ours, scaled = points(
+        scma(*QUICK, "--codebook", "huawei", "--codebook", tmp_path / "big.npy", "--json")
+    )
+    assert [p["bit_errors"] for p in ours] == [p["bit_errors"] for p in scaled]
+
+
+def test_fixed_gains_of_two_are_worth_6_db(scma):
+    words = (*QUICK, "--codebook", "huawei", "--json")
+    plain = points(scma(*words, "--ebn0", 20 * np.log10(2)))[0][0]
+    for link, count in (("downlink", 4), ("uplink", 24)):
+        gains = ("--channel", f"fixed-{link}", "--gains", ",".join(["2+0i"] * count))
+        assert points(scma(*words, "--ebn0", 0, *gains))[0][0]["ber"] == plain["ber"]
+
+
+@pytest.mark.parametrize(("name", "magic"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_plot(scma, tmp_path, name, magic):
+    scma(*QUICK, "--codebook", "huawei", "--ebn0", "0,30", "--plot", tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:2:5", [0, 2, 4]),
+        ("0:0.1:0.3", [0, 0.1, 0.2, 0.3]),
+        ("3:-1.5:0", [3, 1.5, 0]),
+        ("[-1:1, 7]", [-1, 0, 1, 7]),
+        ("0, 2 4", [0, 2, 4]),
+    ],
+)
+def test_ranges(text, values):
+    assert number_list(text) == values
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--codebook", "nope"], "neither a file nor a built-in"),
+        (["--channel", "rician"], "unknown channel"),
+        (["--ebn0", "0:12:x"], "write 0:2:12"),
+        (["--ebn0", "0:0:3"], "is empty"),
+        (["--ebn0", "0:1e-9:3"], "more than 1000"),
+        (["--ebn0", "0,999"], "from -100 to 100 dB"),
+        (["--iterations", "0"], "at least 1"),
+        (["--errors", "0"], "at least 1"),
+        (["--workers", "-1"], "at least 1"),
+        (["--plot", "a.doc"], "must end in .png"),
+        (["--plot", "no/such/a.png"], "doesn't exist"),
+    ],
+)
+def test_a_mistake_gets_one_line_before_any_work(scma, words, message):
+    printed = scma("ber", "--codebook", "huawei", *words, status=2)
+    assert printed.out == ""
+    assert message in printed.err
+    assert printed.err.count("\n") == 1

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from gr_scma import Channel
+from support.samples import gaussian, pairs_graph, random_codebook
+
+
+def assert_complex_normal(values, variance):
+    z = values.ravel().astype(complex) / np.sqrt(variance)
+    assert stats.kstest(abs(z) ** 2, "expon").pvalue > 1e-4
+    assert stats.kstest(np.angle(z), "uniform", (-np.pi, 2 * np.pi)).pvalue > 1e-4
+    assert abs(np.mean(abs(z) ** 2) - 1) < 4 / np.sqrt(z.size)
+    for lag in (1, 2, 4):
+        assert abs(np.mean(z[lag:] * z[:-lag].conj())) < 4 / np.sqrt(z.size)
+
+
+def test_noise_is_white_gaussian_into_its_tail(instruction_set):
+    y, gains = Channel("huawei", seed=3).apply(np.ones((250_000, 4)), 0.3)
+    assert gains is None
+    assert_complex_normal(y - 1, 0.3)
+    expected = y.size * np.exp(-9)
+    assert abs((abs(y - 1) ** 2 > 9 * 0.3).sum() - expected) < 4 * np.sqrt(expected)
+
+
+@pytest.mark.parametrize(("link", "shape"), [("uplink", (21, 7)), ("downlink", (7,))])
+def test_fading_applies_the_gains_it_reports(link, shape):
+    rng = np.random.default_rng(1)
+    codebook = random_codebook(rng, pairs_graph(7), 2)
+    sent = gaussian(rng, 5000, *shape)
+    y, gains = Channel(codebook, f"rayleigh-{link}").apply(sent, 0.01)
+    assert_complex_normal(gains, 1)
+    assert_complex_normal(y - (gains * sent).reshape(5000, -1, 7).sum(1), 0.01)
+
+    same_y, estimates = Channel(codebook, f"rayleigh-{link}", estimation_error=0.2).apply(
+        sent, 0.01
+    )
+    np.testing.assert_array_equal(same_y, y)
+    assert_complex_normal(estimates - gains, 0.2)
+
+    y, reported = Channel(codebook, f"fixed-{link}", gains=gains[0]).apply(sent, 0.01)
+    assert (reported == gains[0]).all()
+    assert_complex_normal(y - (gains[0] * sent).reshape(5000, -1, 7).sum(1), 0.01)
+
+
+def test_a_stream_may_be_cut_anywhere(instruction_set):
+    channel = Channel("li-5x10", "rayleigh-downlink", estimation_error=0.1, seed=5)
+    sent = gaussian(np.random.default_rng(2), 700, 5)
+    whole = channel.apply(sent, 0.1)
+    for part, expected in zip(channel.apply(sent[333:], 0.1, first_block=333), whole, strict=True):
+        np.testing.assert_array_equal(part, expected[333:])
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        ("rayleigh", {}, "unknown channel 'rayleigh'"),
+        ("fixed-uplink", {}, r"needs gains, of shape \(6, 4\)"),
+        ("fixed-downlink", {"gains": [1, np.nan, 1, 1]}, "finite"),
+        ("awgn", {"gains": [1] * 4}, "takes no gains"),
+        ("awgn", {"estimation_error": 0.1}, "no gains to estimate"),
+        ("rayleigh-uplink", {"estimation_error": -1}, "not negative"),
+    ],
+)
+def test_bad_settings_are_explained(model, options, message):
+    with pytest.raises(ValueError, match=message):
+        Channel("huawei", model, **options)

@@ -1,0 +1,80 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from gr_scma import blocks
+from gr_scma.cli.grc import examples, shared_folder
+from gr_scma.codebook.builtin import NAMES
+
+DEFINITIONS = {
+    block["id"]: block
+    for block in (yaml.safe_load(p.read_text()) for p in (shared_folder() / "grc").glob("*.yml"))
+}
+
+
+def run(folder, *command):
+    environment = {**os.environ, "HOME": str(folder)}
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=200
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def compile_flowgraph(folder, name):
+    run(folder, Path(sys.executable).with_name("scma"), "grc", "--compile", name)
+    (script,) = folder.glob("*.py")
+    return script
+
+
+@pytest.mark.parametrize("name", ["awgn", "rayleigh"])
+def test_example_compiles_and_follows_its_slider(tmp_path, name):
+    script = compile_flowgraph(tmp_path, name)
+    driver = Path(__file__).parent / "support/run_example.py"
+    printed = run(tmp_path, "xvfb-run", "-a", sys.executable, driver, script)
+    at_start, noisier = json.loads(printed.splitlines()[-1])
+    assert at_start < 0.02 < noisier
+
+
+def test_the_decoders_optional_ports_are_numbered_without_gaps(tmp_path):
+    flowgraph = yaml.safe_load(examples()["awgn"].read_text())
+    decoder = next(block for block in flowgraph["blocks"] if block["name"] == "decoder")
+    decoder["parameters"].update(noise_variance="0.1", priors="True")
+    priors = {"type": "float", "vlen": "12"}
+    flowgraph["blocks"].append(
+        {
+            "name": "priors",
+            "id": "blocks_null_source",
+            "parameters": priors,
+            "states": decoder["states"],
+        }
+    )
+    flowgraph["connections"].remove(["channel", "1", "decoder", "1"])
+    flowgraph["connections"].append(["priors", "0", "decoder", "1"])
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+    assert (
+        "(self.priors, 0), (self.decoder, 1)"
+        in compile_flowgraph(tmp_path, "edited.grc").read_text()
+    )
+
+
+def test_every_block_has_a_documented_definition():
+    classes = [
+        name
+        for name, value in vars(blocks).items()
+        if isinstance(value, type) and hasattr(value, "to_basic_block")
+    ]
+    assert {f"scma_{name}" for name in classes} <= set(DEFINITIONS)
+    for block in DEFINITIONS.values():
+        assert block["category"] == "[SCMA]"
+        assert block["documentation"]
+
+
+def test_the_codebook_variable_offers_every_built_in():
+    parameters = {p["id"]: p for p in DEFINITIONS["variable_scma_codebook"]["parameters"]}
+    assert tuple(parameters["builtin"]["options"]) == NAMES
