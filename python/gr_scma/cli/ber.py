@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..channels import MODELS
-from ..codebook import Codebook, load_codebook
+from ..codebook import Codebook
 from ..codebook.builtin import NAMES
 from ..detection import ALGORITHMS, SCHEDULES
 from ..simulation.link import Link
 from ..simulation.sweep import Limits, Point, run_point
 from ..workers import Pool, local_pool
+from . import codebook_options
 from .terminal import print_json, printable, progress_bar
 from .values import complex_list, number_list, whole_number
 
@@ -75,6 +76,8 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--workers", type=whole_number, metavar="N", help="flowgraphs at once (default: one a core)"
     )
+
+    codebook_options.configure(parser)
 
     add = parser.add_argument_group("output").add_argument
     add("--per-user", action="store_true", help="also print each user's BER")
@@ -168,7 +171,7 @@ def run_curve(link: Link, limits: Limits, pool: Pool, arguments: Namespace) -> l
 
 
 def run(arguments: Namespace) -> None:
-    links = [make_link(load_codebook(source), arguments) for source in arguments.codebook]
+    links = [make_link(codebook_options.load(source, arguments), arguments) for source in arguments.codebook]
     limits = Limits(arguments.errors, arguments.max_blocks)
     for ebn0_db in arguments.ebn0:
         links[0].codebook.noise_variance(ebn0_db)

@@ -12,6 +12,11 @@ from typing import NoReturn
 # chosen one is imported.
 COMMANDS = {
     "ber": "measure error rates over a range of Eb/N0",
+    "info": "measure codebooks, and compare them side by side",
+    "list": "show the built-in codebooks",
+    "convert": "write a codebook in another format",
+    "plot": "draw a codebook",
+    "design": "make a codebook",
     "grc": "open GNU Radio Companion with the SCMA blocks",
 }
 

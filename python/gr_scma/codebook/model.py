@@ -22,7 +22,8 @@ class Codebook:
 
     Args:
         codewords: complex, (J, K, M). Column m carries the bits of m, most significant
-            first. A user occupies the resources where its row isn't zero.
+            first. A user occupies the resources where its row isn't zero. A real
+            (J, K, M, 3) array is a Stokes codebook, of (S1, S2, S3) vectors.
         name: what tables and plots call it.
         origin: how it was made, as JSON values: `method`, `parameters`, `seed`, `citation`.
 
@@ -37,7 +38,10 @@ class Codebook:
         name: str = "custom",
         origin: Mapping[str, Any] | None = None,
     ) -> None:
-        array = checks.shaped("a codebook", codewords, complex, ("users", "resources", "M"))
+        axes = ("users", "resources", "M")
+        array = checks.shaped("a codebook", codewords, complex, axes, (*axes, 3))
+        if array.ndim == 4:
+            array = checks.numbers("a Stokes codebook", codewords, float)
         # An array over bytes can't be made writeable again.
         self._codewords = np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
         self._name = str(name)
@@ -69,8 +73,13 @@ class Codebook:
 
     @property
     def codewords(self) -> Array:
-        """(J, K, M), read-only, at the scale it was given."""
+        """(J, K, M), or (J, K, M, 3) if `stokes`. Read-only, at the scale it was given."""
         return self._codewords
+
+    @property
+    def stokes(self) -> bool:
+        """Whether the points are Stokes vectors, for two polarizations."""
+        return self._codewords.ndim == 4
 
     @property
     def name(self) -> str:
