@@ -6,8 +6,15 @@ from ..codebook import Codebook, load_codebook
 
 
 def configure(parser: ArgumentParser) -> None:
-    pass
+    add = parser.add_argument_group("ambiguous codebook files").add_argument
+    add("--variable", metavar="NAME", help="the one to read, from a file with several codebooks")
+    add(
+        "--axes",
+        metavar="ORDER",
+        help="the order of users (J), resources (K) and codewords (M) in the file, such as KMJ, "
+        "or K,JM4 for a matrix",
+    )
 
 
 def load(source: str, arguments: Namespace) -> Codebook:
-    return load_codebook(source)
+    return load_codebook(source, variable=arguments.variable, axes=arguments.axes)

@@ -11,8 +11,17 @@ from .model import Codebook
 CodebookLike = Codebook | str | os.PathLike[str]
 
 
-def load_codebook(source: CodebookLike) -> Codebook:
+def load_codebook(
+    source: CodebookLike, *, variable: str | None = None, axes: str | None = None
+) -> Codebook:
     """The built-in codebook of this name, or the one in this file.
+
+    Args:
+        source: a name, or the path of a .json, .mat, .npy, .npz, .cb, .m or .csv file.
+        variable: which one to read, from a file that holds several codebooks.
+        axes: the order of the file's axes, such as "KMJ", where its values leave that open.
+
+    An ambiguous file raises a ValueError that lists the values to choose from.
 
     >>> load_codebook("huawei")
     <Codebook 'huawei': 6 users, 4 resources, M = 4>
@@ -24,10 +33,11 @@ def load_codebook(source: CodebookLike) -> Codebook:
             f"a codebook is a Codebook, a built-in name or a path, not {type(source).__name__}. "
             "For an array, use Codebook(array)"
         )
-    if source in NAMES:
+    if isinstance(source, str) and source in NAMES:
         return builtin(source)
-    path = Path(source).expanduser()
-    if not path.exists() or not os.fspath(source):
+    # Unlike Path's methods, these raise nothing for an unknown ~user or an overlong name.
+    path = Path(os.path.expanduser(source))  # noqa: PTH111
+    if not os.path.exists(path) or not os.fspath(source):  # noqa: PTH110
         close = get_close_matches(os.fspath(source).lower(), NAMES, n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         raise ValueError(
@@ -35,7 +45,7 @@ def load_codebook(source: CodebookLike) -> Codebook:
             f"The built-in ones are: {', '.join(NAMES)}"
         )
     try:
-        stored = formats.read(path)
+        stored = formats.read(path, variable=variable or None, axes=axes or None)
         return Codebook(stored.codewords, name=stored.name, origin=stored.origin)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

@@ -1,24 +1,7 @@
-"""Codebook files."""
+"""Codebook files. Reading goes by a file's content, and writing by its extension."""
 
-from pathlib import Path
-from typing import Any, NamedTuple
+from .reading import read
+from .stored import Stored
+from .writing import write
 
-import numpy as np
-
-from ..atomic import replacing
-from ..checks import Array
-
-
-class Stored(NamedTuple):
-    codewords: Array
-    name: str
-    origin: dict[str, Any]
-
-
-def read(path: Path) -> Stored:
-    return Stored(np.load(path, allow_pickle=False), path.stem, {})
-
-
-def write(path: Path, stored: Stored) -> None:
-    with replacing(path) as file:
-        np.save(file, stored.codewords)
+__all__ = ["Stored", "read", "write"]

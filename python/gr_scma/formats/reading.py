@@ -1,0 +1,67 @@
+"""Recognises a file's format, and hands it to that format's reader."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..checks import Array
+from . import aff3ct, cells, layout, mat, mat5, mat73, native, numpy_files, octave, script, table
+from .stored import MAX_FILE_BYTES, Options, Stored
+from .text import decode, tidy
+
+HDF5 = b"\x89HDF\r\n\x1a\n"
+
+
+def read(path: Path, *, variable: str | None = None, axes: str | None = None) -> Stored:
+    """Errors name the place and the cause. The caller adds the file."""
+    if variable is not None and not isinstance(variable, str):
+        raise ValueError(f"variable must be a name, not {variable!r}")
+    if axes is not None:
+        layout.parse(axes)
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read it: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise ValueError(f"a codebook file may be at most {MAX_FILE_BYTES >> 20} MiB")
+    try:
+        # Overflow and NaN are reported by place, once the codebook is known.
+        with np.errstate(all="ignore"):
+            found = _binary(content, path, Options(variable, axes))
+    except RecursionError:
+        raise ValueError("its values are nested too deeply") from None
+    return found if isinstance(found, Stored) else Stored(found, path.stem, {})
+
+
+def _binary(content: bytes, path: Path, options: Options) -> Stored | Array:
+    if content.startswith(b"\x93NUMPY"):
+        return numpy_files.read_npy(content, options)
+    if content.startswith((b"PK\3\4", b"PK\5\6")):
+        return numpy_files.read_npz(content, options)
+    if HDF5 in (content[:8], content[512:520]):
+        return mat.read(mat73.variables(content), path.stem, options)
+    if content[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return mat.read(mat5.variables(content), path.stem, options)
+    if content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")):
+        raise ValueError("the MAT-file's header is damaged or cut short")
+    if content.startswith((b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5")):
+        raise ValueError("it is a pickle, and those are never loaded. Use numpy.save")
+    return _text(decode(content), path, options)
+
+
+def _text(text: str, path: Path, options: Options) -> Stored | Array:
+    suffix = path.suffix.lower()
+    if not text.strip():
+        raise ValueError("the file is empty")
+    if suffix == ".json" or text.lstrip().startswith("{"):
+        return native.read(text, path.stem)
+    if octave.START.search(text):
+        return mat.read(octave.variables(text), path.stem, options)
+    text = tidy(text)
+    if suffix == ".m" or script.recognises(text):
+        return script.read(text, options)
+    rows = cells.rows(text)
+    if suffix == ".cb" or aff3ct.recognises(rows):
+        return aff3ct.read(rows)
+    return table.read(rows, options)

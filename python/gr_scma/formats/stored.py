@@ -1,0 +1,62 @@
+"""What a codebook file holds, and how much of it we accept."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+
+MIB = 2**20
+MAX_VALUES = 2**16
+MAX_VARIABLES = 4096
+MAX_FILE_BYTES = 64 * MIB
+MAX_TEXT_BYTES = 8 * MIB
+
+
+class Stored(NamedTuple):
+    codewords: Array
+    name: str
+    origin: dict[str, Any]
+
+
+class Options(NamedTuple):
+    """The caller's answers to an ambiguous file."""
+
+    variable: str | None = None
+    axes: str | None = None
+
+
+class Unread(NamedTuple):
+    """Stands for a variable that was left out. It is an error only if it turns out to matter."""
+
+    reason: str
+
+
+def oversized(shape: Sequence[int]) -> Unread | None:
+    if all(0 <= length <= MAX_VALUES for length in shape) and math.prod(shape) <= MAX_VALUES:
+        return None
+    return Unread(f"the size {tuple(shape)} is outside the limit of {MAX_VALUES} values")
+
+
+def require_size(shape: Sequence[int]) -> None:
+    if unread := oversized(shape):
+        raise ValueError(unread.reason)
+
+
+def from_parts(real: Array, imaginary: Array) -> Array:
+    """Unlike `real + 1j * imaginary`, this keeps the sign of a zero."""
+    values = np.empty(real.shape, complex)
+    values.real, values.imag = real, imaginary
+    return values
+
+
+def to_parts(values: Array) -> Array:
+    return np.stack([values.real, values.imag], axis=-1)
+
+
+def excerpt(text: str, length: int = 40) -> str:
+    """A file's own words, made short and safe enough for a message."""
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:length])
+    return shown + "..." * (len(text) > length)

@@ -1,0 +1,104 @@
+"""CSV files and pasted tables."""
+
+import re
+from collections import Counter
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from ..checks import Array
+from . import indexed
+from .cells import Row, number
+from .inference import NUMPY, interpret
+from .stored import Options, Stored, from_parts, require_size, to_parts
+
+
+def read(table: list[Row], options: Options) -> Array:
+    data = [row for row in table if row.numeric]
+    if not data:
+        raise ValueError("there is no table of numbers in it, so it isn't a codebook")
+    for row in table:
+        if not row.numeric and re.match(r"Columns? \d+( through| and|$)", " ".join(row.cells)):
+            raise ValueError(f"line {row.line}: the table is wrapped. Print it in a wider window")
+    captions = [row for row in table if row.line < data[0].line]
+    for header in reversed(captions[-5:]):
+        if indexed.recognises(header):
+            return indexed.read(header, [row for row in table if row.line > header.line])
+
+    while (remarks := _remarks_column(data)) is not None:
+        data = [Row(row.line, row.cells[:remarks], row.values[:remarks]) for row in data]
+        captions = [Row(row.line, row.cells[:remarks], row.values[:remarks]) for row in captions]
+    if len(data) > 1 and _numbers_the_columns(data[0]):
+        data = data[1:]
+    matrix = _matrix(data)
+    while matrix.shape[1] > 2 and _counts(matrix[:, 0]):
+        matrix = matrix[:, 1:]
+    if captions and not np.iscomplexobj(matrix):
+        real, imaginary = indexed.part_columns(captions[-1].cells[-matrix.shape[1] :])
+        if real and 2 * len(real) == matrix.shape[1]:
+            matrix = from_parts(matrix[:, real], matrix[:, imaginary])
+    require_size(matrix.shape)
+    return interpret(matrix, NUMPY, options.axes, _blocks(data))
+
+
+def write(stored: Stored) -> bytes:
+    """The last column repeats J, which exposes a file that was cut short."""
+    users, resources, size = stored.codewords.shape
+    parts = [f"{part}{m}" for m in range(size) for part in ("re", "im")]
+    values = to_parts(stored.codewords).reshape(users, resources, -1).tolist()
+    table: list[list[object]] = [["user", "resource", *parts, "users"]]
+    table += [[j, k, *values[j][k], users] for j, k in np.ndindex(users, resources)]
+    return "".join(",".join(map(str, row)) + "\n" for row in table).encode()
+
+
+def _remarks_column(data: list[Row]) -> int | None:
+    """The last column, if it holds only words."""
+    last = max(len(row.cells) for row in data) - 1
+    cells = [cell for row in data for cell in row.cells[last:]]
+    words = all(re.match(r"[^\W\d]{2}", cell) and number(cell) is None for cell in cells)
+    return last if words and last > 1 else None
+
+
+def _first_number(row: Row) -> int:
+    """The column after the row's labels."""
+    for column, (cell, value) in enumerate(zip(row.cells, row.values, strict=True)):
+        if value is not None or re.match(r"[-+.(]*\d[\d.,]*(?![\d.,]|st|nd|rd|th|:)", cell):
+            return column
+    return 0
+
+
+def _matrix(data: list[Row]) -> Array:
+    values = [[*map(row.number, range(_first_number(row), len(row.cells)))] for row in data]
+    width = Counter(map(len, values)).most_common(1)[0][0]
+    for row, numbers in zip(data, values, strict=True):
+        if len(numbers) != width:
+            raise ValueError(f"line {row.line} has {len(numbers)} numbers, and others {width}")
+    return np.array(values)
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """Whether a row of numbers is a header, such as 0 1 2 3 or 00 01 10 11."""
+    cells = row.cells[_first_number(row) :]
+    count, bits = len(cells), len(cells[0])
+    return count > 2 and (
+        any(cells == [str(n + first) for n in range(count)] for first in (0, 1))
+        or (count == 2**bits and sorted(cells) == [f"{n:0{bits}b}" for n in range(count)])
+    )
+
+
+def _counts(column: Array) -> bool:
+    """Whether a column numbers the rows, the users or the resources."""
+    values, repeats = np.unique(column, return_counts=True)
+    return (
+        len(values) > 2
+        and values[0] in (0, 1)
+        and bool((np.diff(values) == 1).all() and np.ptp(repeats) == 0)
+    )
+
+
+def _blocks(data: list[Row]) -> int | None:
+    """How many equal groups the gaps make. One gap may be an accident, so it takes two."""
+    steps = [after.line - before.line for before, after in pairwise(data)]
+    runs = [(gap, len([*run])) for gap, run in groupby(steps, lambda step: step > 1)]
+    count = len(runs) // 2 + 1
+    return count if count > 2 and runs == ([runs[0], (True, 1)] * count)[:-1] else None
