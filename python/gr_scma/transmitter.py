@@ -11,6 +11,8 @@ from .codebook import Codebook, CodebookLike, load_codebook
 
 
 def native_codebook(codebook: Codebook) -> _native.Codebook:
+    if codebook.stokes:
+        raise ValueError(f"{codebook.name} holds Stokes vectors, and this needs complex codewords")
     return _native.Codebook(codebook.codewords * codebook.graph.T[..., None])
 
 

@@ -71,3 +71,10 @@ def test_the_chain_counts_what_the_numpy_calls_count():
     y, gains = gr_scma.Channel(codebook, "rayleigh-downlink", seed=2).apply(sent, n0)
     expected = gr_scma.count_errors(bits, gr_scma.Detector(codebook).llrs(y, n0, gains) < 0)
     assert measure(Link(codebook, "rayleigh-downlink", seed=2), 8, 10**9, 50_001) == expected
+
+
+@pytest.mark.parametrize("options", [{"schedule": "serial"}, {"early_stopping": True}])
+def test_shortcuts_cost_few_errors(options):
+    codebook = gr_scma.load_codebook("li-4x6")
+    plain, short = (measure(Link(codebook, **o), 8, 10**9, 10**6).ber for o in ({}, options))
+    assert short < 1.25 * plain

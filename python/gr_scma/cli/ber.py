@@ -171,7 +171,10 @@ def run_curve(link: Link, limits: Limits, pool: Pool, arguments: Namespace) -> l
 
 
 def run(arguments: Namespace) -> None:
-    links = [make_link(codebook_options.load(source, arguments), arguments) for source in arguments.codebook]
+    links = [
+        make_link(codebook_options.load(source, arguments), arguments)
+        for source in arguments.codebook
+    ]
     limits = Limits(arguments.errors, arguments.max_blocks)
     for ebn0_db in arguments.ebn0:
         links[0].codebook.noise_variance(ebn0_db)

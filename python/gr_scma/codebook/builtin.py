@@ -31,7 +31,13 @@ PRINTED = {
     "li-4x6": Printed(printed.li_4x6, "li", "appendix A", "power-imbalanced Star-QAM"),
     "li-5x10": Printed(printed.li_5x10, "li", "appendix B", "power-imbalanced Star-QAM"),
     "lei-2d": Printed(printed.lei_2d, "lei", "appendix I", "rotated QPSK for the downlink"),
+    "lei-3d": Printed(
+        printed.lei_3d, "lei", "appendix II", "rotated tetrahedra, for two polarizations"
+    ),
     "dong-awgn": Printed(printed.dong_awgn, "dong", "(C.1)", "mutual information, AWGN at 10 dB"),
+    "dong-fixed": Printed(
+        printed.dong_fixed, "dong", "(B.2)", "mutual information, on Dong's fixed channel"
+    ),
 }
 
 NAMES = tuple(PRINTED)
@@ -43,6 +49,7 @@ def builtin(name: str) -> Codebook:
     origin = {
         "method": "printed",
         "summary": entry.summary,
-        "citation": f"{CITATIONS[entry.paper]}, {entry.place}",
+        "citation": CITATIONS[entry.paper],
+        "place": entry.place,
     }
     return Codebook(entry.codewords(), name=name, origin=origin)

@@ -66,6 +66,33 @@ def dong_awgn() -> Array:
     )
 
 
+def dong_fixed() -> Array:
+    """Dong's (B.2), made for the channel of `dong_gains`."""
+    return _dong(
+        [
+            [(0.2570 + 0.5092j, 0.4398 - 0.3495j), (0.0385 + 0.1257j, -0.0789 + 0.0480j)],
+            [(-0.2314 + 0.0851j, 0.1009 - 0.0359j), (0.1741 - 0.4712j, -0.3640 - 0.4568j)],
+            [(-0.1860 - 0.0235j, 0.1222 + 0.5095j), (0.0277 + 0.5366j, -0.1556 + 0.2099j)],
+            [(0.3295 - 0.1191j, 0.3341 - 0.2843j), (-0.2860 + 0.3745j, 0.0675 - 0.3533j)],
+            [(-0.5955 - 0.1326j, -0.3274 + 0.3694j), (0.1337 + 0.0159j, -0.1658 + 0.0717j)],
+            [(-0.1840 - 0.0873j, -0.1115 - 0.0126j), (0.0684 + 0.4833j, -0.5262 - 0.3122j)],
+        ]
+    )
+
+
+def dong_gains() -> Array:
+    """Dong's channel (B.1), as (J, K) gains."""
+    gains = [
+        (0.4843 - 1.1249j, 0.5868 - 0.3945j),
+        (0.5700 + 0.5846j, 0.9879 - 0.5978j),
+        (-0.6148 - 0.6748j, 0.8837 + 0.6211j),
+        (-0.1626 + 0.8983j, -1.0336 - 0.3137j),
+        (1.1138 - 0.3047j, 0.7967 - 0.1786j),
+        (0.3878 + 0.5912j, 1.2039 - 0.2250j),
+    ]
+    return _spread(gains, DONG_GRAPH)
+
+
 def _li(shape: str, values: Sequence[complex], ratio: float) -> Array:
     signatures = np.array(LI_SIGNATURES[shape]).T
     graph = [np.flatnonzero(column).tolist() for column in signatures]
@@ -82,6 +109,34 @@ def li_5x10() -> Array:
     """Li's appendix B, rebuilt the same way."""
     values = (-0.3269 + 0.3744j, -0.2624 + 0.4189j, 0.4297 + 0.2412j, 0.2600)
     return _li("5x10", values, 0.779 / 0.26)
+
+
+def lei_3d() -> Array:
+    """Lei's appendix II: three rotations of a tetrahedron in Stokes space."""
+    tetrahedra = np.array(
+        [
+            [
+                (0, 0, 1),
+                (0.9428, 0, -0.3333),
+                (-0.4714, -0.8165, -0.3333),
+                (-0.4714, 0.8165, -0.3333),
+            ],
+            [
+                (0.0668, 0.6727, 0.7369),
+                (0.8411, -0.5396, -0.0360),
+                (-0.7774, -0.6054, 0.1708),
+                (-0.1305, 0.4723, -0.8717),
+            ],
+            [
+                (-0.4852, 0.8097, 0.3301),
+                (0.5524, -0.3825, 0.7406),
+                (-0.6623, -0.6827, -0.3087),
+                (0.5951, 0.2555, -0.7620),
+            ],
+        ]
+    )
+    rows = np.repeat(tetrahedra[:, [[0, 1, 2, 3], [1, 0, 3, 2]]], 2, axis=0)
+    return _spread(rows, [LEI_GRAPH[user] for user in (0, 1, 4, 5, 2, 3)])
 
 
 def lei_2d() -> Array:
