@@ -12,6 +12,7 @@ from .channels import Channel
 from .codebook import CodebookLike, load_codebook
 from .counting import ErrorCounts, from_native
 from .detection import GAIN_LAYOUTS, Detector, checked_iterations
+from .gains import GainsLike
 from .transmitter import native_codebook, native_mapper
 
 OUTPUTS = {
@@ -87,7 +88,7 @@ class channel(_native.Channel):
         model: str = "awgn",
         ebn0_db: float = 10.0,
         *,
-        gains: ArrayLike | None = None,
+        gains: GainsLike = None,
         estimation_error: float = 0.0,
         rate: float = 1.0,
         seed: int = 0,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from . import _native, checks
 from .checks import Array
 from .codebook import CodebookLike, load_codebook
+from .gains import GainsLike, fixed_gains
 
 
 class Model(NamedTuple):
@@ -41,7 +42,7 @@ class Channel:
         codebook: CodebookLike,
         model: str = "awgn",
         *,
-        gains: ArrayLike | None = None,
+        gains: GainsLike = None,
         estimation_error: float = 0.0,
         seed: int = 0,
     ) -> None:
@@ -53,9 +54,7 @@ class Channel:
             raise ValueError(f"the {model} channel needs gains, of shape {self._shape}")
         if fading != _native.Fading.fixed and gains is not None:
             raise ValueError(f"{model} takes no gains: use fixed-uplink or fixed-downlink")
-        fixed = (
-            np.zeros(0) if gains is None else checks.shaped("gains", gains, complex, self._shape)
-        )
+        fixed = np.zeros(0) if gains is None else fixed_gains(gains, self._shape)
         self._native = _native.ChannelModel(
             book.resources,
             book.users if transmitters else 1,

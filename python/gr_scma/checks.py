@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
 T = TypeVar("T")
+SIZES = (2, 4, 8, 16, 32, 64)
 
 
 def choose(what: str, name: str, choices: Mapping[str, T]) -> T:
@@ -33,6 +34,12 @@ def integer(what: str, value: Any, least: int = 0, most: int = 2**63 - 1) -> int
         bound = f"at least {least}" if result < least else f"at most {most}"
         raise ValueError(f"{what} must be {bound}, not {result}")
     return result
+
+
+def codebook_size(value: Any) -> int:
+    if (size := integer("M", value)) not in SIZES:
+        raise ValueError(f"M must be a power of two from 2 to 64, not {size}")
+    return size
 
 
 def finite(what: str, value: Any) -> float:

@@ -4,8 +4,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..channels import MODELS
 from ..codebook import Codebook
 from ..codebook.builtin import NAMES
@@ -15,7 +13,7 @@ from ..simulation.sweep import Limits, Point, run_point
 from ..workers import Pool, local_pool
 from . import codebook_options
 from .terminal import print_json, printable, progress_bar
-from .values import complex_list, number_list, whole_number
+from .values import gain_list, number_list, whole_number
 
 ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
 
@@ -39,7 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     add(
         "--gains",
-        type=complex_list,
+        type=gain_list,
         metavar="LIST",
         help="for a fixed channel: K gains on the downlink, K for each user on the uplink",
     )
@@ -86,14 +84,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def make_link(codebook: Codebook, arguments: Namespace) -> Link:
-    gains = None if arguments.gains is None else np.array(arguments.gains)
-    per_user = arguments.channel == "fixed-uplink"
-    if gains is not None and per_user and gains.size == codebook.users * codebook.resources:
-        gains = gains.reshape(codebook.users, codebook.resources)
     return Link(
         codebook,
         channel=arguments.channel,
-        gains=gains,
+        gains=arguments.gains,
         estimation_error=arguments.estimation_error,
         detector=arguments.detector,
         iterations=arguments.iterations,

@@ -16,6 +16,7 @@ COMMANDS = {
     "list": "show the built-in codebooks",
     "convert": "write a codebook in another format",
     "plot": "draw a codebook",
+    "design": "make a codebook",
     "grc": "open GNU Radio Companion with the SCMA blocks",
 }
 

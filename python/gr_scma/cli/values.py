@@ -46,8 +46,10 @@ def number_list(text: str) -> list[float]:
     return values
 
 
-def complex_list(text: str) -> list[complex]:
-    """Numbers such as `1,0.5-0.2i,1j`; semicolons may separate rows."""
+def gain_list(text: str) -> list[complex] | str:
+    """Numbers such as `1,0.5-0.2i,1j`, where semicolons may separate rows; or `dong`."""
+    if text == "dong":
+        return text
     try:
         return [complex(item.replace("i", "j")) for item in _items(text.replace(";", ","))]
     except ValueError:

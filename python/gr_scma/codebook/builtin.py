@@ -2,13 +2,19 @@
 
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
+from .. import formats
 from ..checks import Array
 from . import printed
 from .model import Codebook
 
 CITATIONS = {
+    "chege": "Chege et al. 2023, Codebook Design for PD-SCMA NOMA Systems, "
+    "doi:10.1109/ACCESS.2023.3242697",
+    "hou": "Hou et al. 2021, SCMA Codebook Design Based on Decomposition of the Superposed "
+    "Constellation for AWGN Channel, doi:10.3390/electronics10172112",
     "dong": "Dong et al. 2018, An Efficient SCMA Codebook Optimization Algorithm Based on "
     "Mutual Information Maximization",
     "lei": "Lei et al. 2022, A Novel Scheme for the Construction of the SCMA Codebook, "
@@ -40,11 +46,23 @@ PRINTED = {
     ),
 }
 
-NAMES = tuple(PRINTED)
+# Files in data/, each as `scma design` wrote it.
+DESIGNED = {
+    "dcsc": "a 64-QAM split among each resource's users",
+    "s-dcsc": "DCSC on an irregular graph; fast, but diversity 1",
+    "block-code": "Reed-Solomon words on 3 projections",
+}
+
+NAMES = (*PRINTED, *DESIGNED)
 
 
 @cache
 def builtin(name: str) -> Codebook:
+    if name in DESIGNED:
+        stored = formats.read(Path(__file__).with_name("data") / f"{name}.json")
+        return Codebook(
+            stored.codewords, name=name, origin=stored.origin | {"summary": DESIGNED[name]}
+        )
     entry = PRINTED[name]
     origin = {
         "method": "printed",

@@ -14,8 +14,6 @@ from numpy.typing import ArrayLike
 from .. import checks, formats
 from ..checks import Array
 
-SIZES = (2, 4, 8, 16, 32, 64)
-
 
 class Codebook:
     """The codewords of J users on K resources, M for each user. Immutable.
@@ -54,7 +52,7 @@ class Codebook:
         self._validate()
 
     def _validate(self) -> None:
-        if self.size not in SIZES:
+        if self.size not in checks.SIZES:
             raise ValueError(
                 f"M must be a power of two from 2 to 64, but the shape {self._codewords.shape}, "
                 f"read as (users, resources, M), gives {self.size}"

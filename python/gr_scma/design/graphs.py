@@ -12,6 +12,7 @@ from ..checks import Array
 
 GraphLike = str | ArrayLike
 MOST_RESOURCES, MOST_USERS = 256, 1024
+MATRIX = re.compile(r"[\s,;\[\]]*\d[\s\d,;\[\]]*", re.ASCII)
 
 
 def _depths(graph: Array, user: int) -> Array:
@@ -61,6 +62,21 @@ def _from_shape(resources: int, users: int, degree: int, peg: bool, seed: int) -
     return np.array([[k in subset for k in range(resources)] for subset in subsets]).T
 
 
+def integer_matrix(what: str, matrix: str | ArrayLike) -> Array:
+    """A (K, J) array, or text with a row on each line or between semicolons."""
+    if isinstance(matrix, str):
+        if not MATRIX.fullmatch(matrix):
+            raise ValueError(
+                f"cannot read {what}: write rows of whole numbers, as in '1 2 0; 0 1 2'"
+            )
+        lines = re.split(r"\n" if "\n" in matrix.strip() else r"[;\]]", matrix)
+        matrix = [[*map(float, row)] for line in lines if (row := re.findall(r"\d+", line))]
+    values = checks.shaped(what, matrix, float, ("resources", "users"))
+    if not ((values >= 0) & (values < 1e6) & (values == values.round())).all():
+        raise ValueError(f"{what} must hold small whole numbers, none negative")
+    return values.astype(int)
+
+
 def factor_graph(graph: GraphLike, *, seed: int = 0) -> Array:
     """A (K, J) boolean matrix, with a row for each resource.
 
@@ -79,14 +95,12 @@ def factor_graph(graph: GraphLike, *, seed: int = 0) -> Array:
             resources, users = int(shape[2]), int(shape[3])
             degree = int(shape[4] or min(2, resources))
             return factor_graph(_from_shape(resources, users, degree, bool(shape[1]), seed))
-        if not re.fullmatch(r"[\s01,;\[\]]*1[\s01,;\[\]]*", graph):
+        if not MATRIX.fullmatch(graph):
             raise ValueError(
                 f"cannot read the graph {graph[:60]!r}: write RESOURCESxUSERS such as 4x6, "
                 "peg-6x9, or a matrix such as '1 1 0; 0 1 1'"
             )
-        lines = [re.findall("[01]", line) for line in re.split(r"[;\n\]]", graph)]
-        graph = [list(map(int, line)) for line in lines if line]
-    matrix = checks.shaped("the graph", graph, float, ("resources", "users"))
+    matrix = integer_matrix("the graph", graph)
     matrix = checks.binary("the graph", matrix, matrix.shape).astype(bool)
     if not matrix.size or not matrix.any(0).all() or not matrix.any(1).all():
         raise ValueError("in a graph, every user (column) and every resource (row) needs a 1")

@@ -14,10 +14,10 @@ from itertools import product
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import SIZES, Array
 from .stored import from_parts
 
-LENGTHS = {"M": (2, 4, 8, 16, 32, 64), "P": (2,), "S": (3,)}
+LENGTHS = {"M": SIZES, "P": (2,), "S": (3,)}
 
 
 @dataclass(eq=False)

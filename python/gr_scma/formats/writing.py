@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..atomic import replacing
+from ..atomic import replacing, require_writable
 from . import aff3ct, mat, native, numpy_files, table
 from .stored import MAX_TEXT_BYTES, Stored, oversized
 
@@ -16,22 +16,27 @@ WRITERS = {
 CARRY_STOKES = (".json", ".mat", ".npy")
 
 
-def write(path: Path, stored: Stored) -> None:
-    """Writes atomically, and only what `read` gives back bit for bit."""
+def check_destination(path: Path, stokes: bool) -> None:
     suffix = path.suffix.lower()
     if suffix not in WRITERS:
         raise ValueError(
             f"cannot write {path}: the extension picks the format, and must be one of "
             + ", ".join(WRITERS)
         )
-    if stored.codewords.ndim == 4 and suffix not in CARRY_STOKES:
+    if stokes and suffix not in CARRY_STOKES:
         raise ValueError(
             f"cannot write {path}: {suffix} can't hold a Stokes codebook. Use one of "
             + ", ".join(CARRY_STOKES)
         )
+    require_writable(path)
+
+
+def write(path: Path, stored: Stored) -> None:
+    """Writes atomically, and only what `read` gives back bit for bit."""
+    check_destination(path, stokes=stored.codewords.ndim == 4)
     if unread := oversized(stored.codewords.shape):
         raise ValueError(f"cannot write {path}: {unread.reason}")
-    content = WRITERS[suffix](stored)
+    content = WRITERS[path.suffix.lower()](stored)
     if len(content) > MAX_TEXT_BYTES:
         raise ValueError(f"cannot write {path}: it would be over {MAX_TEXT_BYTES >> 20} MiB")
     with replacing(path) as file:

@@ -7,10 +7,10 @@ from gnuradio import gr
 
 from .. import blocks
 from ..channels import MODELS
-from ..checks import Array
 from ..codebook import Codebook
 from ..counting import ErrorCounts
 from ..detection import Detector
+from ..gains import GainsLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Link:
 
     codebook: Codebook
     channel: str = "awgn"
-    gains: Array | None = None
+    gains: GainsLike = None
     estimation_error: float = 0.0
     detector: str = "mpa"
     iterations: int = 6

@@ -6,7 +6,9 @@ holds the n^6 terms.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,17 +58,60 @@ def _grouped(array: Array, users: list[int], *groups: list[int]) -> Array:
     return array.reshape(len(array), *(math.prod(sizes[user] for user in g) for g in groups))
 
 
-def contract(graph: Array, factors: Iterable[Array]) -> Array:
-    """`factors` gives each resource an array with a batch axis, then an axis for each of its
-    users. Returns the batch's sums."""
+def _ungrouped(array: Array, users: list[int], listed: list[int], sizes: dict[int, int]) -> Array:
+    """Undoes `_grouped`. A user that was summed over gets an axis of length 1."""
+    order = listed + [user for user in users if user not in listed]
+    array = array.reshape(len(array), *(sizes[user] if user in listed else 1 for user in order))
+    return array.transpose(0, *(1 + order.index(user) for user in users))
+
+
+class Step(NamedTuple):
+    """One resource's product, (kept, old, summed) times (kept, summed, new)."""
+
+    held: list[int]
+    own: list[int]
+    left_users: list[int]
+    right_users: list[int]
+    factor: Array
+    left: Array
+    right: Array
+    total: Array
+
+
+def _products(graph: Array, factors: Iterable[Array], sizes: dict[int, int]) -> Iterator[Step]:
     total: Array = np.ones(1)
-    sizes: dict[int, int] = {}
     for (held, own, later), factor in zip(_steps(graph), factors, strict=True):
         sizes.update(zip(own, factor.shape[1:], strict=True))
         kept = [user for user in held if user in own and user in later]
         summed = [user for user in held if user in own and user not in later]
         old = [user for user in held if user not in own]
         new = [user for user in own if user not in held and user in later]
-        total = _grouped(total, held, kept, old, summed) @ _grouped(factor, own, kept, summed, new)
-        total = total.reshape(len(total), *(sizes[user] for user in kept + old + new))
-    return total
+        left = _grouped(total, held, kept, old, summed)
+        right = _grouped(factor, own, kept, summed, new)
+        total = (left @ right).reshape(len(right), *(sizes[user] for user in kept + old + new))
+        yield Step(held, own, kept + old + summed, kept + summed + new, factor, left, right, total)
+
+
+def contract(graph: Array, factors: Iterable[Array]) -> Array:
+    """`factors` gives each resource an array with a batch axis, then an axis for each of its
+    users. Returns the batch's sums."""
+    return deque(_products(graph, factors, {}), 1)[0].total
+
+
+def marginals(graph: Array, factors: Iterable[Array]) -> list[Array]:
+    """For each user, the (batch, n) shares of the sum that its choices have.
+
+    A pass back through the products gives the sum's derivative by each factor.
+    """
+    sizes: dict[int, int] = {}
+    steps = list(_products(graph, factors, sizes))
+    slope = 1 / steps[-1].total
+    shares: dict[int, Array] = {}
+    for step in reversed(steps):
+        slope = slope.reshape(len(slope), *step.left.shape[1:3], -1)
+        by_factor = step.left.swapaxes(2, 3) @ slope
+        joint = step.factor * _ungrouped(by_factor, step.own, step.right_users, sizes)
+        for user in {*step.own} - shares.keys():
+            shares[user] = _grouped(joint, step.own, [user])
+        slope = _ungrouped(slope @ step.right.swapaxes(2, 3), step.held, step.left_users, sizes)
+    return [shares[user] for user in sorted(shares)]

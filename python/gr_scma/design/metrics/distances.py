@@ -18,6 +18,7 @@ TIE = 1.001
 COINCIDENT = 1e-6
 # Search steps: about 20 s, or about 1 s where the search has no hope of ending.
 PATIENT, HASTY = 4_000_000_000, 150_000_000
+GLANCE = 300_000
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,22 @@ def med(codebook: CodebookLike, *, normalize: bool = True) -> MinimumDistance:
     )
 
 
-def least_distance(codewords: Array, floor: float = 1e-10) -> float:
-    """The MED of an array, or any distance below `floor`. For optimisers."""
+def least_distance(codewords: Array) -> float:
+    """The MED of an array, for optimisers."""
     users = all_differences(codewords)
-    return math.sqrt(Search(users).minimum(patience(users), floor**2)[0])
+    return math.sqrt(Search(users).minimum(patience(users))[0])
+
+
+def distance_bound(codewords: Array) -> float:
+    """The least distance that a few milliseconds find. For small systems it is the MED."""
+    return math.sqrt(Search(all_differences(codewords)).minimum(GLANCE)[0])
+
+
+def least_product(codewords: Array) -> float:
+    """The MPD of a (J, K, M) array whose codewords all differ."""
+    first, second, _ = symbol_pairs(codewords.shape[2])
+    gaps = abs(codewords[..., first] - codewords[..., second])
+    return float(np.where(gaps > COINCIDENT, gaps, 1).prod(1).min())
 
 
 def projections(points: Array) -> Array:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ... import checks
 from ...checks import Array
 from ...codebook import Codebook, CodebookLike
+from ...gains import GainsLike, checked_gains
 from . import contraction
 from .bounds import MOST_VALUES, iq_codebook, snr_noise_variance
 
@@ -20,44 +21,56 @@ class Estimate:
     standard_error: float
 
 
-def checked_gains(gains: ArrayLike | None, users: int, resources: int) -> Array:
-    """(J, K), from that, from (K,), or from None for AWGN."""
-    if gains is None:
-        return np.ones((users, resources), complex)
-    array = checks.shaped("gains", gains, complex, (users, resources), (resources,))
-    if not np.isfinite(array).all():
-        raise ValueError("the gains must be finite")
-    return np.broadcast_to(array, (users, resources))
-
-
 def affordable_samples(book: Codebook) -> int:
     """How many samples take about a second. Below 100, the system is too large."""
     work, values = contraction.cost(book.graph, [book.size] * book.users)
     return min(5 * 10**9 // work, 4000) if values <= MOST_VALUES else 0
 
 
-def _equivocation(words: Array, graph: Array, count: int, rng: np.random.Generator) -> Array:
-    """-log2 P(sent | y) for `count` random blocks, with the codewords scaled to N0 = 1."""
-    users, resources, size = words.shape
-    sent = rng.integers(size, size=(users, count, 1))
-    noise = rng.standard_normal((resources, count, 2)) @ np.array([1, 1j]) / math.sqrt(2)
+class Draws(NamedTuple):
+    """Random blocks, and noise of variance 1. Codewords passed in are scaled to match."""
 
-    def likelihood_ratios() -> Iterator[Array]:
+    sent: Array
+    """(J, count) symbols."""
+    noise: Array
+    """(K, count)"""
+    size: int
+
+    @classmethod
+    def random(cls, book: Codebook, count: int, rng: np.random.Generator) -> "Draws":
+        noise = rng.standard_normal((book.resources, count, 2)) @ np.array([1, 1j]) / math.sqrt(2)
+        return cls(rng.integers(book.size, size=(book.users, count)), noise, book.size)
+
+    def batches(self, graph: Array) -> Iterator["Draws"]:
+        step = max(2**16 // contraction.cost(graph, [self.size] * len(self.sent))[1], 1)
+        for start in range(0, self.sent.shape[1], step):
+            part = slice(start, start + step)
+            yield Draws(self.sent[:, part], self.noise[:, part], self.size)
+
+    def likelihood_ratios(self, words: Array, graph: Array) -> Iterator[Array]:
+        """On each resource, of every hypothesis to the truth."""
         for k, scope in enumerate(contraction.scopes(graph)):
-            at_truth = noise[k].reshape(count, *[1] * len(scope))
-            residual = at_truth + sum(
-                contraction.along(words[j, k][sent[j]] - words[j, k], i, len(scope))
-                for i, j in enumerate(scope)
+            points: Array = sum(
+                (contraction.along(words[j, k], i, len(scope)) for i, j in enumerate(scope)),
+                np.zeros(()),
             )
-            yield np.exp(np.maximum(abs(at_truth) ** 2 - abs(residual) ** 2, -100))
+            received = self.noise[k] + sum(words[j, k, self.sent[j]] for j in scope)
+            # |n|² - |y - x|², as one matrix product.
+            rows = [received.real, received.imag, abs(self.noise[k]) ** 2 - abs(received) ** 2]
+            columns = np.reshape([2 * points.real, 2 * points.imag, np.ones(points.shape)], (3, -1))
+            exponents = np.transpose(rows) @ columns - abs(points.ravel()) ** 2
+            yield np.exp(np.maximum(exponents, -100)).reshape(-1, *points.shape)
 
-    return np.asarray(np.log2(contraction.contract(graph, likelihood_ratios())))
+    def equivocation(self, words: Array, graph: Array) -> Array:
+        """-log2 P(sent | y) of each block."""
+        factors = (batch.likelihood_ratios(words, graph) for batch in self.batches(graph))
+        return np.log2(np.concatenate([contraction.contract(graph, each) for each in factors]))
 
 
 def mutual_information(
     codebook: CodebookLike,
     snr_db: float,
-    gains: ArrayLike | None = None,
+    gains: GainsLike = None,
     *,
     samples: int | None = None,
     seed: int = 0,
@@ -66,7 +79,7 @@ def mutual_information(
 
     Args:
         snr_db: mean energy sent on a resource over N0.
-        gains: a fixed channel, (J, K) or (K,). The default is AWGN.
+        gains: a fixed channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
         samples: the default is 4000, or fewer for a large system.
 
     >>> round(mutual_information("huawei", 4).value)
@@ -78,13 +91,11 @@ def mutual_information(
             f"the posterior over {book.size}^{book.users} blocks is too large to sum: "
             "water_filling_bound gives an upper bound"
         )
-    count = affordable if samples is None else checks.integer("samples", samples, 2)
+    count = affordable if samples is None else checks.integer("samples", samples, 2, 10**7)
     faded = book.codewords * checked_gains(gains, book.users, book.resources)[..., None]
     words = faded / math.sqrt(snr_noise_variance(book, snr_db))
-    batch = max(2**18 // contraction.cost(book.graph, [book.size] * book.users)[1], 1)
-    rng = np.random.default_rng(checks.integer("seed", seed))
-    sizes = (min(batch, count - start) for start in range(0, count, batch))
-    losses = np.concatenate([_equivocation(words, book.graph, size, rng) for size in sizes])
+    draws = Draws.random(book, count, np.random.default_rng(checks.integer("seed", seed)))
+    losses = draws.equivocation(words, book.graph)
     return Estimate(
         float(book.bits_per_block - losses.mean()), float(losses.std(ddof=1) / math.sqrt(count))
     )
@@ -109,9 +120,7 @@ def water_fill(strengths: Array, budgets: Array) -> Array:
     return powers
 
 
-def water_filling_bound(
-    codebook: CodebookLike, snr_db: float, gains: ArrayLike | None = None
-) -> float:
+def water_filling_bound(codebook: CodebookLike, snr_db: float, gains: GainsLike = None) -> float:
     """The sum capacity, in bits a block, with Gaussian signals on the codebook's graph and at
     its users' powers. The arguments are those of `mutual_information`."""
     book = iq_codebook(codebook)

@@ -1,0 +1,100 @@
+"""`scma design`. Each method's options and help come from its signature and docstring."""
+
+import inspect
+import itertools
+import os
+import re
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import design
+from ..codebook import Codebook
+from ..design.methods.table import METHODS
+from ..formats import text, writing
+from .terminal import print_json, printable, progress_bar
+from .values import gain_list, whole_number
+
+COMMON = {
+    "graph": "such as 4x6, peg-6x9, 6x8x3, '1 1 0; 0 1 1', or a file with that matrix",
+    "size": "M, the codewords of each user",
+    "seed": "the same one gives the same codebook",
+}
+
+
+def matrix_text(argument: str) -> str:
+    if not os.path.isfile(argument):  # noqa: PTH113
+        return argument
+    return text.tidy(text.decode(Path(argument).read_bytes()))
+
+
+READERS: dict[str, Callable[[str], Any]] = {
+    "graph": matrix_text,
+    "signature": matrix_text,
+    "gains": gain_list,
+}
+
+
+def add_options(parser: ArgumentParser, method: Callable[..., Codebook]) -> None:
+    entries = re.findall(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)", inspect.getdoc(method) or "")
+    described = COMMON | {name: " ".join(words.split()).rstrip(".") for name, words in entries}
+    for name, parameter in inspect.signature(method).parameters.items():
+        if name == "progress":
+            continue
+        kinds = getattr(parameter.annotation, "__args__", [parameter.annotation])
+        reader = READERS.get(name) or {int: whole_number, float: float}.get(kinds[0], str)
+        options: Any = {"action": BooleanOptionalAction} if kinds == [bool] else {"type": reader}
+        default = "" if parameter.default is None else f" (default: {parameter.default})"
+        parser.add_argument(
+            *["-M"] * (name == "size"),
+            *dict.fromkeys(
+                f"--{flag.replace('_', '-')}" for flag in (name.removesuffix("_db"), name)
+            ),
+            dest=name,
+            default=parameter.default,
+            help=(described[name] + default).replace("%", "%%"),
+            **options,
+        )
+
+
+def configure(parser: ArgumentParser) -> None:
+    choices = parser.add_subparsers(title="methods", dest="method", metavar="METHOD", required=True)
+    for name, method in METHODS.items():
+        summary = (inspect.getdoc(method) or "").splitlines()[0]
+        command = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.add_argument("--out", type=Path, metavar="FILE", help=f"(default: {name}.json)")
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        add_options(command, method)
+
+
+def unused_path(stem: str) -> Path:
+    paths = (Path(f"{stem}{f'-{n}' * (n > 1)}.json") for n in itertools.count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def run(arguments: Namespace) -> int:
+    path = arguments.out or unused_path(arguments.method)
+    writing.check_destination(path, stokes=arguments.method == "stokes")
+    method = METHODS[arguments.method]
+    with progress_bar(arguments.method) as progress:
+        given = vars(arguments) | {"progress": progress}
+        book = method(**{name: given[name] for name in inspect.signature(method).parameters})
+        book.save(path)
+        metrics = design.measure(book)
+    interrupted = "interrupted" in book.origin
+    if arguments.json:
+        shape = {name: getattr(book, name) for name in ("users", "resources", "size", "origin")}
+        figures = {
+            name: getattr(metrics, name) for name in ("med", "mpd", "diversity", "upper_bounds")
+        }
+        print_json({"out": str(path), **shape, **figures})
+    else:
+        print(
+            f"{printable(str(path))}: {book.users} users, {book.resources} resources, "
+            f"M = {book.size}; MED {'≤ ' * ('med' in metrics.upper_bounds)}{metrics.med:.4f}, "
+            f"MPD {metrics.mpd:.4f}, diversity {metrics.diversity}"
+            + ". Interrupted, so this is the best so far"
+            * interrupted
+        )
+    return 130 if interrupted else 0

@@ -1,0 +1,1 @@
+"""Design methods. Each module has one public function, which returns a `Codebook`."""

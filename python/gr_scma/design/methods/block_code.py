@@ -1,0 +1,99 @@
+"""Chege's codebooks from Reed-Solomon codes, Algorithm 1."""
+
+import numpy as np
+
+from ... import checks
+from ...checks import Array
+from ...codebook import Codebook
+from .. import assignment, constellations, galois, spreading
+from ..graphs import GraphLike, factor_graph
+from ..record import recorded
+
+PROJECTIONS = {"qam": constellations.qam, "apsk": constellations.apsk}
+MOST_WORDS = 4096
+
+
+def _confusion(words: Array, snr_db: float) -> Array:
+    """The terms of (16), for each pair of the (count, N) words."""
+    scale = 10 ** (np.clip(snr_db, -100, 100) / 10) / 4
+    terms = np.ones((len(words), len(words)))
+    for column in words.T:
+        terms /= 1 + scale * abs(column[:, None] - column) ** 2
+    np.fill_diagonal(terms, 0)
+    return terms
+
+
+def _purge(confusion: Array, size: int, rng: np.random.Generator) -> Array:
+    """The `size` words with the best cutoff rate that exchanges reach from 20 random sets."""
+
+    def improved(kept: Array) -> Array:
+        while True:
+            shares = confusion[kept].sum(0)
+            gains = shares[kept, None] + confusion[kept] - shares
+            gains[:, kept] = 0
+            if gains.max() <= 1e-12 * shares.max():
+                return np.sort(kept)
+            place, word = divmod(int(gains.argmax()), len(confusion))
+            kept[place] = word
+
+    tries = [improved(rng.choice(len(confusion), size, replace=False)) for _ in range(20)]
+    return min(tries, key=lambda kept: float(f"{confusion[np.ix_(kept, kept)].sum():.9e}"))
+
+
+def _dimension(size: int, q: int, b: int | None, length: int) -> int:
+    needed = next(b for b in range(1, 7) if q**b >= size)
+    b = needed if b is None else checks.integer("b", b, 1, 12)
+    if q**b < size:
+        raise ValueError(f"q^b = {q}^{b} is fewer than M = {size} words: raise q, or b to {needed}")
+    if not b <= length <= q + 1:
+        raise ValueError(
+            f"a Reed-Solomon code needs b <= N <= q + 1, but b = {b}, q = {q}, and a user has "
+            f"N = {length} resources. Raise q, or change N with a graph such as 6x8x3"
+        )
+    if q**b > MOST_WORDS:
+        raise ValueError(f"q^b = {q}^{b} is more than the {MOST_WORDS} words that can be purged")
+    return b
+
+
+@recorded("block-code", "chege")
+def block_code(
+    graph: GraphLike = "4x6",
+    size: int = 4,
+    *,
+    q: int | None = None,
+    b: int | None = None,
+    projections: str = "qam",
+    labels: str = "switching",
+    snr_db: float = 10.0,
+    seed: int = 0,
+) -> Codebook:
+    """Takes codewords from a Reed-Solomon code, with few points on each resource (Chege).
+
+    On N resources the diversity is at least N - b + 1.
+
+    Args:
+        q: points on a resource, a prime power. The default is the least with q^2 > M.
+        b: the code's dimension. The default is the least with q^b >= M.
+        projections: qam or apsk.
+        labels: gray, or switching for binary switching.
+        snr_db: at which the cutoff rate picks the M words to keep.
+
+    >>> block_code("6x8x3", 16, q=4).graph.sum(0).tolist()
+    [3, 3, 3, 3, 3, 3, 3, 3]
+    """
+    matrix, rng = factor_graph(graph, seed=seed), np.random.default_rng(seed)
+    q = (
+        {2: 2, 4: 3, 8: 3, 16: 5, 32: 7, 64: 9}[size]
+        if q is None
+        else checks.integer("q", q, 2, 64)
+    )
+    length = int(matrix.sum(0).max())
+    code = galois.reed_solomon(q, _dimension(size, q, b, length), length)
+    words = checks.choose("projections", projections, PROJECTIONS)(q)[code]
+    confusion = _confusion(words, checks.finite("snr_db", snr_db))
+    kept = _purge(confusion, size, rng)
+    if checks.choose("labels", labels, {"gray": True, "switching": False}):
+        numbers = constellations.gray(size)
+    else:
+        numbers = assignment.binary_switching(confusion[np.ix_(kept, kept)], rng)
+    return Codebook(spreading.spread(words[kept[np.argsort(numbers)]].T, matrix))
