@@ -27,7 +27,7 @@ def run_chain(channel: str, blocks: int) -> tuple[float, float]:
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
-    return cpu_seconds() - start, (parent + pool.workers * largest_worker) / 1024
+    return cpu_seconds() - start, (parent + pool.workers() * largest_worker) / 1024
 
 
 def main() -> None:

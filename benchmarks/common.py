@@ -39,8 +39,9 @@ def decoding(
     """A call that decodes `blocks` blocks received at 10 dB."""
     sent = gr_scma.encode(codebook, gr_scma.random_bits(codebook, blocks))
     sent = sent if channel.endswith("uplink") else gr_scma.superpose(sent)
-    n0 = codebook.noise_variance(10)
-    y, gains = gr_scma.Channel(codebook, channel).apply(sent, n0)
+    sent = gr_scma.to_jones(sent) if codebook.stokes else sent
+    n0, antennas = codebook.noise_variance(10), options.get("antennas", 1)
+    y, gains = gr_scma.Channel(codebook, channel, antennas=antennas).apply(sent, n0)
     detector = gr_scma.Detector(codebook, **options)
     return lambda: detector.llrs(y, n0, gains)
 

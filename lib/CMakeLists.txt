@@ -10,35 +10,57 @@ target_sources(
     PRIVATE blocks/bit_source.cc
             blocks/channel.cc
             blocks/decoder.cc
+            blocks/decoder_ports.cc
             blocks/encoder.cc
             blocks/error_counter.cc
+            blocks/frame_block.cc
+            blocks/stokes_converters.cc
             blocks/superposition.cc
+            blocks/turbo_blocks.cc
             blocks/vector_block.cc
+            canceller.cc
             channel_model.cc
             codebook.cc
             detector.cc
             error_tally.cc
             factor_graph.cc
+            polarization.cc
+            scratch.cc
             short_vectors.cc
             simd/detect.cc
             simd/instruction_sets.cc
             simd/random.cc
-            transmitter.cc)
+            simd/turbo_decode.cc
+            transmitter.cc
+            turbo/iterative_receiver.cc
+            turbo/lte_turbo.cc
+            turbo/turbo_code.cc)
+
+# GNU Radio's headers take longer to compile than the blocks do, so the blocks share one unit.
+get_target_property(blocks gnuradio-scma SOURCES)
+list(FILTER blocks INCLUDE REGEX "^blocks/")
+set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
+set_target_properties(gnuradio-scma PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
 target_include_directories(
     gnuradio-scma
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE .)
 target_link_libraries(gnuradio-scma PUBLIC gnuradio::gnuradio-runtime PRIVATE hwy::hwy)
 target_compile_features(gnuradio-scma PUBLIC cxx_std_17)
-target_compile_options(gnuradio-scma PRIVATE -Wall -Wextra -fno-strict-aliasing)
+target_compile_options(gnuradio-scma PRIVATE -Wall -Wextra -fno-strict-aliasing -fno-math-errno)
 
 # The kernels keep vectors in arrays, which scalable vectors don't allow. Arm runs on NEON.
+# SSSE3 would add a fifth to the build, for processors from before 2010.
 target_compile_definitions(
     gnuradio-scma
-    PRIVATE "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+    PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 set_target_properties(
     gnuradio-scma
     PROPERTIES DEFINE_SYMBOL gnuradio_scma_EXPORTS
                POSITION_INDEPENDENT_CODE ON
                VERSION ${PROJECT_VERSION}
                SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+# The kernels are vectorised by hand, and GCC 12's own attempt breaks their scalar version.
+set_source_files_properties(simd/detect.cc simd/turbo_decode.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -11,8 +11,19 @@ namespace gr::scma {
 
 channel_model::channel_model(channel_options options) : d_options(std::move(options))
 {
-    require(d_options.resources > 0 && d_options.transmitters > 0,
-            "a channel needs a transmitter and a resource");
+    require(d_options.resources > 0 && d_options.transmitters > 0 &&
+                d_options.antennas > 0,
+            "a channel needs a transmitter, a resource and an antenna");
+    require(d_options.polarizations == 1 ||
+                (d_options.polarizations == 2 && d_options.antennas == 2 &&
+                 d_options.kind != fading::none),
+            "two polarizations need two antennas, and gains");
+    require(d_options.coherence > 0, "gains must last at least one block");
+    require(d_options.kind == fading::rayleigh ||
+                (!d_options.flat && d_options.coherence == 1),
+            "only Rayleigh channels have fading modes");
+    require(d_options.cross_variance >= 0 && std::isfinite(d_options.cross_variance),
+            "the cross-polar variance must be finite and not negative");
     require(d_options.estimation_error >= 0 && std::isfinite(d_options.estimation_error),
             "the estimation error is a variance, so finite and not negative, not ",
             d_options.estimation_error);
@@ -39,7 +50,57 @@ void channel_model::draw_gains(gr_complex* gains,
         return;
     }
     const simd::random_key key{ d_options.seed, simd::stream::fading };
-    simd::draw_gaussian(key, first_block * length, blocks * length, 1, nullptr, gains);
+    if (!d_options.flat && d_options.coherence == 1) {
+        simd::draw_gaussian(
+            key, first_block * length, blocks * length, 1, nullptr, gains);
+    } else {
+        const size_t matrix = d_options.antennas * d_options.polarizations;
+        const size_t repeats = d_options.flat ? d_options.resources : 1;
+        const size_t fresh = length / repeats;
+        const uint64_t first = first_block / d_options.coherence;
+        const uint64_t last = (first_block + blocks - 1) / d_options.coherence;
+        std::vector<gr_complex> drawn((last - first + 1) * fresh);
+        simd::draw_gaussian(key, first * fresh, drawn.size(), 1, nullptr, drawn.data());
+        gr_complex* out = gains;
+        for (uint64_t block = first_block; block < first_block + blocks; block++) {
+            const gr_complex* own = &drawn[(block / d_options.coherence - first) * fresh];
+            for (size_t start = 0; start < fresh; start += matrix)
+                for (size_t repeat = 0; repeat < repeats; repeat++)
+                    for (size_t i = 0; i < matrix; i++)
+                        *out++ = own[start + i];
+        }
+    }
+    if (d_options.polarizations == 2) {
+        const float leak = std::sqrt(d_options.cross_variance);
+        for (size_t matrix = 0; matrix < blocks * length; matrix += 4) {
+            gains[matrix + 1] *= leak;
+            gains[matrix + 2] *= leak;
+        }
+    }
+}
+
+/// Without `gains`, every antenna gets what was sent.
+void channel_model::combine(const gr_complex* gains,
+                            const gr_complex* sent,
+                            gr_complex* received,
+                            size_t blocks) const
+{
+    const size_t antennas = d_options.antennas, inputs = d_options.polarizations;
+    if (!gains) {
+        for (size_t i = 0; i < blocks * input_length(); i++)
+            std::fill_n(received + i * antennas, antennas, sent[i]);
+        return;
+    }
+    if (antennas == 1)
+        return faded_sum(
+            gains, d_options.transmitters, d_options.resources, sent, received, blocks);
+    std::fill_n(received, blocks * output_length(), 0);
+    for (size_t block = 0; block < blocks; block++, received += output_length())
+        for (int transmitter = 0; transmitter < d_options.transmitters; transmitter++)
+            for (int k = 0; k < d_options.resources; k++, sent += inputs)
+                for (size_t antenna = 0; antenna < antennas; antenna++)
+                    for (size_t input = 0; input < inputs; input++)
+                        received[k * antennas + antenna] += *gains++ * sent[input];
 }
 
 void channel_model::apply(const gr_complex* sent,
@@ -62,9 +123,14 @@ void channel_model::apply(const gr_complex* sent,
                             mean,
                             out);
     };
-    if (d_options.kind == fading::none)
+    if (d_options.kind == fading::none) {
+        if (d_options.antennas > 1) {
+            combine(nullptr, sent, received, blocks);
+            sent = received;
+        }
         return perturb(
             simd::stream::noise, output_length(), noise_variance, sent, received);
+    }
 
     // Short runs keep the gains in the first-level cache between drawing and use.
     const size_t length = gains_length();
@@ -74,12 +140,10 @@ void channel_model::apply(const gr_complex* sent,
         const size_t count = std::min(run, blocks - done);
         gr_complex* drawn = gains ? gains + done * length : unreported.data();
         draw_gains(drawn, first_block + done, count);
-        faded_sum(drawn,
-                  d_options.transmitters,
-                  d_options.resources,
-                  sent + done * input_length(),
-                  received + done * output_length(),
-                  count);
+        combine(drawn,
+                sent + done * input_length(),
+                received + done * output_length(),
+                count);
     }
     perturb(simd::stream::noise, output_length(), noise_variance, received, received);
     if (gains && d_options.estimation_error > 0)

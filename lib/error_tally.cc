@@ -4,27 +4,36 @@
 #include <gnuradio/scma/error_tally.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::scma {
 
-error_tally::error_tally(int users, int bits_per_user, size_t window)
-    : d_bits_per_user(bits_per_user)
+error_tally::error_tally(int users, int bits_per_user, size_t window, uint64_t frame)
+    : d_bits_per_user(bits_per_user), d_frame(frame)
 {
-    require(users > 0 && bits_per_user > 0, "counting errors needs a user and a bit");
+    require(users > 0 && bits_per_user > 0 && frame > 0,
+            "counting errors needs a user, a bit and a frame length");
     require(window <= 100'000'000,
             "the window may be at most 100,000,000 blocks; 0 averages over all of them");
     d_counts.bit_errors.resize(users);
     d_counts.symbol_errors.resize(users);
+    d_counts.frame_errors.resize(users);
+    d_last_bad_frame.resize(users);
     d_window.resize(window);
 }
 
 void error_tally::reset()
 {
-    *this = error_tally(d_counts.bit_errors.size(), d_bits_per_user, d_window.size());
+    *this = error_tally(
+        d_counts.bit_errors.size(), d_bits_per_user, d_window.size(), d_frame);
 }
 
 uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
 {
+    const uint64_t frame =
+        (d_frame == 1 ? d_counts.blocks : d_counts.blocks / d_frame) + 1;
+    if (std::exchange(d_frame_in_hand, frame) != frame)
+        d_frame_errors = 0;
     uint32_t total = 0;
     for (size_t user = 0; user < d_counts.bit_errors.size(); user++) {
         uint32_t errors = 0;
@@ -32,9 +41,12 @@ uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
             errors += (*sent++ ^ *decoded++) & 1;
         d_counts.bit_errors[user] += errors;
         d_counts.symbol_errors[user] += errors > 0;
+        d_counts.frame_errors[user] += errors > 0 && d_last_bad_frame[user] != frame;
+        d_last_bad_frame[user] = errors ? frame : d_last_bad_frame[user];
         total += errors;
     }
-    d_counts.squared_errors += uint64_t(total) * total;
+    d_counts.squared_errors += total * (total + 2 * d_frame_errors);
+    d_frame_errors += total;
     return total;
 }
 

@@ -1,32 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/codebook.h>
+#include <gnuradio/scma/detector.h>
 
+#include <array>
 #include <cstdint>
 
 namespace gr::scma {
 
 /// A codebook as message passing sees it.
 ///
-/// A node observes a resource. An edge joins a user to a node, and carries a message over
-/// the user's *points* there: its distinct projections. A node's table has one entry for
-/// each joint choice of its edges' points, the last edge's varying fastest.
+/// A node observes one resource, or for exact detection all of them. An edge joins a user
+/// to a node, and carries a message over the user's *points* there: its distinct
+/// projections. A node's table has one entry for each joint choice of its edges' points,
+/// the last edge's varying fastest.
 struct factor_graph {
     struct edge {
         int user;
-        std::vector<gr_complex> points;
-        std::vector<uint8_t> point_of; ///< for each of the user's symbols
-        size_t offset;                 ///< of its message, in an array of all edges'
+        std::vector<uint8_t> symbol_of; ///< one for each point
+        std::vector<uint8_t> point_of;  ///< for each of the user's symbols
+        std::vector<gr_complex> points; ///< (the node's resources, points)
+        size_t offset;                  ///< of its message, in an array of all edges'
+        size_t first_link;
         /// The user's only other edge, if points are symbols on both; otherwise -1.
         /// Without priors a message then crosses the user unchanged.
         int mate = -1;
 
-        size_t size() const { return points.size(); }
+        size_t size() const { return symbol_of.size(); }
     };
 
     struct node {
-        int resource;
+        int resource; ///< the first
+        int resources;
         int first_edge;
         int degree;
         size_t hypotheses;
@@ -34,22 +39,31 @@ struct factor_graph {
         size_t common_size; ///< the number of points if all edges agree on it, or 0
     };
 
-    explicit factor_graph(const codebook& book);
+    /// A Jones vector.
+    using wave = std::array<gr_complex, 2>;
+
+    factor_graph(const codebook& book, const detector_options& options);
 
     int users;
     int resources;
     int size;
     int bits;
+    int antennas;
     std::vector<edge> edges;
     std::vector<node> nodes;
     std::vector<std::vector<int>> edges_of_user;
+    /// user * resources + resource, for each resource of each edge.
+    std::vector<size_t> links;
+    /// For a Stokes codebook, what each node's hypotheses send: (resources, hypotheses).
+    std::vector<wave> waves;
     size_t points = 0;
     size_t hypotheses = 0;
     size_t largest_table = 0;
     int largest_degree = 0;
 
 private:
-    void add_node(const codebook& book, int resource);
+    void add_node(const codebook& book, int resource, int count, bool tabled);
+    void add_waves(const codebook& book, const node& added, stokes_mapping mapping);
 };
 
 } // namespace gr::scma

@@ -11,28 +11,26 @@ namespace {
 // These vectors are too short to gain from wide registers. What matters is a length that
 // is known at compile time, so that the compiler unrolls the loops and uses the
 // baseline's SIMD. `work(start, width)` covers [0, length) in such pieces.
-template <class Work>
-void in_pieces(size_t length, Work work)
+template <size_t width, class Work>
+[[gnu::always_inline]] inline void in_pieces(size_t length, Work work, size_t start = 0)
 {
-    size_t start = 0;
-    for (; start + 4 <= length; start += 4)
-        work(start, std::integral_constant<size_t, 4>());
-    if (length & 2)
-        work(start, std::integral_constant<size_t, 2>());
-    if (length & 1)
-        work(length - 1, std::integral_constant<size_t, 1>());
+    for (; start + width <= length; start += width)
+        work(start, std::integral_constant<size_t, width>());
+    if constexpr (width > 1)
+        if (start < length)
+            in_pieces<width / 2>(length, work, start);
 }
 
 const float* floats(const gr_complex* z) { return reinterpret_cast<const float*>(z); }
 
 } // namespace
 
-void look_up(const gr_complex* table,
+void look_up(const float* table,
              size_t users,
              size_t width,
              size_t length,
              const uint8_t* bits,
-             gr_complex* out,
+             float* out,
              size_t blocks)
 {
     for (size_t block = 0; block < blocks; block++)
@@ -40,7 +38,7 @@ void look_up(const gr_complex* table,
             size_t row = user;
             for (size_t bit = 0; bit < width; bit++)
                 row = 2 * row + (*bits++ & 1);
-            in_pieces(length, [&](size_t start, auto piece) {
+            in_pieces<8>(length, [&](size_t start, auto piece) {
                 std::memcpy(
                     out + start, table + row * length + start, piece * sizeof(*out));
             });
@@ -50,19 +48,19 @@ void look_up(const gr_complex* table,
 void weighted_sum(const float* weights,
                   size_t terms,
                   size_t length,
-                  const gr_complex* in,
-                  gr_complex* out,
+                  const float* in,
+                  float* out,
                   size_t blocks)
 {
     for (size_t block = 0; block < blocks; block++, in += terms * length, out += length)
-        in_pieces(length, [&](size_t start, auto piece) {
-            float sum[2 * piece] = {};
+        in_pieces<8>(length, [&](size_t start, auto piece) {
+            float sum[piece] = {};
             for (size_t term = 0; term < terms; term++) {
-                const float* x = floats(in + term * length + start);
-                for (size_t i = 0; i < 2 * piece; i++)
+                const float* x = in + term * length + start;
+                for (size_t i = 0; i < piece; i++)
                     sum[i] += weights[term] * x[i];
             }
-            std::memcpy(static_cast<void*>(out + start), sum, sizeof(sum));
+            std::memcpy(out + start, sum, sizeof(sum));
         });
 }
 
@@ -74,7 +72,7 @@ void faded_sum(const gr_complex* gains,
                size_t blocks)
 {
     for (size_t block = 0; block < blocks; block++)
-        in_pieces(length, [&](size_t start, auto piece) {
+        in_pieces<4>(length, [&](size_t start, auto piece) {
             float straight[2 * piece] = {}, crossed[2 * piece] = {};
             for (size_t term = 0; term < terms; term++) {
                 const size_t at = (block * terms + term) * length + start;

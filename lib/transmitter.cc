@@ -16,7 +16,7 @@ void random_bits(uint64_t seed, uint64_t first, size_t count, uint8_t* bits)
 }
 
 codeword_mapper::codeword_mapper(const codebook& book, std::vector<int> users)
-    : d_resources(book.resources()), d_bits(book.bits_per_codeword())
+    : d_length(book.resources() * book.dimensions()), d_bits(book.bits_per_codeword())
 {
     if (users.empty()) {
         users.resize(book.users());
@@ -34,21 +34,21 @@ codeword_mapper::codeword_mapper(const codebook& book, std::vector<int> users)
                 user,
                 " is listed twice");
         for (int symbol = 0; symbol < book.size(); symbol++)
-            for (int resource = 0; resource < d_resources; resource++)
-                d_table.push_back(book.at(user, resource, symbol));
+            for (int resource = 0; resource < book.resources(); resource++)
+                std::copy_n(book.point(user, resource, symbol),
+                            book.dimensions(),
+                            std::back_inserter(d_table));
     }
 }
 
-void codeword_mapper::map(const uint8_t* bits, gr_complex* codewords, size_t blocks) const
+void codeword_mapper::map(const uint8_t* bits, float* codewords, size_t blocks) const
 {
-    look_up(d_table.data(), d_users, d_bits, d_resources, bits, codewords, blocks);
+    look_up(d_table.data(), d_users, d_bits, d_length, bits, codewords, blocks);
 }
 
-superposer::superposer(int resources, const std::vector<float>& powers)
-    : d_resources(resources)
+superposer::superposer(int length, const std::vector<float>& powers) : d_length(length)
 {
-    require(resources > 0 && !powers.empty(),
-            "superposition needs a user and a resource");
+    require(length > 0 && !powers.empty(), "superposition needs a user and a resource");
     for (float power : powers) {
         require(power >= 0 && std::isfinite(power),
                 "powers are linear, so finite and not negative, but one is ",
@@ -57,9 +57,9 @@ superposer::superposer(int resources, const std::vector<float>& powers)
     }
 }
 
-void superposer::add(const gr_complex* codewords, gr_complex* sum, size_t blocks) const
+void superposer::add(const float* codewords, float* sum, size_t blocks) const
 {
-    weighted_sum(d_amplitudes.data(), users(), d_resources, codewords, sum, blocks);
+    weighted_sum(d_amplitudes.data(), users(), d_length, codewords, sum, blocks);
 }
 
 } // namespace gr::scma

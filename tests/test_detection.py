@@ -220,5 +220,5 @@ def test_bad_options_are_explained(options, message):
 
 def test_a_dense_graph_is_refused():
     codebook = random_codebook(np.random.default_rng(11), np.ones((2, 40)), 64)
-    with pytest.raises(ValueError, match="too dense.*40 users on resource 0"):
+    with pytest.raises(ValueError, match="too dense.*3.5.*e.72 hypotheses.*epa"):
         Detector(codebook)

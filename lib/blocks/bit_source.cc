@@ -7,12 +7,12 @@
 
 namespace gr::scma {
 
-bit_source::bit_source(const codebook& book,
+bit_source::bit_source(size_t length,
                        uint64_t seed,
                        std::optional<uint64_t> blocks,
                        uint64_t first_block)
-    : vector_block("scma_bit_source", {}, { size_t(book.bits_per_block()) }),
-      d_length(book.bits_per_block()),
+    : vector_block("scma_bit_source", {}, { length }),
+      d_length(length),
       d_seed(seed),
       d_next_block(first_block),
       d_remaining(blocks.value_or(UINT64_MAX))

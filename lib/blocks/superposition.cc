@@ -6,8 +6,8 @@ namespace gr::scma {
 
 superposition::superposition(const superposer& adder)
     : vector_block("scma_superposition",
-                   { sizeof(gr_complex) * adder.users() * adder.resources() },
-                   { sizeof(gr_complex) * adder.resources() }),
+                   { sizeof(float) * adder.users() * adder.length() },
+                   { sizeof(float) * adder.length() }),
       d_adder(adder)
 {
 }
@@ -16,8 +16,7 @@ int superposition::work(int items,
                         gr_vector_const_void_star& in,
                         gr_vector_void_star& out)
 {
-    d_adder.add(
-        static_cast<const gr_complex*>(in[0]), static_cast<gr_complex*>(out[0]), items);
+    d_adder.add(static_cast<const float*>(in[0]), static_cast<float*>(out[0]), items);
     forward_tags(items);
     return items;
 }

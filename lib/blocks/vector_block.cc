@@ -1,33 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/ports.h"
 #include <gnuradio/block_detail.h>
-#include <gnuradio/io_signature.h>
 #include <gnuradio/scma/vector_block.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::scma {
 namespace {
-
-io_signature::sptr signature(const std::vector<size_t>& sizes, int optional)
-{
-    if (sizes.empty())
-        return io_signature::make(0, 0, 0);
-    return io_signature::makev(
-        sizes.size() - optional, sizes.size(), { sizes.begin(), sizes.end() });
-}
-
-// Long buffers make thread switches rare. A buffer is also a whole number of pages, and
-// GNU Radio warns when it has to round one up by much.
-long buffer_items(size_t item_size)
-{
-    const size_t page = sysconf(_SC_PAGESIZE);
-    const size_t granule = page / std::gcd(page, item_size);
-    const size_t wanted = std::clamp<size_t>((4 << 20) / item_size, 64, 16384);
-    return (wanted + granule - 1) / granule * granule;
-}
 
 bool is_same(const tag_t& a, const tag_t& b)
 {
@@ -41,7 +21,7 @@ vector_block::vector_block(const std::string& name,
                            const std::vector<size_t>& inputs,
                            const std::vector<size_t>& outputs,
                            int optional_outputs)
-    : sync_block(name, signature(inputs, 0), signature(outputs, optional_outputs))
+    : sync_block(name, signature(inputs), signature(outputs, optional_outputs))
 {
     set_tag_propagation_policy(TPP_CUSTOM);
     for (size_t port = 0; port < outputs.size(); port++)

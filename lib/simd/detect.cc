@@ -7,37 +7,63 @@
 #define HWY_TARGET_INCLUDE "simd/detect.cc"
 #include <hwy/foreach_target.h>
 
+#include "simd/expectation_propagation-inl.h"
 #include "simd/likelihood-inl.h"
 #include "simd/message_passing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
 
-template <class Ring>
-void pass_messages(const factor_graph& graph,
-                   const detector_options& options,
-                   const observation& input,
-                   float* llrs)
+/// Message passing on the tables that a signal model fills.
+template <class Model, class Ring>
+class table_detector : public message_passing<Ring>
+{
+public:
+    table_detector(const factor_graph& graph, const detector_options& options)
+        : message_passing<Ring>(graph, options), d_nodes(graph.nodes), d_model(graph)
+    {
+    }
+
+    const Floats* run(const batch& input, Mask usable)
+    {
+        for (size_t i = 0; i < d_nodes.size(); i++) {
+            input.prefetch(i, d_nodes.size());
+            const Floats least = d_model.fill(input, d_nodes[i], this->table(d_nodes[i]));
+            usable = hn::And(usable, hn::IsFinite(least));
+            this->weigh(d_nodes[i], least);
+        }
+        return message_passing<Ring>::run(usable);
+    }
+
+private:
+    const std::vector<factor_graph::node>& d_nodes;
+    Model d_model;
+};
+
+template <class Detector>
+void in_vectors(const factor_graph& graph,
+                const detector_options& options,
+                const observation& input,
+                float* llrs)
 {
     batch blocks(graph, input);
-    iq_model model(graph);
-    message_passing<Ring> passing(graph, options);
-    const size_t bits = size_t(graph.users) * graph.bits;
+    Detector detector(graph, options);
+    const size_t bits = detector.beliefs.bits();
     for (size_t first = 0; first < input.blocks; first += lanes) {
         const size_t rows = std::min(lanes, input.blocks - first);
-        Mask usable = hn::And(blocks.load(first, rows), hn::FirstN(df, rows));
+        Mask usable = blocks.load(first, rows);
         if (input.priors)
-            usable =
-                hn::And(usable, passing.load_priors(input.priors + first * bits, rows));
-        for (size_t i = 0; i < graph.nodes.size(); i++) {
-            const factor_graph::node& node = graph.nodes[i];
-            blocks.prefetch(first + lanes, i, graph.nodes.size());
-            const Floats least = model.fill(blocks, node, passing.table(node));
-            usable = hn::And(usable, hn::IsFinite(least));
-            passing.weigh(node, least);
-        }
-        scatter(passing.run(usable), bits, rows, llrs + first * bits);
+            usable = hn::And(
+                usable, detector.beliefs.load_priors(input.priors + first * bits, rows));
+        scatter(detector.run(blocks, usable), bits, rows, llrs + first * bits);
     }
+}
+
+template <class Model>
+auto in_ring(algorithm kind)
+{
+    return kind == algorithm::max_log ? in_vectors<table_detector<Model, max_sum>>
+                                      : in_vectors<table_detector<Model, sum_product>>;
 }
 
 void detect(const factor_graph& graph,
@@ -45,10 +71,11 @@ void detect(const factor_graph& graph,
             const observation& input,
             float* llrs)
 {
-    if (options.algorithm == algorithm::max_log)
-        pass_messages<max_sum>(graph, options, input, llrs);
-    else
-        pass_messages<sum_product>(graph, options, input, llrs);
+    const auto chosen = options.algorithm == algorithm::epa
+                            ? in_vectors<expectation_propagation>
+                        : graph.waves.empty() ? in_ring<iq_model>(options.algorithm)
+                                              : in_ring<stokes_model>(options.algorithm);
+    chosen(graph, options, input, llrs);
 }
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

@@ -7,14 +7,13 @@
 #define SCMA_LANES_INL_H
 #endif
 
+#include "scratch.h"
 #include <gnuradio/gr_complex.h>
-#include <hwy/aligned_allocator.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <new>
 
 /// Vector types and arithmetic that the kernels share. Like every *-inl.h file, this is
 /// compiled once for each instruction set.
@@ -46,6 +45,10 @@ HWY_INLINE const float* floats(const gr_complex* z)
 }
 
 HWY_INLINE Complexes all(gr_complex z) { return { all(z.real()), all(z.imag()) }; }
+HWY_INLINE Complexes plus(Complexes a, Complexes b)
+{
+    return { a.re + b.re, a.im + b.im };
+}
 HWY_INLINE Complexes minus(Complexes a, Complexes b)
 {
     return { a.re - b.re, a.im - b.im };
@@ -55,6 +58,16 @@ HWY_INLINE Complexes times(Complexes a, Complexes b)
 {
     return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
              hn::MulAdd(a.im, b.re, a.re * b.im) };
+}
+/// conj(a) b
+HWY_INLINE Complexes conjugate_times(Complexes a, Complexes b)
+{
+    return { hn::MulAdd(a.im, b.im, a.re * b.re),
+             hn::NegMulAdd(a.im, b.re, a.re * b.im) };
+}
+HWY_INLINE Floats add_norm(Complexes z, Floats sum)
+{
+    return hn::MulAdd(z.re, z.re, hn::MulAdd(z.im, z.im, sum));
 }
 HWY_INLINE Floats norm(Complexes z) { return hn::MulAdd(z.re, z.re, z.im * z.im); }
 
@@ -95,24 +108,18 @@ HWY_INLINE Floats log_ratio(Floats a, Floats b)
                       s * polynomial(s * s, 2, 2 / 3., 2 / 5., 2 / 7., 2 / 9.));
 }
 
-/// An uninitialised, aligned array of Floats or Complexes.
+/// An uninitialised array of vectors, or of structures of them.
 template <class Vector>
 class buffer
 {
 public:
-    explicit buffer(size_t size)
-        : d_memory(
-              hwy::AllocateAligned<float>((size + 1) * sizeof(Vector) / sizeof(float)))
-    {
-        if (!d_memory)
-            throw std::bad_alloc();
-    }
+    explicit buffer(size_t size) : d_memory(size * sizeof(Vector)) {}
 
-    Vector* data() const { return reinterpret_cast<Vector*>(d_memory.get()); }
+    Vector* data() const { return static_cast<Vector*>(d_memory.data()); }
     Vector& operator[](size_t i) const { return data()[i]; }
 
 private:
-    hwy::AlignedFreeUniquePtr<float[]> d_memory;
+    scratch d_memory;
 };
 
 /// Copies one column of `rows` rows, `stride` apart, and pads it with zeros to a vector.

@@ -7,6 +7,7 @@
 #define SCMA_MESSAGE_PASSING_INL_H
 #endif
 
+#include "simd/bit_beliefs-inl.h"
 #include "simd/node_update-inl.h"
 #include <gnuradio/scma/detector.h>
 
@@ -22,20 +23,20 @@ class message_passing
 {
 public:
     message_passing(const factor_graph& graph, const detector_options& options)
-        : d_graph(graph),
+        : beliefs(graph),
+          d_graph(graph),
           d_options(options),
-          d_bits(size_t(graph.users) * graph.bits),
+          d_bits(beliefs.bits()),
           d_tables(graph.hypotheses),
           d_messages(2 * graph.points),
           d_requests(size_t(graph.largest_degree) * graph.size),
           d_scratch(update_scratch(graph)),
-          d_bit_priors(d_bits),
-          d_symbol_priors(size_t(graph.users) * graph.size),
           d_bit_weights(4 * d_bits),
-          d_llrs(d_bits),
           d_in(graph.largest_degree)
     {
     }
+
+    bit_beliefs<Ring> beliefs;
 
     /// Where a signal model writes a node's costs. Call `weigh` after it.
     Floats* table(const factor_graph::node& node) { return &d_tables[node.offset]; }
@@ -48,33 +49,6 @@ public:
         HWY_UNROLL(4)
         for (size_t i = 0; i < count; i++)
             entries[i] = Ring::weight(entries[i], origin);
-    }
-
-    /// Takes `rows` blocks of prior LLRs, and returns the lanes that hold no NaN.
-    Mask load_priors(const float* priors, size_t rows)
-    {
-        d_has_priors = true;
-        Mask usable = hn::FirstN(df, lanes);
-        for (size_t i = 0; i < d_bits; i++)
-            gather(priors + i, d_bits, rows, &d_bit_priors[i]);
-        Floats* llr = d_bit_priors.data();
-        const Floats limit = all(Ring::largest_prior), zero = hn::Zero(df);
-        for (int user = 0; user < d_graph.users; user++) {
-            Floats* weights = &d_symbol_priors[user * d_graph.size];
-            weights[0] = Ring::peak();
-            for (int known = 1; known < d_graph.size; known *= 2, llr++) {
-                usable = hn::AndNot(hn::IsNaN(*llr), usable);
-                *llr = hn::Min(hn::Max(*llr, hn::Neg(limit)), limit);
-                const Floats cost = *llr * all(1 / ln2);
-                const Floats is_0 = Ring::weight(hn::Max(hn::Neg(cost), zero), zero);
-                const Floats is_1 = Ring::weight(hn::Max(cost, zero), zero);
-                for (int prefix = known; prefix-- > 0;) {
-                    weights[2 * prefix + 1] = Ring::times(weights[prefix], is_1);
-                    weights[2 * prefix] = Ring::times(weights[prefix], is_0);
-                }
-            }
-        }
-        return usable;
     }
 
     /// Returns the extrinsic LLRs, (users, bits), with zeros in lanes that aren't
@@ -90,7 +64,10 @@ public:
         Mask running = usable;
         for (int iteration = 0; iteration < d_options.iterations; iteration++) {
             for (const auto& node : d_graph.nodes)
-                update(node, latest, next, iteration == 0 && flooding && !d_has_priors);
+                update(node,
+                       latest,
+                       next,
+                       iteration == 0 && flooding && !beliefs.has_priors());
             std::swap(latest, next);
             if (d_options.early_stopping) {
                 running = advance_decisions(latest, running, iteration == 0);
@@ -100,14 +77,7 @@ public:
         }
         if (!d_options.early_stopping)
             weigh_bits(latest, d_bit_weights.data());
-
-        for (size_t i = 0; i < d_bits; i++) {
-            Floats llr = Ring::llr(d_bit_weights[2 * i], d_bit_weights[2 * i + 1]);
-            if (d_has_priors)
-                llr = llr - d_bit_priors[i];
-            d_llrs[i] = hn::IfThenElseZero(usable, llr);
-        }
-        return d_llrs.data();
+        return beliefs.extrinsic_llrs(d_bit_weights.data(), usable);
     }
 
 private:
@@ -120,7 +90,7 @@ private:
         const Floats** in = d_in.data();
         for (int i = 0; i < node.degree; i++)
             in[i] =
-                edges[i].mate >= 0 && !d_has_priors
+                edges[i].mate >= 0 && !beliefs.has_priors()
                     ? latest + d_graph.edges[edges[i].mate].offset
                     : to_node(node.first_edge + i, latest, &d_requests[i * d_graph.size]);
         const size_t cube = node.degree == 3 ? node.common_size : 0;
@@ -144,8 +114,9 @@ private:
     {
         const int size = fixed_size ? fixed_size : d_graph.size;
         for (int m = 0; m < size; m++)
-            belief[m] = d_has_priors ? d_symbol_priors[user * size + m] : Ring::peak();
-        int factors = d_has_priors;
+            belief[m] =
+                beliefs.has_priors() ? beliefs.symbol_priors(user)[m] : Ring::peak();
+        int factors = beliefs.has_priors();
         for (int e : d_graph.edges_of_user[user]) {
             if (e == skipped)
                 continue;
@@ -195,18 +166,7 @@ private:
         for (int user = 0; user < d_graph.users; user++) {
             Floats belief[fixed_size ? fixed_size : 64];
             believe<fixed_size>(user, -1, messages, belief);
-            // Each halving of the symbols settles the top bit, and sums it out.
-            for (int half = size / 2; half > 0; half /= 2) {
-                Floats is_0 = belief[0], is_1 = belief[half];
-                for (int m = 1; m < half; m++) {
-                    is_0 = Ring::plus(is_0, belief[m]);
-                    is_1 = Ring::plus(is_1, belief[half + m]);
-                }
-                for (int m = 0; m < half; m++)
-                    belief[m] = Ring::plus(belief[m], belief[half + m]);
-                *out++ = is_0;
-                *out++ = is_1;
-            }
+            out = beliefs.split(belief, size, out);
         }
     }
 
@@ -233,15 +193,11 @@ private:
     const factor_graph& d_graph;
     const detector_options d_options;
     const size_t d_bits;
-    bool d_has_priors = false;
     buffer<Floats> d_tables;
     buffer<Floats> d_messages;
     buffer<Floats> d_requests; // what the users tell the node in hand
     buffer<Floats> d_scratch;
-    buffer<Floats> d_bit_priors;
-    buffer<Floats> d_symbol_priors;
     buffer<Floats> d_bit_weights;
-    buffer<Floats> d_llrs;
     std::vector<const Floats*> d_in;
 };
 

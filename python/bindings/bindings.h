@@ -8,4 +8,5 @@
 namespace py = pybind11;
 
 void bind_calls(py::module_& module);
+void bind_turbo(py::module_& module);
 void bind_blocks(py::module_& module);

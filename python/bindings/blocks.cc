@@ -6,15 +6,22 @@
 #include <gnuradio/scma/decoder.h>
 #include <gnuradio/scma/encoder.h>
 #include <gnuradio/scma/error_counter.h>
+#include <gnuradio/scma/stokes_converters.h>
 #include <gnuradio/scma/superposition.h>
+#include <gnuradio/scma/turbo_blocks.h>
 
 using namespace gr::scma;
 
 namespace {
 
 template <class Block>
-using block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+using block_class = py::class_<Block,
+                               std::conditional_t<std::is_base_of_v<frame_block, Block>,
+                                                  frame_block,
+                                                  gr::sync_block>,
+                               gr::block,
+                               gr::basic_block,
+                               std::shared_ptr<Block>>;
 
 template <class Block, class... Arguments>
 block_class<Block> bind_block(py::module_& module, const char* name)
@@ -29,10 +36,12 @@ block_class<Block> bind_block(py::module_& module, const char* name)
 void bind_blocks(py::module_& module)
 {
     using count = uint64_t;
-    bind_block<bit_source, const codebook&, count, std::optional<count>, count>(
-        module, "BitSource");
+    bind_block<bit_source, size_t, count, std::optional<count>, count>(module,
+                                                                       "BitSource");
     bind_block<encoder, const codeword_mapper&>(module, "Encoder");
     bind_block<superposition, const superposer&>(module, "Superposition");
+    bind_block<stokes_to_jones, size_t, stokes_mapping>(module, "StokesToJones");
+    bind_block<jones_to_stokes, size_t, stokes_mapping>(module, "JonesToStokes");
     bind_block<channel, const channel_model&, double, count>(module, "Channel")
         .def("noise_variance", &channel::noise_variance)
         .def("set_noise_variance", &channel::set_noise_variance);
@@ -51,4 +60,15 @@ void bind_blocks(py::module_& module)
         .def("iterations", &decoder::iterations)
         .def("_set_iterations", &decoder::set_iterations)
         .def("set_noise_variance", &decoder::set_noise_variance);
+
+    py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
+        module, "FrameBlock")
+        .def("leftover", &frame_block::leftover);
+    bind_block<turbo_encoder, const turbo_code&>(module, "TurboEncoder");
+    bind_block<turbo_decoder, const turbo_code&, decoder_output>(module, "TurboDecoder");
+    bind_block<turbo_receiver, const iterative_receiver&, const decoder_ports&>(
+        module, "TurboReceiver")
+        .def("iterations", &turbo_receiver::iterations)
+        .def("_set_iterations", &turbo_receiver::set_iterations)
+        .def("set_noise_variance", &turbo_receiver::set_noise_variance);
 }

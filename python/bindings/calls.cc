@@ -1,97 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The plain classes. Python checks and explains shapes; here only lengths are checked,
-// so that no call can run past the end of an array.
-
-#include "bindings.h"
+#include "arrays.h"
 #include <gnuradio/scma/channel_model.h>
 #include <gnuradio/scma/detector.h>
 #include <gnuradio/scma/error_tally.h>
 #include <gnuradio/scma/instruction_sets.h>
 #include <gnuradio/scma/transmitter.h>
-#include <pybind11/numpy.h>
 
 using namespace gr::scma;
 
 namespace {
 
-template <class T>
-using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
-
-template <class T>
-const T* rows(const array<T>& values, size_t blocks, size_t length)
+array<float> detect(const detector& self, const observed& given)
 {
-    if (size_t(values.size()) != blocks * length)
-        throw std::invalid_argument(
-            "an array's length doesn't match the number of blocks");
-    return values.data();
-}
-
-template <class T>
-const T* rows(const std::optional<array<T>>& values, size_t blocks, size_t length)
-{
-    return values ? rows(*values, blocks, length) : nullptr;
-}
-
-template <class T>
-array<T> empty(size_t blocks, size_t length)
-{
-    return array<T>({ blocks, length });
-}
-
-template <class Work>
-void without_gil(Work work)
-{
-    py::gil_scoped_release released;
-    work();
-}
-
-array<float> detect(const detector& self,
-                    const array<gr_complex>& samples,
-                    float noise_variance,
-                    const std::optional<array<float>>& noise_variances,
-                    const std::optional<array<gr_complex>>& gains,
-                    gain_layout layout,
-                    const std::optional<array<float>>& priors)
-{
-    const size_t blocks = py::len(samples), step = self.batch_blocks();
-    observation input{ 0,
-                       rows(samples, blocks, self.samples_length()),
-                       rows(gains, blocks, self.gains_length(layout)),
-                       layout,
-                       rows(noise_variances, blocks, 1),
-                       noise_variance,
-                       rows(priors, blocks, self.llrs_length()) };
-    auto result = empty<float>(blocks, self.llrs_length());
+    const observation input = observe(self, given);
+    auto result = empty<float>(input.blocks, self.llrs_length());
     float* llrs = result.mutable_data();
-    const auto skip = [&](auto*& pointer, size_t length) {
-        if (pointer)
-            pointer += input.blocks * length;
-    };
-    size_t left = blocks;
-    do {
-        input.blocks = std::min(step, left);
-        without_gil([&] { self.detect(input, llrs); });
-        if (PyErr_CheckSignals())
-            throw py::error_already_set();
-        skip(input.samples, self.samples_length());
-        skip(input.gains, self.gains_length(layout));
-        skip(input.noise_variances, 1);
-        skip(input.priors, self.llrs_length());
-        skip(llrs, self.llrs_length());
-    } while (left -= input.blocks);
+    in_steps(input.blocks, self.batch_blocks(), [&](size_t first, size_t count) {
+        self.detect(self.part(input, first, count), llrs + first * self.llrs_length());
+    });
     return result;
+}
+
+template <class In, class Out>
+void bind_conversion(py::module_& module,
+                     const char* name,
+                     void (*convert)(const In*, Out*, size_t, stokes_mapping),
+                     size_t from,
+                     size_t to)
+{
+    module.def(name, [=](const array<In>& vectors, stokes_mapping mapping) {
+        const size_t count = py::len(vectors);
+        const In* in = rows(vectors, count, from);
+        auto converted = empty<Out>(count, to);
+        Out* out = converted.mutable_data();
+        without_gil([&] { convert(in, out, count, mapping); });
+        return converted;
+    });
 }
 
 void bind_transmitter(py::module_& module)
 {
-    py::class_<codebook>(module, "Codebook")
-        .def(py::init([](const array<gr_complex>& words) {
-            return codebook(words.shape(0),
-                            words.shape(1),
-                            words.shape(2),
-                            { words.data(), words.data() + words.size() });
-        }));
+    py::class_<codebook>(module, "Codebook").def(py::init([](const array<float>& words) {
+        return codebook(words.shape(0),
+                        words.shape(1),
+                        words.shape(2),
+                        words.shape(3),
+                        { words.data(), words.data() + words.size() });
+    }));
+
+    py::enum_<stokes_mapping>(module, "StokesMapping")
+        .value("root", stokes_mapping::root)
+        .value("printed", stokes_mapping::printed);
+    bind_conversion(module, "to_jones", to_jones, 3, 2);
+    bind_conversion(module, "to_stokes", to_stokes, 2, 3);
 
     module.def("random_bits", [](uint64_t seed, uint64_t first, size_t count) {
         array<uint8_t> bits(count);
@@ -106,7 +68,7 @@ void bind_transmitter(py::module_& module)
         .def("map", [](const codeword_mapper& self, const array<uint8_t>& bits) {
             const size_t blocks = py::len(bits);
             const auto* in = rows(bits, blocks, self.users() * self.bits_per_codeword());
-            auto codewords = empty<gr_complex>(blocks, self.users() * self.resources());
+            auto codewords = empty<float>(blocks, self.users() * self.length());
             auto* out = codewords.mutable_data();
             without_gil([&] { self.map(in, out, blocks); });
             return codewords;
@@ -114,10 +76,10 @@ void bind_transmitter(py::module_& module)
 
     py::class_<superposer>(module, "Superposer")
         .def(py::init<int, const std::vector<float>&>())
-        .def("add", [](const superposer& self, const array<gr_complex>& codewords) {
+        .def("add", [](const superposer& self, const array<float>& codewords) {
             const size_t blocks = py::len(codewords);
-            const auto* in = rows(codewords, blocks, self.users() * self.resources());
-            auto sum = empty<gr_complex>(blocks, self.resources());
+            const auto* in = rows(codewords, blocks, self.users() * self.length());
+            auto sum = empty<float>(blocks, self.length());
             auto* out = sum.mutable_data();
             without_gil([&] { self.add(in, out, blocks); });
             return sum;
@@ -131,20 +93,20 @@ void bind_channel(py::module_& module)
         .value("fixed", fading::fixed)
         .value("rayleigh", fading::rayleigh);
 
+    py::class_<channel_options>(module, "ChannelOptions")
+        .def(py::init<int,
+                      int,
+                      int,
+                      int,
+                      fading,
+                      bool,
+                      uint64_t,
+                      double,
+                      std::vector<gr_complex>,
+                      double,
+                      uint64_t>());
     py::class_<channel_model>(module, "ChannelModel")
-        .def(py::init([](int resources,
-                         int transmitters,
-                         fading kind,
-                         std::vector<gr_complex> gains,
-                         double estimation_error,
-                         uint64_t seed) {
-            return channel_model({ resources,
-                                   transmitters,
-                                   kind,
-                                   std::move(gains),
-                                   estimation_error,
-                                   seed });
-        }))
+        .def(py::init<channel_options>())
         .def("apply",
              [](const channel_model& self,
                 const array<gr_complex>& sent,
@@ -165,7 +127,12 @@ void bind_detector(py::module_& module)
 {
     py::enum_<algorithm>(module, "Algorithm")
         .value("mpa", algorithm::mpa)
-        .value("max_log", algorithm::max_log);
+        .value("max_log", algorithm::max_log)
+        .value("epa", algorithm::epa)
+        .value("ml", algorithm::ml);
+    py::enum_<cancellation>(module, "Cancellation")
+        .value("hard", cancellation::hard)
+        .value("soft", cancellation::soft);
     py::enum_<schedule>(module, "Schedule")
         .value("flooding", schedule::flooding)
         .value("serial", schedule::serial);
@@ -174,15 +141,19 @@ void bind_detector(py::module_& module)
         .value("per_resource", gain_layout::per_resource)
         .value("per_user", gain_layout::per_user);
 
+    py::class_<detector_options>(module, "DetectorOptions")
+        .def(py::init<algorithm,
+                      int,
+                      schedule,
+                      bool,
+                      int,
+                      stokes_mapping,
+                      int,
+                      cancellation,
+                      int>());
     py::class_<detector, std::shared_ptr<detector>>(module, "Detector")
-        .def(py::init([](const codebook& book,
-                         algorithm kind,
-                         int iterations,
-                         schedule order,
-                         bool early_stopping) {
-            return std::make_shared<detector>(
-                book, detector_options{ kind, iterations, order, early_stopping });
-        }))
+        .def(py::init<const codebook&, detector_options>())
+        .def_property_readonly("cost", &detector::cost)
         .def_property_readonly("hypotheses", &detector::hypotheses)
         .def("detect", &detect);
 
@@ -196,10 +167,11 @@ void bind_tally(py::module_& module)
         .def_readonly("blocks", &error_counts::blocks)
         .def_readonly("bit_errors", &error_counts::bit_errors)
         .def_readonly("symbol_errors", &error_counts::symbol_errors)
+        .def_readonly("frame_errors", &error_counts::frame_errors)
         .def_readonly("squared_errors", &error_counts::squared_errors);
 
     py::class_<error_tally>(module, "ErrorTally")
-        .def(py::init<int, int, size_t>())
+        .def(py::init<int, int, size_t, uint64_t>())
         .def("add",
              [](error_tally& self,
                 const array<uint8_t>& sent,

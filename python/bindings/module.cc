@@ -8,5 +8,6 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.gr");
     module.attr("version") = SCMA_VERSION;
     bind_calls(module);
+    bind_turbo(module);
     bind_blocks(module);
 }

@@ -17,18 +17,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .blocks import bit_source, channel, decoder, encoder, error_counter, superposition
+    from .blocks import (
+        bit_source,
+        channel,
+        decoder,
+        encoder,
+        error_counter,
+        jones_to_stokes,
+        sic_decoder,
+        stokes_to_jones,
+        superposition,
+        turbo_decoder,
+        turbo_encoder,
+        turbo_receiver,
+    )
     from .channels import Channel
     from .codebook import Codebook, load_codebook
     from .counting import ErrorCounts, count_errors
     from .detection import Detector
+    from .polarization import to_jones, to_stokes
+    from .simulation import Curve, load_results, required_ebn0, simulate
+    from .tiers import power_domain, two_tier_network
     from .transmitter import encode, random_bits, superpose
+    from .turbo import TurboCode
 
 __all__ = [
     "Channel",
     "Codebook",
+    "Curve",
     "Detector",
     "ErrorCounts",
+    "TurboCode",
     "bit_source",
     "channel",
     "count_errors",
@@ -36,14 +55,38 @@ __all__ = [
     "encode",
     "encoder",
     "error_counter",
+    "jones_to_stokes",
     "load_codebook",
+    "load_results",
+    "power_domain",
     "random_bits",
+    "required_ebn0",
+    "sic_decoder",
+    "simulate",
+    "stokes_to_jones",
     "superpose",
     "superposition",
+    "to_jones",
+    "to_stokes",
+    "turbo_decoder",
+    "turbo_encoder",
+    "turbo_receiver",
+    "two_tier_network",
 ]
 
 # Names load on first use, so that `scma --help` needs neither NumPy nor GNU Radio.
-_MODULES = ("codebook", "transmitter", "channels", "detection", "counting", "blocks")
+_MODULES = (
+    "codebook",
+    "tiers",
+    "transmitter",
+    "polarization",
+    "channels",
+    "detection",
+    "counting",
+    "turbo",
+    "blocks",
+    "simulation",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,5 @@
 from enum import Enum
+from typing import TypeAlias
 
 from .checks import Array
 
@@ -12,6 +13,16 @@ class Fading(Enum):
 class Algorithm(Enum):
     mpa = 0
     max_log = 1
+    epa = 2
+    ml = 3
+
+class Cancellation(Enum):
+    hard = 0
+    soft = 1
+
+class StokesMapping(Enum):
+    root = 0
+    printed = 1
 
 class Schedule(Enum):
     flooding = 0
@@ -28,6 +39,8 @@ class DecoderOutput(Enum):
     soft_bits = 2
 
 def random_bits(seed: int, first: int, count: int, /) -> Array: ...
+def to_jones(stokes: Array, mapping: StokesMapping, /) -> Array: ...
+def to_stokes(jones: Array, mapping: StokesMapping, /) -> Array: ...
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str, /) -> None: ...
 
@@ -40,52 +53,85 @@ class CodewordMapper:
     def map(self, bits: Array, /) -> Array: ...
 
 class Superposer:
-    def __init__(self, resources: int, powers: list[float], /) -> None: ...
+    def __init__(self, length: int, powers: list[float], /) -> None: ...
     def add(self, codewords: Array, /) -> Array: ...
 
-class ChannelModel:
+class ChannelOptions:
     def __init__(
         self,
         resources: int,
         transmitters: int,
+        antennas: int,
+        polarizations: int,
         fading: Fading,
+        flat: bool,
+        coherence: int,
+        cross_variance: float,
         gains: list[complex],
         estimation_error: float,
         seed: int,
         /,
     ) -> None: ...
+
+class ChannelModel:
+    def __init__(self, options: ChannelOptions, /) -> None: ...
     def apply(self, sent: Array, n0: float, first_block: int, /) -> tuple[Array, Array]: ...
 
-class Detector:
-    hypotheses: int
+class DetectorOptions:
     def __init__(
         self,
-        codebook: Codebook,
         algorithm: Algorithm,
         iterations: int,
         schedule: Schedule,
         early_stopping: bool,
+        antennas: int,
+        mapping: StokesMapping,
+        tiers: int,
+        cancellation: Cancellation,
+        passes: int,
         /,
     ) -> None: ...
-    def detect(
+
+Observed: TypeAlias = tuple[Array, float, Array | None, Array | None, GainLayout, Array | None]
+
+class Detector:
+    hypotheses: int
+    cost: int
+    def __init__(self, codebook: Codebook, options: DetectorOptions, /) -> None: ...
+    def detect(self, observed: Observed, /) -> Array: ...
+
+class TurboOptions:
+    def __init__(
         self,
-        samples: Array,
-        noise_variance: float,
-        noise_variances: Array | None,
-        gains: Array | None,
-        layout: GainLayout,
-        priors: Array | None,
+        frame_bits: int,
+        rate: float,
+        across_users: bool,
+        iterations: int,
+        log_map: bool,
+        early_stopping: bool,
         /,
-    ) -> Array: ...
+    ) -> None: ...
+
+class TurboCode:
+    frame_blocks: int
+    batch_frames: int
+    def __init__(self, users: int, bits: int, options: TurboOptions, /) -> None: ...
+    def encode(self, information: Array, /) -> Array: ...
+    def decode(self, llrs: Array, feed_back: bool, /) -> tuple[Array, Array]: ...
+
+class IterativeReceiver:
+    def __init__(self, detector: Detector, code: TurboCode, outer_iterations: int, /) -> None: ...
+    def receive(self, observed: Observed, /) -> Array: ...
 
 class ErrorCounts:
     blocks: int
     bit_errors: list[int]
     symbol_errors: list[int]
+    frame_errors: list[int]
     squared_errors: int
 
 class ErrorTally:
-    def __init__(self, users: int, bits_per_user: int, window: int, /) -> None: ...
+    def __init__(self, users: int, bits_per_user: int, window: int, frame: int, /) -> None: ...
     def add(self, sent: Array, decoded: Array, /) -> ErrorCounts: ...
 
 class DecoderPorts:
@@ -94,9 +140,8 @@ class DecoderPorts:
     ) -> None: ...
 
 class BitSource:
-    def __init__(
-        self, codebook: Codebook, seed: int, blocks: int | None, first_block: int, /
-    ) -> None: ...
+    def __init__(self, length: int, seed: int, blocks: int | None, first_block: int, /) -> None: ...
+    def set_min_output_buffer(self, port: int, items: int, /) -> None: ...
 
 class Encoder:
     def __init__(self, mapper: CodewordMapper, /) -> None: ...
@@ -119,3 +164,19 @@ class ErrorCounter:
     def __init__(self, tally: ErrorTally, /) -> None: ...
     def _counts(self) -> ErrorCounts: ...
     def reset(self) -> None: ...
+
+class StokesToJones:
+    def __init__(self, resources: int, mapping: StokesMapping, /) -> None: ...
+
+class JonesToStokes:
+    def __init__(self, resources: int, mapping: StokesMapping, /) -> None: ...
+
+class TurboEncoder:
+    def __init__(self, code: TurboCode, /) -> None: ...
+
+class TurboDecoder:
+    def __init__(self, code: TurboCode, output: DecoderOutput, /) -> None: ...
+
+class TurboReceiver:
+    def __init__(self, receiver: IterativeReceiver, ports: DecoderPorts, /) -> None: ...
+    def _set_iterations(self, iterations: int, /) -> None: ...

@@ -17,7 +17,23 @@ class ErrorCounts:
     user_bit_errors: tuple[int, ...]
     user_symbol_errors: tuple[int, ...]
     squared_errors: int
-    """Sum over blocks of (bit errors in the block)²."""
+    """Sum over frames of (bit errors in the frame)²."""
+    frame: int
+    """Blocks in a frame: those that share a turbo word or a fade."""
+    user_frame_errors: tuple[int, ...]
+
+    @property
+    def frames(self) -> int:
+        return -(-self.blocks // self.frame)
+
+    @property
+    def frame_errors(self) -> int:
+        """Each user's part of a frame counts alone."""
+        return sum(self.user_frame_errors)
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / max(self.frames * len(self.user_frame_errors), 1)
 
     @property
     def bits(self) -> int:
@@ -52,17 +68,17 @@ class ErrorCounts:
     def ber_interval(self) -> tuple[float, float]:
         """A 95% confidence interval for the BER.
 
-        Blocks are independent, but the errors within one are not. So this is the
+        Frames are independent, but the errors within one are not. So this is the
         Clopper-Pearson interval for the number of independent bits that would give the
-        variance seen between blocks. With no errors to show that variance, a block counts as
+        variance seen between frames. With no errors to show that variance, a frame counts as
         one bit, which is the worst case.
         """
         from scipy.special import betaincinv
 
         ber = self.ber
-        trials = float(self.blocks)
-        if 0 < ber < 1 and self.blocks > 1:
-            variance = self.squared_errors - self.bit_errors**2 / self.blocks
+        trials = float(self.frames)
+        if 0 < ber < 1 and self.frames > 1:
+            variance = self.squared_errors - self.bit_errors**2 / self.frames
             independent_variance = self.bit_errors * (1 - ber)
             trials = self.bits / max(variance / independent_variance, 1)
         wrong, right = trials * ber, trials * (1 - ber)
@@ -72,25 +88,31 @@ class ErrorCounts:
         )
 
     def __add__(self, other: "ErrorCounts") -> "ErrorCounts":
-        shapes = [(len(c.user_bit_errors), c.bits_per_user) for c in (self, other)]
+        shapes = [(len(c.user_bit_errors), c.bits_per_user, c.frame) for c in (self, other)]
         if shapes[0] != shapes[1]:
-            raise ValueError(f"cannot add counts for (users, bits) of {shapes[0]} and {shapes[1]}")
+            raise ValueError(
+                f"cannot add counts for (users, bits, frame) of {shapes[0]} and {shapes[1]}"
+            )
         return ErrorCounts(
             self.blocks + other.blocks,
             self.bits_per_user,
             tuple(map(add, self.user_bit_errors, other.user_bit_errors)),
             tuple(map(add, self.user_symbol_errors, other.user_symbol_errors)),
             self.squared_errors + other.squared_errors,
+            self.frame,
+            tuple(map(add, self.user_frame_errors, other.user_frame_errors)),
         )
 
 
-def from_native(counts: _native.ErrorCounts, bits_per_user: int) -> ErrorCounts:
+def from_native(counts: _native.ErrorCounts, bits_per_user: int, frame: int) -> ErrorCounts:
     return ErrorCounts(
         counts.blocks,
         bits_per_user,
         tuple(counts.bit_errors),
         tuple(counts.symbol_errors),
         counts.squared_errors,
+        frame,
+        tuple(counts.frame_errors),
     )
 
 
@@ -103,4 +125,4 @@ def count_errors(sent: ArrayLike, decoded: ArrayLike) -> ErrorCounts:
     sent = checks.binary("sent", sent, ("blocks", "users", "bits"))
     decoded = checks.binary("decoded", decoded, sent.shape)
     _, users, bits = sent.shape
-    return from_native(_native.ErrorTally(users, bits, 0).add(sent, decoded), bits)
+    return from_native(_native.ErrorTally(users, bits, 0, 1).add(sent, decoded), bits, 1)

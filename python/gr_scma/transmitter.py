@@ -11,9 +11,8 @@ from .codebook import Codebook, CodebookLike, load_codebook
 
 
 def native_codebook(codebook: Codebook) -> _native.Codebook:
-    if codebook.stokes:
-        raise ValueError(f"{codebook.name} holds Stokes vectors, and this needs complex codewords")
-    return _native.Codebook(codebook.codewords * codebook.graph.T[..., None])
+    points = codebook.codewords if codebook.stokes else codebook.codewords[..., None].view(float)
+    return _native.Codebook(points * codebook.graph.T[..., None, None])
 
 
 def native_mapper(codebook: Codebook, users: Iterable[int] | int | None) -> _native.CodewordMapper:
@@ -43,16 +42,28 @@ def encode(
 ) -> Array:
     """Maps bits (blocks, users, log2 M) to complex64 codewords (blocks, users, K).
 
-    `users` lists whose bits these are. The default is everyone's, in order.
+    `users` lists whose bits these are. The default is everyone's, in order. A Stokes
+    codebook gives float32 (blocks, users, K, 3).
     """
     book = load_codebook(codebook)
     mapper = native_mapper(book, users)
     bits = checks.binary("bits", bits, ("blocks", mapper.users, book.bits_per_codeword))
-    return mapper.map(bits).reshape(len(bits), mapper.users, book.resources)
+    words = mapper.map(bits).reshape(
+        len(bits), mapper.users, book.resources, 3 if book.stokes else 2
+    )
+    return words if book.stokes else words.view(np.complex64)[..., 0]
 
 
 def superpose(codewords: ArrayLike, powers: ArrayLike | None = None) -> Array:
-    """Adds codewords (blocks, users, K) to (blocks, K), each times the root of its power."""
-    words = checks.shaped("codewords", codewords, np.complex64, ("blocks", "users", "resources"))
-    _, users, resources = words.shape
-    return _native.Superposer(resources, checks.user_powers(powers, users).tolist()).add(words)
+    """Adds codewords (blocks, users, K) to (blocks, K), each times the root of its power.
+
+    Stokes vectors, with a last axis of 3, are added in Stokes space.
+    """
+    axes = ("blocks", "users", "resources")
+    stokes = (words := np.asarray(codewords)).shape[3:] == (3,)
+    kind = np.float32 if stokes else np.complex64
+    words = checks.shaped("codewords", words, kind, axes, (*axes, 3))
+    floats = words if stokes else np.ascontiguousarray(words)[..., None].view(np.float32)
+    blocks, users, resources, width = floats.shape
+    adder = _native.Superposer(resources * width, checks.user_powers(powers, users).tolist())
+    return adder.add(floats).view(kind).reshape(blocks, *words.shape[2:])

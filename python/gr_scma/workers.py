@@ -4,17 +4,18 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from . import checks
+from . import checks, cluster
 
 
 class Pool(NamedTuple):
     executor: Executor
-    workers: int
+    workers: Callable[[], int]
+    """A cluster's number changes."""
 
 
 def _exit_with_parent() -> None:
@@ -39,10 +40,25 @@ def local_pool(workers: int | None = None) -> Iterator[Pool]:
     if workers is None:
         has_affinity = hasattr(os, "sched_getaffinity")
         workers = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    workers = checks.integer("workers", workers, 1, 1024)
-    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _prepare_worker)
+    count = checks.integer("workers", workers, 1, 1024)
+    executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
     try:
         executor.submit(int).result()  # forks now, before a progress bar starts its thread
-        yield Pool(executor, workers)
+        yield Pool(executor, lambda: count)
+    except BrokenExecutor:
+        raise ValueError(
+            "a worker process died, perhaps out of memory: try fewer workers"
+        ) from None
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
+    """The workers of a Dask scheduler, or else local ones."""
+    if scheduler is None:
+        with local_pool(workers) as pool:
+            yield pool
+    else:
+        with cluster.connect(scheduler) as remote:
+            yield Pool(remote, remote.workers)

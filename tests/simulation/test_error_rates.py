@@ -34,7 +34,7 @@ def test_aff3cts_curves_with_its_doubled_noise_variance(peers, name, channel, it
     for ebn0_db, _, errors, _, ber in peer_curve(peers / f"curves/scma-uncoded-{name}.txt"):
         chain = Chain(link, ebn0_db, 0, int(min(errors / ber, 100 / ber + 2e6) / 12))
         chain.decoder.set_noise_variance(2 * codebook.noise_variance(ebn0_db))
-        if chain.count < 2e7:
+        if chain.frames < 2e7:
             assert_ber(chain.run(), ber, errors)
 
 

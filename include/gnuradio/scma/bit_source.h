@@ -1,21 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/codebook.h>
 #include <gnuradio/scma/vector_block.h>
 
 #include <optional>
 
 namespace gr::scma {
 
-/// Seeded random bits. Out: (users, bits) bytes.
+/// Seeded random bits. Out: `length` bytes, each 0 or 1.
 class SCMA_API bit_source : public vector_block
 {
 public:
     using sptr = std::shared_ptr<bit_source>;
 
     /// \param blocks how many to send; without it the stream is endless
-    bit_source(const codebook& book,
+    bit_source(size_t length,
                uint64_t seed = 0,
                std::optional<uint64_t> blocks = {},
                uint64_t first_block = 0);

@@ -15,15 +15,25 @@ struct channel_options {
     int resources = 1;
     /// 1 for a superimposed signal, or the number of users when each has its own gains.
     int transmitters = 1;
+    int antennas = 1;
+    /// Values sent on a resource: 1, or 2 for a Jones vector.
+    int polarizations = 1;
     fading kind = fading::none;
-    /// (transmitters, resources), for fading::fixed.
+    /// Whether Rayleigh gains are the same on all of a transmitter's resources.
+    bool flat = false;
+    /// Blocks for which Rayleigh gains stay the same.
+    uint64_t coherence = 1;
+    /// The variance of Rayleigh gains from one polarization to the other.
+    double cross_variance = 1;
+    /// (transmitters, resources, antennas, polarizations), for fading::fixed.
     std::vector<gr_complex> gains;
     /// Variance of the complex Gaussian error on the reported gains.
     double estimation_error = 0;
     uint64_t seed = 0;
 };
 
-/// y[k] = sum over t of gain[t, k] x[t, k], plus complex Gaussian noise.
+/// y[k, a] = sum over t and p of gain[t, k, a, p] x[t, k, p], plus complex Gaussian
+/// noise.
 ///
 /// Every random number is a function of the seed and the block's index, so a stream may
 /// be cut into calls anywhere, and its parts may run in any order.
@@ -33,11 +43,18 @@ public:
     explicit channel_model(channel_options options);
 
     /// Complex values in one block of each stream.
-    size_t input_length() const { return d_options.transmitters * output_length(); }
-    size_t output_length() const { return d_options.resources; }
+    size_t input_length() const
+    {
+        return size_t(d_options.transmitters) * d_options.resources *
+               d_options.polarizations;
+    }
+    size_t output_length() const
+    {
+        return size_t(d_options.resources) * d_options.antennas;
+    }
     size_t gains_length() const
     {
-        return d_options.kind == fading::none ? 0 : input_length();
+        return d_options.kind == fading::none ? 0 : input_length() * d_options.antennas;
     }
 
     /// \param gains receives the estimated gains, unless it is null
@@ -50,6 +67,11 @@ public:
 
 private:
     void draw_gains(gr_complex* gains, uint64_t first_block, size_t blocks) const;
+
+    void combine(const gr_complex* gains,
+                 const gr_complex* sent,
+                 gr_complex* received,
+                 size_t blocks) const;
 
     channel_options d_options;
 };

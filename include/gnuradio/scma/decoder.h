@@ -1,28 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/detector.h>
+#include <gnuradio/scma/decoder_ports.h>
 #include <gnuradio/scma/vector_block.h>
-
-#include <optional>
 
 namespace gr::scma {
 
-/// Bits are decided from the extrinsic LLR plus the prior. Soft bits are LLRs with GNU
-/// Radio's sign, positive for 1.
-enum class decoder_output { bits, llrs, soft_bits };
-
-struct decoder_ports {
-    gain_layout gains = gain_layout::none;
-    /// Without a value, the block has an input for it.
-    std::optional<float> noise_variance;
-    bool priors = false;
-    decoder_output output = decoder_output::bits;
-};
-
-/// In: samples, then whichever of gains, noise variance and priors the ports ask for.
-/// Out: (users, bits) bytes or floats.
-class SCMA_API decoder : public vector_block
+/// Out: (users, bits) bytes or floats. Bits are decided from the extrinsic LLR plus the
+/// prior.
+class SCMA_API decoder : public vector_block, public observation_inputs
 {
 public:
     using sptr = std::shared_ptr<decoder>;
@@ -31,16 +17,11 @@ public:
 
     int iterations() const { return d_detector->iterations(); }
     void set_iterations(int iterations) { d_detector->set_iterations(iterations); }
-    void set_noise_variance(float noise_variance);
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
-    observation observe(size_t blocks, const gr_vector_const_void_star& in) const;
-
     std::shared_ptr<detector> d_detector;
-    decoder_ports d_ports;
-    std::atomic<float> d_noise_variance = 0;
     std::vector<float> d_llrs;
 };
 

@@ -2,19 +2,28 @@
 #pragma once
 
 #include <gnuradio/scma/codebook.h>
+#include <gnuradio/scma/polarization.h>
 
 #include <atomic>
 #include <memory>
 
 namespace gr::scma {
 
-enum class algorithm { mpa, max_log };
+/// Sum-product, its max-log approximation, expectation propagation, and the exact
+/// posteriors over all M^J blocks.
+enum class algorithm { mpa, max_log, epa, ml };
+
+/// What is subtracted for a detected tier: its decisions, or its posterior means.
+enum class cancellation { hard, soft };
+
+constexpr int max_antennas = 16;
 
 /// Flooding updates all resources from the last iteration's messages. Serial lets each
 /// resource use what the ones before it have just found, and converges sooner.
 enum class schedule { flooding, serial };
 
-/// What one block of gains holds: nothing, (resources) or (users, resources).
+/// What one block of gains holds: nothing, (resources, antennas) or (users, resources,
+/// antennas). A Stokes codebook's are per resource: (resources, 2 received, 2 sent).
 enum class gain_layout { none, per_resource, per_user };
 
 struct detector_options {
@@ -23,6 +32,15 @@ struct detector_options {
     scma::schedule schedule = schedule::flooding;
     /// Stop a block once an iteration leaves all its decisions unchanged.
     bool early_stopping = false;
+    /// A block's samples are (resources, antennas), or for a Stokes codebook (resources,
+    /// 2).
+    int antennas = 1;
+    stokes_mapping mapping = stokes_mapping::root;
+    /// Above 1, the users form this many equal runs, which are detected and cancelled in
+    /// turn, the strongest first.
+    int tiers = 1;
+    scma::cancellation cancellation = cancellation::soft;
+    int passes = 1;
 };
 
 /// What the receiver knows about a run of blocks. Arrays have one row a block.
@@ -38,9 +56,10 @@ struct observation {
     const float* priors = nullptr;
 };
 
+class canceller;
 struct factor_graph;
 
-/// Multi-user detection by message passing, one block in each SIMD lane.
+/// Multi-user detection, one block in each SIMD lane.
 /// All methods may be called from several threads at once.
 class SCMA_API detector
 {
@@ -59,6 +78,9 @@ public:
     /// Joint hypotheses in one block, summed over the resources.
     size_t hypotheses() const;
 
+    /// Roughly the work in one block, in updates of a hypothesis.
+    size_t cost() const;
+
     /// A number of blocks that fills whole vectors and takes some milliseconds.
     size_t batch_blocks() const;
 
@@ -67,10 +89,15 @@ public:
     size_t gains_length(gain_layout layout) const;
     size_t llrs_length() const;
 
+    /// `blocks` of an observation's blocks, from `first` on.
+    observation part(observation input, size_t first, size_t blocks) const;
+
 private:
+    codebook d_book;
     detector_options d_options;
     std::atomic<int> d_iterations;
     std::unique_ptr<const factor_graph> d_graph;
+    std::unique_ptr<canceller> d_canceller;
 };
 
 } // namespace gr::scma

@@ -6,7 +6,7 @@
 
 namespace gr::scma {
 
-/// In: (users, bits) bytes. Out: (users, resources) complex codewords.
+/// In: (users, bits) bytes. Out: (users, resources) complex values or Stokes vectors.
 class SCMA_API encoder : public vector_block
 {
 public:

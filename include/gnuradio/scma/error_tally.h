@@ -13,7 +13,8 @@ struct error_counts {
     uint64_t blocks = 0;
     std::vector<uint64_t> bit_errors;    ///< for each user
     std::vector<uint64_t> symbol_errors; ///< for each user
-    /// Sum over blocks of (bit errors in the block)², which gives the BER's variance.
+    std::vector<uint64_t> frame_errors;  ///< for each user
+    /// Sum over frames of (bit errors in the frame)², which gives the BER's variance.
     uint64_t squared_errors = 0;
 };
 
@@ -22,7 +23,8 @@ class SCMA_API error_tally
 {
 public:
     /// \param window blocks that the running BER looks back over; 0 for all of them
-    error_tally(int users, int bits_per_user, size_t window = 0);
+    /// \param frame blocks that share a code word or a fade, and so err together
+    error_tally(int users, int bits_per_user, size_t window = 0, uint64_t frame = 1);
 
     size_t block_length() const { return d_counts.bit_errors.size() * d_bits_per_user; }
 
@@ -37,8 +39,11 @@ private:
     uint32_t count_block(const uint8_t* sent, const uint8_t* decoded);
 
     size_t d_bits_per_user;
+    uint64_t d_frame;
     error_counts d_counts;
-    std::vector<uint32_t> d_window; // a ring of the latest blocks' errors
+    uint64_t d_frame_in_hand = 0, d_frame_errors = 0;
+    std::vector<uint64_t> d_last_bad_frame; // for each user, counting from 1
+    std::vector<uint32_t> d_window;         // a ring of the latest blocks' errors
     uint64_t d_window_errors = 0;
 };
 

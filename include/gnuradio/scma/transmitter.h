@@ -18,33 +18,35 @@ public:
     explicit codeword_mapper(const codebook& book, std::vector<int> users = {});
 
     int users() const { return d_users; }
-    int resources() const { return d_resources; }
+    /// Floats in a codeword: resources times the codebook's dimensions.
+    int length() const { return d_length; }
     int bits_per_codeword() const { return d_bits; }
 
-    /// (blocks, users, bits) to (blocks, users, resources). Reads each byte's lowest bit.
-    void map(const uint8_t* bits, gr_complex* codewords, size_t blocks) const;
+    /// (blocks, users, bits) to (blocks, users, length). Reads each byte's lowest bit.
+    void map(const uint8_t* bits, float* codewords, size_t blocks) const;
 
 private:
     int d_users;
-    int d_resources;
+    int d_length;
     int d_bits;
-    std::vector<gr_complex> d_table; // (users, size, resources)
+    std::vector<float> d_table; // (users, size, length)
 };
 
 /// Adds users' codewords, each scaled by the square root of its power.
 class SCMA_API superposer
 {
 public:
-    superposer(int resources, const std::vector<float>& powers);
+    /// \param length floats in a codeword
+    superposer(int length, const std::vector<float>& powers);
 
     int users() const { return d_amplitudes.size(); }
-    int resources() const { return d_resources; }
+    int length() const { return d_length; }
 
-    /// (blocks, users, resources) to (blocks, resources).
-    void add(const gr_complex* codewords, gr_complex* sum, size_t blocks) const;
+    /// (blocks, users, length) to (blocks, length).
+    void add(const float* codewords, float* sum, size_t blocks) const;
 
 private:
-    int d_resources;
+    int d_length;
     std::vector<float> d_amplitudes;
 };
 

@@ -1,25 +1,25 @@
-"""`scma ber`."""
+"""`scma ber`"""
 
+import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..channels import MODELS
-from ..codebook import Codebook
 from ..codebook.builtin import NAMES
-from ..detection import ALGORITHMS, SCHEDULES
-from ..simulation.link import Link
-from ..simulation.sweep import Limits, Point, run_point
-from ..workers import Pool, local_pool
-from . import codebook_options
+from ..simulation import results
+from ..simulation.curve import Crossing, Curve, Point
+from ..simulation.study import Study
+from ..simulation.sweep import Limits
+from . import codebook_options, link_options
 from .terminal import print_json, printable, progress_bar
-from .values import gain_list, number_list, whole_number
+from .values import number_list, whole_number
 
 ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
 
 
 def configure(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("link").add_argument
+    add = parser.add_argument
     add(
         "--codebook",
         action="append",
@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="NAME|FILE",
         help=f"a file, or one of {', '.join(NAMES)}; repeat it to compare",
     )
-    add("--channel", default="awgn", metavar="NAME", help=f"{', '.join(MODELS)} (default: awgn)")
+    add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--ebn0",
         type=number_list,
@@ -35,157 +35,139 @@ def configure(parser: ArgumentParser) -> None:
         metavar="DB",
         help="start:step:stop, or a list such as 0,2,4 (default: %(default)s)",
     )
-    add(
-        "--gains",
-        type=gain_list,
-        metavar="LIST",
-        help="for a fixed channel: K gains on the downlink, K for each user on the uplink",
-    )
-    add(
-        "--estimation-error",
-        type=float,
-        default=0.0,
-        metavar="VARIANCE",
-        help="of the error on the gains that the detector is told",
-    )
-
-    add = parser.add_argument_group("detector").add_argument
-    add("--detector", default="mpa", metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default: mpa)")
-    add("--iterations", type=whole_number, default=6, metavar="N", help="(default: %(default)s)")
-    add("--schedule", default="flooding", metavar="NAME", help=" or ".join(SCHEDULES))
-    add("--early-stopping", action="store_true", help="stop a block when its decisions settle")
+    add("--target-ber", type=float, metavar="BER", help="instead, find the Eb/N0 that gives this")
+    link_options.configure(parser)
 
     add = parser.add_argument_group("effort").add_argument
-    add(
-        "--errors",
-        type=whole_number,
-        default=Limits.errors,
-        metavar="N",
-        help="end a point after this many bit errors (default: %(default)s)",
-    )
+    for flag, default, words in (
+        ("--errors", Limits.errors, "end a point after this many bit errors"),
+        ("--frame-errors", Limits.frame_errors, "and, with a code or slow fading, frame errors"),
+    ):
+        add(
+            flag,
+            type=whole_number,
+            default=default,
+            metavar="N",
+            help=f"{words} (default: {default})",
+        )
     add(
         "--max-blocks",
         type=whole_number,
-        default=Limits.blocks,
         metavar="N",
-        help="or after this many blocks (default: %(default)s)",
+        help="or after this many blocks (default: 1e7, or what --target-ber needs)",
     )
-    add("--seed", type=whole_number, default=0, metavar="N", help="(default: %(default)s)")
-    add(
-        "--workers", type=whole_number, metavar="N", help="flowgraphs at once (default: one a core)"
-    )
+    add("--max-seconds", type=float, default=math.inf, metavar="S", help="or after this long")
+    add("--min-ber", type=float, default=0, metavar="BER", help="end a curve once it is below this")
+    add = parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
+    add("--workers", type=whole_number, metavar="N", help="local processes (default: one a core)")
+    add("--scheduler", metavar="tcp://HOST:PORT", help="use this Dask cluster instead")
 
     codebook_options.configure(parser)
 
     add = parser.add_argument_group("output").add_argument
-    add("--per-user", action="store_true", help="also print each user's BER")
+    add("--per-user", action="store_true", help="also show each user's BER")
     add("--json", action="store_true", help="print one JSON object instead of tables")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="save as it goes: .json, which resumes, .csv or .mat",
+    )
     add("--plot", type=Path, metavar="FILE", help="draw the curves to a PNG, PDF or SVG file")
 
 
-def make_link(codebook: Codebook, arguments: Namespace) -> Link:
-    return Link(
-        codebook,
-        channel=arguments.channel,
-        gains=arguments.gains,
-        estimation_error=arguments.estimation_error,
-        detector=arguments.detector,
-        iterations=arguments.iterations,
-        schedule=arguments.schedule,
-        early_stopping=arguments.early_stopping,
-        seed=arguments.seed,
-    )
+class WatchedStudy(Study):
+    update: Callable[[float, str], None]
+
+    def point(self, curve: Curve, ebn0_db: float, limits: Limits) -> Point:
+        with progress_bar(f"{curve.name} at {ebn0_db:g} dB") as self.update:
+            return super().point(curve, ebn0_db, limits)
+
+    def advance(self, curve: Curve, point: Point, limits: Limits) -> None:
+        super().advance(curve, point, limits)
+        self.update(limits.progress(curve.link, point), f"{point.counts.bit_errors:,} errors")
 
 
-def describe(link: Link) -> str:
-    return f"{link.channel}, {link.detector}, {link.iterations} {link.schedule} iterations"
+class Table:
+    def __init__(self, curve: Curve, per_user: bool) -> None:
+        self.link = link = curve.link
+        self.second = "ser" if link.code == "none" else "fer"
+        self.extras = [("tier", n) for n in range(link.tiers * (link.tiers > 1))]
+        self.extras += [("user", n) for n in range(link.codebook.users * per_user)]
 
-
-def megabits(point: Point) -> float:
-    return point.counts.bits / point.seconds / 1e6
-
-
-def table_row(point: Point, per_user: bool) -> str:
-    counts = point.counts
-    low, high = counts.ber_interval
-    row = ROW.format(
-        f"{point.ebn0_db:g}",
-        f"{counts.ber:.2e}" if counts.bit_errors else "0",
-        f"{low:.2e} to {high:.2e}" if counts.bit_errors else f"below {high:.2e}",
-        f"{counts.ser:.2e}" if counts.bit_errors else "0",
-        f"{counts.bits:,}",
-        f"{counts.bit_errors:,}",
-        f"{megabits(point):.1f}",
-    )
-    return row + "".join(f"  {ber:.2e}" for ber in counts.user_ber if per_user)
-
-
-def point_json(point: Point) -> dict[str, Any]:
-    fields = ("blocks", "bits", "bit_errors", "symbol_errors", "ber", "ber_interval", "ser")
-    return {
-        "ebn0_db": point.ebn0_db,
-        **{name: getattr(point.counts, name) for name in (*fields, "user_ber", "user_ser")},
-        "seconds": point.seconds,
-        "mbit_per_s": megabits(point),
-    }
-
-
-def curve_json(source: str, link: Link, points: list[Point]) -> dict[str, Any]:
-    settings = ("channel", "detector", "iterations", "schedule", "early_stopping", "seed")
-    return {
-        "codebook": source,
-        **{name: getattr(link, name) for name in settings},
-        "points": [point_json(point) for point in points],
-    }
-
-
-def watch_point(link: Link, ebn0_db: float, limits: Limits, pool: Pool) -> Point:
-    with progress_bar(f"{link.codebook.name} at {ebn0_db:g} dB") as update:
-
-        def report(point: Point) -> None:
-            update(limits.progress(point.counts), f"{point.counts.bit_errors:,} errors")
-
-        return run_point(link, ebn0_db, limits, pool, report)
-
-
-def run_curve(link: Link, limits: Limits, pool: Pool, arguments: Namespace) -> list[Point]:
-    book = link.codebook
-    if not arguments.json:
+    def header(self) -> str:
+        book = self.link.codebook
         shape = f"{book.users} users on {book.resources} resources, M = {book.size}"
-        print(f"{printable(book.name)} ({shape}): {describe(link)}")
-        header = ROW.format("Eb/N0 dB", "BER", "95% interval", "SER", "bits", "errors", "Mbit/s")
-        users = range(book.users if arguments.per_user else 0)
-        print(header + "".join(f"{f'user {user}':>10}" for user in users), flush=True)
-    points = []
-    for ebn0_db in arguments.ebn0:
-        points.append(watch_point(link, ebn0_db, limits, pool))
+        names = ("Eb/N0 dB", "BER", "95% interval", self.second.upper(), "bits", "errors", "Mbit/s")
+        extras = "".join(f"{f'{kind} {n}':>10}" for kind, n in self.extras)
+        return f"{printable(book.name)} ({shape}): {self.link}\n{ROW.format(*names)}{extras}"
+
+    def row(self, point: Point) -> str:
+        def rate(value: float) -> str:
+            return f"{value:.2e}" if value else "0"
+
+        cells = results.point_json(self.link, point)
+        low, high = cells["ber_interval"]
+        return ROW.format(
+            f"{point.ebn0_db:g}",
+            rate(cells["ber"]),
+            f"{low:.2e} to {high:.2e}" if cells["ber"] else f"below {high:.2e}",
+            rate(cells[self.second]),
+            f"{cells['bits']:,}",
+            f"{cells['bit_errors']:,}",
+            f"{cells['mbit_per_s']:.{1 if cells['mbit_per_s'] > 1 else 3}f}",
+        ) + "".join(f"{rate(cells[f'{kind}_ber'][n]):>10}" for kind, n in self.extras)
+
+
+def verdict(ber: float, crossing: Crossing | None) -> str:
+    if not crossing:
+        return f"BER {ber:g} was not reached, or --max-blocks is too low to see it"
+    return "BER {:g} at {:.2f} dB (95%: {:.2f} to {:.2f})".format(ber, *crossing)
+
+
+def run_curve(study: Study, curve: Curve, limits: Limits, arguments: Namespace) -> dict[str, Any]:
+    def say(text: str) -> None:
         if not arguments.json:
-            print(table_row(points[-1], arguments.per_user), flush=True)
-    return points
+            print(text, flush=True)
+
+    table, points, found = Table(curve, arguments.per_user), [], {}
+    say("\n" * (curve is not study.curves[0]) + table.header())
+    if (target := arguments.target_ber) is None:
+        for point in study.sweep(curve, arguments.ebn0, limits, arguments.min_ber):
+            points.append(point)
+            say(table.row(point))
+    else:
+        crossing, points = study.search(curve, target, limits), curve.points
+        say("\n".join([*map(table.row, points), verdict(target, crossing)]))
+        found = {
+            "target_ber": target,
+            "required_ebn0_db": crossing and crossing.ebn0_db,
+            "required_ebn0_interval": crossing and crossing[1:],
+        }
+    rows = [results.point_json(curve.link, point) for point in points]
+    return {**results.settings(curve.link), **found, "points": rows}
 
 
 def run(arguments: Namespace) -> None:
-    links = [
-        make_link(codebook_options.load(source, arguments), arguments)
-        for source in arguments.codebook
-    ]
-    limits = Limits(arguments.errors, arguments.max_blocks)
+    books = [codebook_options.load(source, arguments) for source in arguments.codebook]
+    links = [link_options.make_link(book, arguments) for book in books]
+    if (blocks := arguments.max_blocks) is None:
+        blocks = Limits.blocks if arguments.target_ber is None else 2**48
+    limits = Limits(arguments.errors, blocks, arguments.max_seconds, arguments.frame_errors)
     for ebn0_db in arguments.ebn0:
-        links[0].codebook.noise_variance(ebn0_db)
+        books[0].noise_variance(ebn0_db)
     if arguments.plot:
         from ..plotting import curves, figure
 
         figure.check_destination(arguments.plot)
 
-    results: list[list[Point]] = []
-    with local_pool(arguments.workers) as pool:
-        for link in links:
-            if results and not arguments.json:
-                print()
-            results.append(run_curve(link, limits, pool, arguments))
-
+    study = WatchedStudy(links, arguments.out)
+    with study.running(arguments.workers, arguments.scheduler):
+        reports = [
+            {"codebook": source} | run_curve(study, curve, limits, arguments)
+            for source, curve in zip(arguments.codebook, study.curves, strict=True)
+        ]
     if arguments.json:
-        print_json({"curves": list(map(curve_json, arguments.codebook, links, results))})
+        print_json({"curves": reports})
     if arguments.plot:
-        labelled = list(zip((link.codebook.name for link in links), results, strict=True))
-        figure.save(curves.draw_curves(labelled, describe(links[0])), arguments.plot)
+        figure.save(curves.draw_curves(study.curves, per_user=arguments.per_user), arguments.plot)

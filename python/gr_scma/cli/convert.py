@@ -1,7 +1,9 @@
 """`scma convert`."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from ..formats import holds_results
 from ..formats.writing import WRITERS
 from . import codebook_options
 from .terminal import print_json, printable
@@ -9,17 +11,26 @@ from .terminal import print_json, printable
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="IN", help="a codebook file or a built-in name")
+    add("source", metavar="IN", help="a codebook, or results of `scma ber --out`")
     add("target", metavar="OUT", help=f"the file to write: {', '.join(WRITERS)}")
     add("--json", action="store_true", help="print one JSON object")
     codebook_options.configure(parser)
 
 
 def run(arguments: Namespace) -> None:
-    codebook = codebook_options.load(arguments.source, arguments)
-    codebook.save(arguments.target)
-    users, resources, size = codebook.users, codebook.resources, codebook.size
-    if arguments.json:
-        print_json({"out": arguments.target, "users": users, "resources": resources, "size": size})
+    if holds_results(arguments.source):
+        from ..simulation import results
+
+        curves = results.load_results(arguments.source)
+        results.save(curves, Path(arguments.target))
+        facts = {"curves": len(curves), "points": sum(len(curve.points) for curve in curves)}
+        words = "{curves} curves, {points} points"
     else:
-        print(f"{printable(arguments.target)}: {users} users, {resources} resources, M = {size}")
+        book = codebook_options.load(arguments.source, arguments)
+        book.save(arguments.target)
+        facts = {"users": book.users, "resources": book.resources, "size": book.size}
+        words = "{users} users, {resources} resources, M = {size}"
+    if arguments.json:
+        print_json({"out": arguments.target, **facts})
+    else:
+        print(f"{printable(arguments.target)}: {words.format(**facts)}")

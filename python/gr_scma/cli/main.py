@@ -14,8 +14,8 @@ COMMANDS = {
     "ber": "measure error rates over a range of Eb/N0",
     "info": "measure codebooks, and compare them side by side",
     "list": "show the built-in codebooks",
-    "convert": "write a codebook in another format",
-    "plot": "draw a codebook",
+    "convert": "write a codebook or results in another format",
+    "plot": "draw a codebook, or error-rate curves",
     "design": "make a codebook",
     "grc": "open GNU Radio Companion with the SCMA blocks",
 }

@@ -1,8 +1,9 @@
-"""`scma plot`."""
+"""`scma plot`"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ..formats import holds_results
 from ..plotting import figure
 from ..plotting.codebook import VIEWS, draw_codebook
 from . import codebook_options
@@ -11,15 +12,27 @@ from .terminal import printable
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="CODEBOOK", help="a built-in name or a file")
+    add("sources", nargs="+", metavar="SOURCE", help="a codebook, or results of `scma ber --out`")
     add("--out", type=Path, metavar="FILE", help="a PNG, PDF or SVG file (default: NAME.png)")
-    add("--view", action="append", choices=VIEWS, help="draw only this; may be repeated")
+    add("--view", action="append", choices=VIEWS, help="draw only this of a codebook; may repeat")
+    add("--per-user", action="store_true", help="add each user's BER to the curves")
+    add("--union-bound", action="store_true", help="add the union bound to the curves")
     codebook_options.configure(parser)
 
 
 def run(arguments: Namespace) -> None:
-    book = codebook_options.load(arguments.source, arguments)
-    path = arguments.out or Path(f"{Path(arguments.source).stem}.png")
+    first, *others = arguments.sources
+    path = arguments.out or Path(f"{Path(first).stem}.png")
     figure.check_destination(path)
-    figure.save(draw_codebook(book, arguments.view or VIEWS), path)
+    if holds_results(first):
+        from ..plotting.curves import draw_curves
+        from ..simulation import load_results
+
+        curves = [curve for source in arguments.sources for curve in load_results(source)]
+        drawn = draw_curves(curves, per_user=arguments.per_user, union_bound=arguments.union_bound)
+    elif others:
+        raise ValueError(f"{first} isn't a results file, and codebooks are drawn one at a time")
+    else:
+        drawn = draw_codebook(codebook_options.load(first, arguments), arguments.view or VIEWS)
+    figure.save(drawn, path)
     print(f"wrote {printable(str(path))}")

@@ -3,6 +3,7 @@
 import math
 import re
 from argparse import ArgumentTypeError
+from fractions import Fraction
 
 MOST_POINTS = 1000
 
@@ -19,6 +20,13 @@ def _whole(value: float) -> int:
     if not value.is_integer():
         raise ValueError(value)
     return int(value)
+
+
+def fraction(text: str) -> float:
+    try:
+        return float(Fraction(text))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise ArgumentTypeError(f"cannot read {text!r}: write 1/2 or 0.5") from None
 
 
 def _items(text: str) -> list[str]:

@@ -123,16 +123,41 @@ class Codebook:
         """Mean energy of a codeword, over all users."""
         return self._energy
 
-    def noise_variance(self, ebn0_db: float, rate: float = 1.0) -> float:
+    @cached_property
+    def _jones_energies(self) -> Array:
+        """Mean |S|² and |S| of the superimposed vectors, summed over resources, for each user."""
+        lengths = [
+            np.linalg.norm(self.superimposed(k, 2**21), axis=1) for k in range(self.resources)
+        ]
+        return np.sum([[np.mean(each**2), np.mean(each)] for each in lengths], 0) / self.users
+
+    def superimposed(self, resource: int, most: int = 2**16) -> Array:
+        """Every sum of the users' points on a resource, or if there are more, `most` at random."""
+        own = self._codewords[self.graph[resource], resource]
+        count, rng = self.size ** len(own), np.random.default_rng(0)
+        sums = np.zeros((min(count, most), *own.shape[2:]), own.dtype)
+        for place, points in enumerate(own):
+            if count > most:
+                sums += points[rng.integers(self.size, size=most)]
+            else:
+                sums += points[np.arange(count) // self.size**place % self.size]
+        return sums
+
+    def noise_variance(
+        self, ebn0_db: float, rate: float = 1.0, stokes_mapping: str = "root"
+    ) -> float:
         """N0 at this Eb/N0. `rate` is information bits over transmitted bits.
 
         Eb is the mean energy that the users send, each counted alone, over the bits they carry.
+        For a Stokes codebook it counts the Jones vectors, so it depends on their mapping.
         """
         if abs(ebn0_db := checks.finite("Eb/N0", ebn0_db)) > 100:
             raise ValueError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db:g}")
         if not 0 < (rate := checks.finite("the code rate", rate)) <= 1:
             raise ValueError(f"the code rate must be above 0 and at most 1, not {rate:g}")
-        return float(self.energy / (self.bits_per_codeword * rate) * 10 ** (-ebn0_db / 10))
+        rooted = checks.choose("Stokes mapping", stokes_mapping, {"root": True, "printed": False})
+        energy = self._jones_energies[int(rooted)] if self.stokes else self.energy
+        return float(energy / (self.bits_per_codeword * rate) * 10 ** (-ebn0_db / 10))
 
     def normalized(self) -> "Codebook":
         """The same codebook at mean codeword energy 1."""

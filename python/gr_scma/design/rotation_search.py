@@ -146,7 +146,7 @@ def search(
             f"{problem.width} users on a resource make {sums:,} sums, and MED-U is searched over "
             f"at most {MOST_SUMS:,}. Use a sparser graph, or a smaller M"
         )
-    generations = int(np.clip(2**15 * space.angles // sums, 8, 50 * space.angles))
+    generations = int(np.clip(2**13 * space.angles // sums, 8, 50 * space.angles))
     if epsilon is None:
         widest = problem.maximize(lambda a: problem.least(a, problem.resources)[0], 8, rng)
         epsilon = widest / 2

@@ -65,3 +65,12 @@ def _text(text: str, path: Path, options: Options) -> Stored | Array:
     if suffix == ".cb" or aff3ct.recognises(rows):
         return aff3ct.read(rows)
     return table.read(rows, options)
+
+
+def holds_results(source: str) -> bool:
+    """Whether this names a file of error rates, rather than a codebook."""
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            return b'"gr-scma results"' in file.read(MAX_FILE_BYTES).replace(b"\0", b"")
+    except (OSError, RuntimeError):
+        return False

@@ -27,18 +27,18 @@ FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 REPLACEMENTS = FULL_WIDTH | {odd: plain for plain, odds in PLAIN.items() for odd in odds}
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, limit: int = MAX_TEXT_BYTES) -> str:
     """Bytes that aren't Unicode are taken as Windows-1252. Code pages agree on the digits."""
     encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), "utf-8")
     even, odd = content[:400:2], content[1:400:2]
     if encoding == "utf-8" and 2 * max(even.count(0), odd.count(0)) > len(even):
         encoding = "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
     try:
-        text = content[:MAX_TEXT_BYTES].decode(encoding)
+        text = content[:limit].decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise ValueError(f"byte {error.start}: not a codebook, or damaged text") from None
-        text = content[:MAX_TEXT_BYTES].removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = content[:limit].removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if binary := re.search(r"[\0-\x08\x0e-\x1f]", text):
@@ -46,8 +46,8 @@ def decode(content: bytes) -> str:
             f"character {binary.start()} isn't text, and the file isn't .mat (v5 to v7.3), .npy "
             "or .npz either. From MATLAB or Octave, use save -v7; from a spreadsheet, CSV"
         )
-    if len(content) > MAX_TEXT_BYTES:
-        raise ValueError(f"a text file may be at most {MAX_TEXT_BYTES >> 20} MiB")
+    if len(content) > limit:
+        raise ValueError(f"a text file may be at most {limit >> 20} MiB")
     return text
 
 

@@ -86,19 +86,9 @@ def _draw_users(part: Any, book: Codebook) -> None:
                 )
 
 
-def _superimposed(points: Array) -> Array:
-    """From the (users, M, dimensions) points on a resource: all sums, or a sample of them."""
-    users, size, _ = points.shape
-    if size**users <= MOST_POINTS:
-        symbols = np.indices((size,) * users).reshape(users, size**users)
-    else:
-        symbols = np.random.default_rng(0).integers(size, size=(users, MOST_POINTS))
-    return np.asarray(points[np.arange(users)[:, None], symbols].sum(0))
-
-
 def _draw_resources(part: Any, book: Codebook) -> None:
-    graph = book.graph[:MOST_RESOURCES]
-    sums = [_superimposed(_points(book)[row, :, k]) for k, row in enumerate(graph)]
+    sums = [book.superimposed(k, MOST_POINTS) for k in range(min(book.resources, MOST_RESOURCES))]
+    sums = sums if book.stokes else [points[:, None].view(float) for points in sums]
     radius = max(float(np.linalg.norm(points, axis=-1).max()) for points in sums)
     titles = [f"resource {k}" + ", sampled" * (len(s) == MOST_POINTS) for k, s in enumerate(sums)]
     for k, axes in enumerate(_panels(part, titles, radius, book.stokes)):

@@ -1,28 +1,98 @@
 """Error-rate curves."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..simulation.sweep import Point
+from ..simulation.curve import Curve
+from ..simulation.results import settings
 from .figure import MARKERS, literal, new_figure
 
 
-def draw_curves(curves: Sequence[tuple[str, Sequence[Point]]], title: str) -> Figure:
-    """BER with its 95% interval. A point without errors shows its upper bound as an arrow."""
-    figure = new_figure(6, 4.4)
-    axes = figure.subplots()
-    for index, (label, points) in enumerate(curves):
-        rows = sorted((p.ebn0_db, p.counts.ber, *p.counts.ber_interval) for p in points)
-        ebn0, ber, low, high = np.array(rows).reshape(-1, 4).T
-        seen, colour = ber > 0, f"C{index % 10}"
-        style = {"color": colour, "marker": MARKERS[index % len(MARKERS)], "markersize": 4}
-        axes.plot(ebn0[seen], ber[seen], label=literal(label), **style)
-        axes.vlines(ebn0[seen], low[seen], high[seen], color=colour, linewidth=1)
-        axes.plot(ebn0[~seen], high[~seen], color=colour, marker=r"$\downarrow$", linestyle="")
-    axes.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel="Bit error rate", title=literal(title))
+def labels(curves: Sequence[Curve]) -> list[str]:
+    """Each curve's name, and the settings that tell it from the others."""
+    each = [settings(curve.link) for curve in curves]
+    varied = [
+        key for key in each[0] if key != "gains" and any(s[key] != each[0][key] for s in each)
+    ]
+
+    def words(key: str, value: Any) -> str:
+        return value if isinstance(value, str) else f"{key.replace('_', ' ')} {value}"
+
+    return [
+        ", ".join([curve.name, *(words(key, own[key]) for key in varied)])
+        for curve, own in zip(curves, each, strict=True)
+    ]
+
+
+def style(index: int) -> dict[str, Any]:
+    return {"color": f"C{index % 10}", "marker": MARKERS[index % len(MARKERS)], "markersize": 4}
+
+
+def plot_curve(axes: Any, curve: Curve, label: str, index: int, rate: str = "ber") -> None:
+    """The BER has its 95% interval, and without errors an arrow at its upper bound."""
+    ebn0, values, own = curve.ebn0_db, getattr(curve, rate), style(index)
+    seen = values > 0
+    axes.plot(ebn0[seen], values[seen], label=literal(label), **own)
+    if rate == "ber":
+        low, high = curve.ber_interval.T
+        axes.vlines(ebn0[seen], low[seen], high[seen], color=own["color"], linewidth=1)
+        axes.plot(
+            ebn0[~seen], high[~seen], color=own["color"], marker=r"$\downarrow$", linestyle=""
+        )
+
+
+def finish(axes: Any, title: str, rate: str = "ber") -> None:
+    name = {"ber": "Bit", "ser": "Symbol", "fer": "Frame"}[rate]
+    axes.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel=f"{name} error rate")
+    axes.set_title(literal(title), fontsize=10, wrap=True)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
-    axes.legend()
+    axes.legend(fontsize=8, loc="lower left")
+
+
+def _plot_parts(axes: Any, curve: Curve, kind: str, index: int) -> None:
+    rates = getattr(curve, f"{kind}_ber")
+    lines = axes.plot(
+        curve.ebn0_db,
+        np.where(rates > 0, rates, np.nan),
+        ":",
+        color=style(index)["color"],
+        linewidth=0.9,
+    )
+    lines[0].set_label(f"each {kind}")
+
+
+def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
+    from ..design import union_bound
+
+    link = curve.link
+    if link.code != "none" or link.antennas > 1 or link.fading.endswith("sc"):
+        raise ValueError("the union bound is for one antenna, independent gains and no code")
+    ebn0 = np.linspace(curve.ebn0_db[0], curve.ebn0_db[-1], 15)
+    bounds = [union_bound(link.codebook, value, link.channel) for value in ebn0]
+    values = [bound.value if bound.value < 0.5 else np.nan for bound in bounds]
+    label = "union bound" + ", likeliest events" * (not bounds[0].exact)
+    axes.plot(ebn0, values, "--", color=style(index)["color"], linewidth=1, label=label)
+
+
+def draw_curves(
+    curves: Sequence[Curve], *, per_user: bool = False, union_bound: bool = False
+) -> Figure:
+    if not (curves := [curve for curve in curves if curve.measured]):
+        raise ValueError("the results hold no points yet")
+    figure = new_figure(6, 4.4)
+    axes = figure.subplots()
+    for index, (curve, label) in enumerate(zip(curves, labels(curves), strict=True)):
+        plot_curve(axes, curve, label, index)
+        if per_user or curve.link.tiers > 1:
+            _plot_parts(axes, curve, "user" if per_user else "tier", index)
+        if union_bound:
+            _plot_bound(axes, curve, index)
+    shared = {str(curve.link) for curve in curves}
+    finish(axes, shared.pop() if len(shared) == 1 else "")
+    if union_bound:
+        axes.set_ylim(bottom=min(curve.ber_interval[:, 1].min() for curve in curves) / 5, top=1)
     return figure

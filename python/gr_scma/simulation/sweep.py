@@ -1,5 +1,7 @@
-"""Running one Eb/N0 point on several workers, with a result that ignores their number."""
+"""Runs points as units of work. The counts depend on neither the workers nor any pause."""
 
+import math
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -9,50 +11,71 @@ from dataclasses import dataclass
 from .. import checks
 from ..counting import ErrorCounts
 from ..workers import Pool
+from .curve import Point
 from .link import Chain, Link
 
-# Units double from the first cost to the last, about 2 ms to 250 ms of one core. Short ones
+# Units double from the first cost to the last, about 2 ms to 500 ms of one core. Short ones
 # end an easy point early, and long ones hide the cost of starting a flowgraph.
 FIRST_UNIT_COST = 2**25
-LAST_UNIT_COST = 2**32
+LAST_UNIT_COST = 2**33
+
+_starting = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Limits:
-    """A point ends with the first unit of work that reaches either."""
+    """A point ends with the first unit of work that brings both kinds of error up to their
+    numbers, or that uses up the blocks or the seconds."""
 
     errors: int = 1000
     blocks: int = 10_000_000
+    seconds: float = math.inf
+    frame_errors: int = 30
 
     def __post_init__(self) -> None:
         checks.integer("the number of errors", self.errors, 1)
         checks.integer("the number of blocks", self.blocks, 1, 2**48)
+        checks.integer("the number of frame errors", self.frame_errors, 1)
+        if not self.seconds > 0:
+            raise ValueError(f"a point's time must be positive, not {self.seconds}")
 
-    def progress(self, counts: ErrorCounts) -> float:
-        return max(counts.bit_errors / self.errors, counts.blocks / self.blocks)
+    def frames(self, link: Link) -> int:
+        return math.ceil(self.blocks / link.frame_blocks)
+
+    def progress(self, link: Link, point: Point) -> float:
+        counts = point.counts
+        frames = counts.frame_errors / self.frame_errors if counts.frame > 1 else math.inf
+        errors = min(counts.bit_errors / self.errors, frames)
+        return max(errors, counts.frames / self.frames(link), point.seconds / self.seconds)
 
 
-@dataclass(frozen=True)
-class Point:
-    ebn0_db: float
-    counts: ErrorCounts
-    seconds: float
-
-
-def units(link: Link, limit: int) -> Iterator[tuple[int, int]]:
-    """(first block, count) of each unit. The cuts depend on the link alone."""
+def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
+    """(first frame, count) of each unit. Between the ends, the cuts depend on the link alone."""
+    step = link.batch_frames
     shortest, longest = (
-        max(cost // link.cost // 16, 1) * 16 for cost in (FIRST_UNIT_COST, LAST_UNIT_COST)
+        max(cost // link.cost // step, 1) * step for cost in (FIRST_UNIT_COST, LAST_UNIT_COST)
     )
-    first = 0
-    while first < limit:
-        count = min(max(first, shortest), longest, limit - first)
-        yield first, count
-        first += count
+    cut = 0
+    while start < limit:
+        cut += min(max(cut, shortest), longest)
+        if cut > start:
+            yield start, min(cut, limit) - start
+            start = cut
 
 
-def run_unit(link: Link, ebn0_db: float, first_block: int, count: int) -> ErrorCounts:
-    return Chain(link, ebn0_db, first_block, count).run()
+def run_unit(link: Link, ebn0_db: float, first_frame: int, frames: int) -> ErrorCounts:
+    # Starting maps each buffer twice at neighbouring addresses, which another thread of a Dask
+    # worker can spoil by mapping memory in between.
+    with _starting:
+        for attempts_left in (2, 1, 0):
+            chain = Chain(link, ebn0_db, first_frame, frames)
+            try:
+                chain.flowgraph.start()
+                break
+            except (RuntimeError, MemoryError):
+                if not attempts_left:
+                    raise
+    return chain.finish()
 
 
 def run_point(
@@ -61,20 +84,23 @@ def run_point(
     limits: Limits,
     pool: Pool,
     report: Callable[[Point], None] = lambda point: None,
+    point: Point | None = None,
 ) -> Point:
-    """Adds up units in order until a limit is reached. Units that ran ahead are dropped."""
-    started = time.perf_counter()
-    plan = units(link, limits.blocks)
+    """Adds units in order, to `point` if there is one. Units that ran ahead are dropped."""
+    started = time.perf_counter() - (point.seconds if point else 0)
+    plan = units(link, point.counts.frames if point else 0, limits.frames(link))
     running: deque[Future[ErrorCounts]] = deque()
-    counts: ErrorCounts | None = None
-    while True:
-        while len(running) < pool.workers and (unit := next(plan, None)):
-            running.append(pool.executor.submit(run_unit, link, ebn0_db, *unit))
-        latest = running.popleft().result()
-        counts = counts + latest if counts else latest
-        point = Point(ebn0_db, counts, time.perf_counter() - started)
-        report(point)
-        if limits.progress(counts) >= 1:
-            for future in running:
-                future.cancel()
-            return point
+    try:
+        while not point or limits.progress(link, point) < 1:
+            # A queue keeps the workers busy, but is wasted if the point is about to end.
+            near_end = not point or limits.progress(link, point) > 0.8
+            wanted = pool.workers() * (1 if near_end else 2)
+            while len(running) < wanted and (unit := next(plan, None)):
+                running.append(pool.executor.submit(run_unit, link, ebn0_db, *unit))
+            latest = running.popleft().result()
+            counts = point.counts + latest if point else latest
+            report(point := Point(ebn0_db, counts, time.perf_counter() - started))
+    finally:
+        for future in running:
+            future.cancel()
+    return point

@@ -86,7 +86,7 @@ def power_imbalanced(
             return least - mpd
         # A cheap bound ranks the candidates that cannot win.
         if (distance := distance_bound(words)) > best.score:
-            best.offer(distance := least_distance(words), words)
+            best.offer(distance := least_distance(words, best.score), words)
         return -distance
 
     bounds = np.array([RATIOS, *[(-1.5, 1.5)] * (values - 1), *[(0, np.pi)] * (values - 1)])

@@ -54,10 +54,10 @@ def med(codebook: CodebookLike, *, normalize: bool = True) -> MinimumDistance:
     )
 
 
-def least_distance(codewords: Array) -> float:
-    """The MED of an array, for optimisers."""
+def least_distance(codewords: Array, floor: float = 0) -> float:
+    """The MED of an array, or the first distance found below `floor`. For optimisers."""
     users = all_differences(codewords)
-    return math.sqrt(Search(users).minimum(patience(users))[0])
+    return math.sqrt(Search(users).minimum(patience(users), max(floor, 1e-10) ** 2)[0])
 
 
 def distance_bound(codewords: Array) -> float:

@@ -159,13 +159,13 @@ class Search:
         rows[:, self._order] = self._rows[np.arange(len(self.users)), events[:stored]]
         return Found(least, neighbours, rows, complete)
 
-    def minimum(self, steps: int = UNLIMITED) -> tuple[float, bool]:
+    def minimum(self, steps: int = UNLIMITED, floor: float = 1e-20) -> tuple[float, bool]:
         """The least squared distance, and whether it is exact rather than an upper bound.
 
-        Events of few users go first: they shrink the radius cheaply, and make a good bound if the
-        steps run out.
+        The search ends at the first distance below `floor`. Events of few users go first:
+        they shrink the radius cheaply, and make a good bound if the steps run out.
         """
-        everyone, least, floor = len(self.users), np.inf, 1e-20
+        everyone, least = len(self.users), np.inf
         for most_users in range(1, min(everyone, 5)):
             found = self._run(least, floor, most_users, min(steps, 3_000_000), 0)
             least = min(least, found.least)

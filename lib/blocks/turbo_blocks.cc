@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "require.h"
+#include <gnuradio/scma/turbo_blocks.h>
+
+namespace gr::scma {
+namespace {
+
+/// (frames, rows, columns) to (frames, columns, rows).
+template <class In, class Out, class Convert>
+void transpose(
+    const In* in, size_t frames, size_t rows, size_t columns, Out* out, Convert convert)
+{
+    for (size_t frame = 0; frame < frames; frame++, in += rows * columns)
+        for (size_t column = 0; column < columns; column++)
+            for (size_t row = 0; row < rows; row++)
+                *out++ = convert(in[row * columns + column]);
+}
+
+void deliver(const turbo_code& code,
+             decoder_output output,
+             const float* llrs,
+             size_t frames,
+             void* out)
+{
+    const size_t users = code.users(), bits = code.frame_bits();
+    const float sign = output == decoder_output::soft_bits ? -1 : 1;
+    if (output == decoder_output::bits)
+        transpose(llrs, frames, users, bits, static_cast<uint8_t*>(out), [](float llr) {
+            return llr < 0;
+        });
+    else
+        transpose(llrs, frames, users, bits, static_cast<float*>(out), [=](float llr) {
+            return sign * llr;
+        });
+}
+
+size_t batch_bits(const turbo_code& code)
+{
+    return code.batch_frames() * code.users() * code.frame_bits();
+}
+
+} // namespace
+
+turbo_encoder::turbo_encoder(const turbo_code& code)
+    : frame_block("scma_turbo_encoder",
+                  { code.users() },
+                  code.frame_bits(),
+                  code.block_bits(),
+                  code.frame_blocks(),
+                  code.batch_frames()),
+      d_code(code),
+      d_information(batch_bits(code))
+{
+}
+
+void turbo_encoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
+{
+    transpose(static_cast<const uint8_t*>(in[0]),
+              frames,
+              d_code.frame_bits(),
+              d_code.users(),
+              d_information.data(),
+              [](uint8_t bit) { return bit; });
+    d_code.encode(d_information.data(), static_cast<uint8_t*>(out), frames);
+}
+
+turbo_decoder::turbo_decoder(const turbo_code& code, decoder_output output)
+    : frame_block("scma_turbo_decoder",
+                  { sizeof(float) * code.block_bits() },
+                  code.frame_blocks(),
+                  value_size(output) * code.users(),
+                  code.frame_bits(),
+                  code.batch_frames()),
+      d_code(code),
+      d_output(output),
+      d_information(batch_bits(code))
+{
+}
+
+void turbo_decoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
+{
+    d_code.decode(
+        static_cast<const float*>(in[0]), d_information.data(), nullptr, frames);
+    deliver(d_code, d_output, d_information.data(), frames, out);
+}
+
+turbo_receiver::turbo_receiver(const iterative_receiver& receiver,
+                               const decoder_ports& ports)
+    : frame_block("scma_turbo_receiver",
+                  sizes(receiver.engine(), ports),
+                  receiver.code().frame_blocks(),
+                  value_size(ports.output) * receiver.code().users(),
+                  receiver.code().frame_bits(),
+                  receiver.code().batch_frames()),
+      observation_inputs(ports),
+      d_receiver(receiver),
+      d_information(batch_bits(receiver.code()))
+{
+    require(!ports.priors, "the turbo receiver makes its own priors");
+}
+
+void turbo_receiver::process(size_t frames,
+                             const gr_vector_const_void_star& in,
+                             void* out)
+{
+    d_receiver.receive(observe(frames * d_receiver.code().frame_blocks(), in),
+                       d_information.data());
+    deliver(d_receiver.code(), d_ports.output, d_information.data(), frames, out);
+}
+
+} // namespace gr::scma

@@ -1,0 +1,29 @@
+"""GNU Radio blocks. These classes only translate arguments: the work is done in C++."""
+
+from .coding import turbo_decoder, turbo_encoder, turbo_receiver
+from .core import (
+    bit_source,
+    channel,
+    decoder,
+    encoder,
+    error_counter,
+    jones_to_stokes,
+    sic_decoder,
+    stokes_to_jones,
+    superposition,
+)
+
+__all__ = [
+    "bit_source",
+    "channel",
+    "decoder",
+    "encoder",
+    "error_counter",
+    "jones_to_stokes",
+    "sic_decoder",
+    "stokes_to_jones",
+    "superposition",
+    "turbo_decoder",
+    "turbo_encoder",
+    "turbo_receiver",
+]

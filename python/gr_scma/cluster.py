@@ -1,0 +1,91 @@
+"""A Dask cluster as a pool of workers."""
+
+import hashlib
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+CONNECT_SECONDS = 10
+
+
+@cache
+def release() -> str:
+    """The version, and a digest of the code that decides a count, since checkouts share one."""
+    from . import _native
+
+    package = Path(__file__).parent
+    sources = sorted(
+        [*package.glob("*.py"), *package.glob("simulation/*.py"), *package.glob("blocks/*.py")]
+    )
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    return f"{_native.version} ({digest[:8]})"
+
+
+def _same_release(expected: str, work: Callable[..., Any], *arguments: Any) -> Any:
+    if release() != expected:
+        raise ValueError(
+            f"a Dask worker has gr-scma {release()}, and this is {expected}. Install one version "
+            "everywhere, and restart the workers"
+        )
+    return work(*arguments)
+
+
+class Cluster(Executor):
+    """Dask runs a lost worker's tasks again, and a task has one result however often it ran."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._executor = client.get_executor(pure=False)
+
+    def workers(self) -> int:
+        return max(sum(self._client.nthreads().values()), 1)
+
+    def submit(self, work: Callable[..., Any], /, *arguments: Any, **_: Any) -> Future[Any]:
+        return self._executor.submit(_same_release, release(), work, *arguments)
+
+
+def _check_workers(client: Any) -> None:
+    if not client.nthreads():
+        print("scma: waiting for a Dask worker to join", file=sys.stderr)
+        client.wait_for_workers(1)
+    probe = "__import__('importlib.util').util.find_spec('gr_scma') is not None"
+    if missing := [worker for worker, found in client.run(eval, probe, {}).items() if not found]:
+        raise ValueError(f"the Dask worker at {missing[0]} has no gr-scma. Install it there")
+    client.run(_same_release, release(), int)
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Cluster]:
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm import CommClosedError
+    except ImportError:
+        raise ValueError("--scheduler needs Dask: pip install 'gr-scma[cluster]'") from None
+    logging.getLogger("distributed").setLevel(logging.ERROR)
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"cannot reach a Dask scheduler at {address} ({error}). Start one with "
+            f"`dask scheduler`, version {version('distributed')}"
+        ) from None
+    with client:
+        _check_workers(client)
+        try:
+            yield Cluster(client)
+        except KilledWorker:
+            raise ValueError(
+                "one unit of work brought down several Dask workers: see their logs"
+            ) from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(
+                error, CancelledError | CommClosedError
+            ):
+                raise
+            raise ValueError(f"lost the Dask scheduler at {address}") from error

@@ -1,0 +1,66 @@
+import os
+import signal
+import socket
+
+import dask
+import pytest
+from distributed import Client, LocalCluster
+
+import gr_scma
+from gr_scma import cluster
+from gr_scma.simulation.link import Link
+from gr_scma.simulation.sweep import Limits, run_point
+from gr_scma.workers import open_pool
+
+LINK = Link(gr_scma.load_codebook("li-5x10"), "rayleigh-uplink", seed=3)
+LIMITS = Limits(errors=10**9, blocks=2_000_000)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        dask.config.set({"distributed.worker.profile.enabled": False}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=2,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            **options,
+        ) as local,
+        Client(local, set_as_default=False) as connected,
+    ):
+        yield connected
+
+
+def test_a_cluster_counts_what_local_workers_do_even_if_one_dies(client):
+    with open_pool() as pool:
+        expected = run_point(LINK, 12, LIMITS, pool).counts
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_one(point):
+        if victims and point.counts.blocks > 200_000:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    with open_pool(scheduler=client.scheduler.address) as pool:
+        assert run_point(LINK, 12, LIMITS, pool).counts == expected
+        assert run_point(LINK, 12, LIMITS, pool, kill_one).counts == expected
+    assert not victims
+
+
+def test_a_worker_with_another_version_is_named(scma, client, monkeypatch):
+    monkeypatch.setattr(cluster, "release", lambda: "0.0.1")
+    words = ("ber", "--codebook", "huawei", "--scheduler", client.scheduler.address)
+    assert "and this is 0.0.1" in scma(*words, status=2).err
+
+
+def test_an_unreachable_scheduler_is_named(scma, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        printed = scma("ber", "--codebook", "huawei", "--scheduler", address, status=2)
+    assert f"cannot reach a Dask scheduler at {address}" in printed.err

@@ -1,0 +1,172 @@
+import csv
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+from scipy.special import erfcinv
+
+import gr_scma
+from gr_scma import Codebook, load_codebook, load_results, simulate
+
+SAMPLE = Path(__file__).parent / "samples/version-1.json"
+SCMA = Path(sys.executable).with_name("scma")
+QUICK = ("ber", "--codebook", "huawei", "--ebn0", "4", "--errors", "100")
+QPSK = Codebook([[[1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]]])
+
+
+def counts(curve):
+    return {point.ebn0_db: point.counts for point in curve.points}
+
+
+def saved_blocks(path):
+    with suppress(FileNotFoundError, IndexError):
+        return json.loads(path.read_text())["curves"][0]["points"][0]["blocks"]
+    return 0
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_sweep_resumes_to_the_same_counts(tmp_path, stop):
+    out = tmp_path / "a.json"
+    words = [SCMA, "ber", "--codebook", "li-5x10", "--ebn0", "12", "--errors", "1e9", "--out", out]
+    with subprocess.Popen([*words, "--max-blocks", "1e12"], stdout=subprocess.DEVNULL) as child:
+        while saved_blocks(out) < 100_000 and child.poll() is None:
+            time.sleep(0.05)
+        child.send_signal(stop)
+    assert child.returncode == (130 if stop == signal.SIGINT else -stop)
+    total = saved_blocks(out) + 300_001
+    subprocess.run([*words, "--max-blocks", str(total)], check=True)
+    assert counts(load_results(out)[0]) == counts(
+        simulate("li-5x10", 12, errors=1e9, max_blocks=total)
+    )
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"code": "turbo", "frame_bits": 40},
+        {"channel": "fixed-uplink", "gains": np.ones((6, 4)) * 1j},
+    ],
+)
+def test_asking_for_more_extends_a_file(tmp_path, settings):
+    out = tmp_path / "a.json"
+    simulate("huawei", [8], max_blocks=1234, out=out, **settings)
+    simulate("huawei", [8], errors=300, out=out, **settings)
+    extended = simulate("huawei", [2, 8], errors=3000, max_blocks=10**6, out=out, **settings)
+    fresh = simulate("huawei", [2, 8], errors=3000, max_blocks=10**6, **settings)
+    assert counts(extended) == counts(load_results(out)[0]) == counts(fresh)
+
+
+def test_a_full_disk_keeps_the_last_save(scma, tmp_path):
+    scma(*QUICK, "--out", out := tmp_path / "a.json")
+    before = out.read_bytes()
+    done = subprocess.run(
+        [SCMA, *QUICK, "--ebn0", "0", "--out", out],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before))),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (2, f"scma: {out}: File too large")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_other_settings_are_refused_by_name(scma, tmp_path):
+    scma(*QUICK, "--out", out := tmp_path / "a.json")
+    before = out.read_bytes()
+    Codebook(load_codebook("li-4x6").codewords, name="huawei").save(tmp_path / "fake.json")
+    for words, message in (
+        ((*QUICK, "--iterations", 4, "--seed", 1), "iterations is 6 there, and 4 here; seed is 0"),
+        (("ber", "--codebook", "li-4x6"), "its codebooks are huawei"),
+        (("ber", "--codebook", tmp_path / "fake.json"), "other codewords"),
+    ):
+        assert message in scma(*words, "--out", out, status=2).err
+    assert "not a results file" in scma(*QUICK, "--out", tmp_path / "fake.json", status=2).err
+    assert out.read_bytes() == before
+    scma(*QUICK, "--codebook", "li-4x6", "--out", out)
+    assert [curve.name for curve in load_results(out)] == ["huawei", "li-4x6"]
+
+
+def test_a_file_of_format_version_1_still_opens_and_resumes(tmp_path):
+    (curve,) = load_results(SAMPLE)
+    assert (curve.link.codebook, curve.link.channel, curve.link.seed) == (
+        load_codebook("huawei"),
+        "rayleigh-uplink",
+        7,
+    )
+    assert curve.ber.tolist() == [
+        point["ber"] for point in json.loads(SAMPLE.read_text())["curves"][0]["points"]
+    ]
+    # Another instruction set may round a few decisions the other way.
+    assert curve.ber == pytest.approx(
+        simulate("huawei", [4, 8], "rayleigh-uplink", seed=7).ber, rel=1e-3
+    )
+    (out := tmp_path / "a.json").write_text(SAMPLE.read_text(), "utf-16")
+    assert simulate("huawei", 6, "rayleigh-uplink", seed=7, out=out).ebn0_db.tolist() == [4, 6, 8]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 2', "Upgrade"),
+        ('"counts"', '"c"', "damaged"),
+        ('"frame": 1', '"frame": 0', "frame must be at least 1"),
+        ('"settings": {', '"settings": {{', "line 7"),
+    ],
+)
+def test_a_damaged_file_is_explained(tmp_path, old, new, message):
+    (tmp_path / "a.json").write_text(SAMPLE.read_text().replace(old, new, 1))
+    with pytest.raises(ValueError, match=f"a.json: .*{message}"):
+        load_results(tmp_path / "a.json")
+
+
+def test_exports_hold_the_same_numbers_and_no_formulas(scma, tmp_path):
+    book = Codebook(QPSK.codewords, name="=1+1 $x^$")
+    curve = simulate(book, [0, 2], out=tmp_path / "a.json")
+    for name in ("a.csv", "a.mat"):
+        scma("convert", tmp_path / "a.json", tmp_path / name)
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    assert [(row["codebook"], float(row["ber"])) for row in rows] == [
+        (f"'{book}", ber) for ber in curve.ber
+    ]
+    stored = loadmat(tmp_path / "a.mat", simplify_cells=True)["curves"]
+    assert np.array_equal(stored["ber_interval"], curve.ber_interval)
+    scma(
+        "plot",
+        tmp_path / "a.json",
+        SAMPLE,
+        "--per-user",
+        "--union-bound",
+        "--out",
+        tmp_path / "a.svg",
+    )
+    assert all(
+        text in (tmp_path / "a.svg").read_text() for text in ("=1+1", "seed 7", "union bound")
+    )
+
+
+def test_limits():
+    assert simulate(QPSK, range(0, 12, 2), min_ber=1e-2).ebn0_db.tolist() == [0, 2, 4, 6]
+    (point,) = simulate(QPSK, 30, max_blocks=1e12, max_seconds=0.2).points
+    assert point.counts.ber == 0 < point.counts.ber_interval[1]
+
+
+@pytest.mark.parametrize("ber", [0.2, 1e-3])
+def test_the_required_ebn0_covers_the_closed_form(ber):
+    crossing = gr_scma.required_ebn0(QPSK, ber, errors=20_000)
+    four_sigma = crossing.high - crossing.low
+    assert abs(crossing.ebn0_db - 20 * np.log10(erfcinv(2 * ber))) < four_sigma < 0.15
+
+
+def test_an_error_floor_has_no_required_ebn0(scma, tmp_path):
+    np.save(tmp_path / "a.npy", [[[1, -1]], [[1, -1]]])
+    assert "not reached" in scma("ber", "--codebook", tmp_path / "a.npy", "--target-ber", 1e-3).out
