@@ -13,9 +13,9 @@ import gr_scma
 from gr_scma import _native, design
 
 LI = gr_scma.load_codebook("li-4x6")
-# Arithmetic on each hypothesis of the exact 4x6 decoder, counted from the kernels: 5 for its
-# distance, 11 for its exponential, and 3.2 in each of the 6 iterations.
-OPERATIONS = 5 + 11 + 6 * 3.2
+# Multiplications on each hypothesis of the exact 4x6 decoder, counted from the kernels: 2 for
+# its distance, 4 for its exponential, and 188/64 in each iteration but the first.
+OPERATIONS = 2 + 4 + 5 * 188 / 64
 
 
 def compare(title: str, cases: dict[str, tuple[gr_scma.Codebook, dict[str, Any]]]) -> None:

@@ -12,8 +12,10 @@ parameters:
   label: Model
   dtype: enum
   default: awgn
-  options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink]
-  option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink]
+  options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink,
+    polarized-awgn, polarized-rayleigh]
+  option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink,
+    Polarized AWGN, Polarized Rayleigh]
 - id: ebn0_db
   label: Eb/N0 (dB)
   dtype: real
@@ -23,6 +25,33 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'none' if model.startswith('fixed') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: flat
+  label: Same on all resources
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if 'rayleigh' in model else 'all' }
+- id: coherence
+  label: Blocks in a fade
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if 'rayleigh' in model else 'all' }
+- id: xpd_db
+  label: XPD (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if 'polarized' in model else 'all' }
+- id: stokes_mapping
+  label: Stokes mapping
+  dtype: enum
+  default: root
+  options: [root, printed]
+  option_labels: [Root (true Stokes), As printed by Lei]
+  hide: ${ 'part' if 'polarized' in model else 'all' }
 - id: estimation_error
   label: Estimation error
   dtype: real
@@ -42,16 +71,16 @@ parameters:
 inputs:
 - label: in
   dtype: complex
-  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) }
+  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 2 if 'polarized' in model else 1) }
 
 # GRC numbers hidden stream ports too, so a port that is off becomes a message port.
 outputs:
 - label: y
   dtype: complex
-  vlen: ${ codebook.resources }
+  vlen: ${ codebook.resources * (2 if 'polarized' in model else antennas) }
 - label: gains
   dtype: ${ 'message' if model == 'awgn' else 'complex' }
-  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) }
+  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) * (4 if 'polarized' in model else antennas) }
   hide: ${ model == 'awgn' }
   optional: true
 - label: N0
@@ -60,6 +89,7 @@ outputs:
 
 asserts:
 - ${ gains is not None or not model.startswith('fixed') }
+- ${ codebook.stokes == ('polarized' in model) }
 
 templates:
   imports: import gr_scma
@@ -67,17 +97,24 @@ templates:
     gr_scma.channel(${codebook}, '${model}', ${ebn0_db},
         gains=${ gains if model.startswith('fixed') else None },
         estimation_error=${ 0 if model == 'awgn' else estimation_error },
-        rate=${rate}, seed=${seed})
+    % if 'rayleigh' in model:
+        flat=${flat}, coherence=${coherence},
+    % endif
+    % if 'polarized' in model:
+        xpd_db=${xpd_db}, stokes_mapping='${stokes_mapping}',
+    % endif
+        antennas=${antennas}, rate=${rate}, seed=${seed})
   callbacks:
   - set_ebn0_db(${ebn0_db})
 
 documentation: |-
-  Applies gains, then adds complex Gaussian noise. Rayleigh gains are CN(0, 1), new in each block.
+  Applies gains, then adds complex Gaussian noise. Rayleigh gains are CN(0, 1).
 
-  An uplink has a gain for each user and resource: connect it straight to the encoder. The other models take the superposition.
+  An uplink has a gain for each user and resource: connect it straight to the encoder. The polarized models take Jones vectors, and the others the superposition.
 
   Eb/N0: may change while the flowgraph runs. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
   Gains: a list of K values for a fixed downlink, or J such lists for a fixed uplink.
+  XPD: a co-polar gain's power over a cross-polar one's. None is 0 dB in fading, and no leakage in AWGN.
   Estimation error: variance of the complex Gaussian error on the gains output.
   Code rate: information bits over transmitted bits, so that Eb counts information bits.
 

@@ -12,8 +12,8 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log]
-  option_labels: [Sum-product MPA, Max-log MPA]
+  options: [mpa, max-log, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
 - id: iterations
   label: Iterations
   dtype: int
@@ -24,18 +24,30 @@ parameters:
   default: flooding
   options: [flooding, serial]
   option_labels: [Flooding, Serial]
-  hide: part
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
 - id: early_stopping
   label: Early stopping
   dtype: bool
   default: 'False'
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: stokes_mapping
+  label: Stokes mapping
+  dtype: enum
+  default: root
+  options: [root, printed]
+  option_labels: [Root (true Stokes), As printed by Lei]
   hide: part
 - id: gains
   label: Gains
   dtype: enum
   default: none
   options: [none, per-resource, per-user]
-  option_labels: [None, Per resource (downlink), Per user (uplink)]
+  option_labels: [None, Per resource, Per user (uplink)]
 - id: noise_variance
   label: Noise variance
   dtype: raw
@@ -57,10 +69,10 @@ parameters:
 inputs:
 - label: y
   dtype: complex
-  vlen: ${ codebook.resources }
+  vlen: ${ codebook.resources * (2 if codebook.stokes else antennas) }
 - label: gains
   dtype: ${ 'message' if gains == 'none' else 'complex' }
-  vlen: ${ codebook.resources * (codebook.users if gains == 'per-user' else 1) }
+  vlen: ${ codebook.resources * (4 if codebook.stokes else antennas) * (codebook.users if gains == 'per-user' else 1) }
   hide: ${ gains == 'none' }
 - label: N0
   dtype: ${ 'float' if noise_variance is None else 'message' }
@@ -82,20 +94,25 @@ asserts:
 templates:
   imports: import gr_scma
   make: |-
-    gr_scma.decoder(${codebook}, ${noise_variance}, gains='${gains}', priors=${priors},
-        output='${output}', algorithm='${algorithm}', iterations=${iterations},
-        schedule='${schedule}', early_stopping=${early_stopping})
+    gr_scma.decoder(${codebook}, ${noise_variance}, priors=${priors},
+        gains='${gains}', output='${output}', algorithm='${algorithm}', iterations=${iterations},
+    % if algorithm in ('mpa', 'max-log'):
+        schedule='${schedule}', early_stopping=${early_stopping},
+    % endif
+        antennas=${antennas}, stokes_mapping='${stokes_mapping}')
   callbacks:
   - set_iterations(${iterations})
   - set_noise_variance(${noise_variance})
 
 documentation: |-
-  Finds every user's bits by message passing on the codebook's factor graph.
+  Finds every user's bits.
 
+  Algorithm: MPA suits most links. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
   Iterations: may change while the flowgraph runs.
   Schedule: serial converges in fewer iterations than flooding.
-  Early stopping: a block stops once an iteration leaves all its decisions unchanged.
-  Noise variance: N0, of the complex noise on one resource. None adds an input for it.
+  Early stopping: a block stops once it is sure of every bit. It suits hard decisions.
+  Gains: per resource on a downlink or a polarized channel, and per user on an uplink.
+  Noise variance: N0, of the complex noise on one sample. None adds an input for it.
   Priors: adds an input for LLRs, ln P(0)/P(1). Soft outputs are then extrinsic.
   Output: soft bits have the sign that GNU Radio's FEC decoders expect.
 

@@ -21,8 +21,8 @@ inputs:
 
 outputs:
 - label: words
-  dtype: complex
-  vlen: ${ (len(users) or codebook.users) * codebook.resources }
+  dtype: ${ 'float' if codebook.stokes else 'complex' }
+  vlen: ${ (len(users) or codebook.users) * codebook.resources * (3 if codebook.stokes else 1) }
 
 asserts:
 - ${ all(0 <= user < codebook.users for user in users) }
@@ -32,7 +32,7 @@ templates:
   make: gr_scma.encoder(${codebook}, users=${ None if users in ('', '[]') else users })
 
 documentation: |-
-  Maps each user's log2(M) bits, most significant first, to its codeword of K complex values.
+  Maps each user's log2(M) bits, most significant first, to its codeword of K complex values, or K Stokes vectors.
 
   Users: whose bits these are, counting from 0. [] is everyone, and [2] is one handset.
 

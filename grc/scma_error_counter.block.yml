@@ -16,10 +16,10 @@ parameters:
 inputs:
 - label: sent
   dtype: byte
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ codebook.codebook.users if hasattr(codebook, 'frame_bits') else codebook.bits_per_block }
 - label: decoded
   dtype: byte
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ codebook.codebook.users if hasattr(codebook, 'frame_bits') else codebook.bits_per_block }
 
 outputs:
 - label: BER
@@ -36,8 +36,9 @@ templates:
 documentation: |-
   Counts bit and symbol errors, and outputs the running BER after each block.
 
+  Codebook: or a turbo code, for items of one information bit from each user.
   Window: how many blocks the running BER looks back over. 0 is all of them.
 
-  From Python or a Function Probe, counts() gives ber, ser, user_ber, user_ser and ber_interval, and reset() starts again.
+  From Python or a Function Probe, counts() gives ber, ser, fer, user_ber, user_ser and ber_interval, and reset() starts again.
 
 file_format: 1

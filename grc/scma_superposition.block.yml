@@ -16,13 +16,13 @@ parameters:
 
 inputs:
 - label: words
-  dtype: complex
-  vlen: ${ codebook.users * codebook.resources }
+  dtype: ${ 'float' if codebook.stokes else 'complex' }
+  vlen: ${ codebook.users * codebook.resources * (3 if codebook.stokes else 1) }
 
 outputs:
 - label: sum
-  dtype: complex
-  vlen: ${ codebook.resources }
+  dtype: ${ 'float' if codebook.stokes else 'complex' }
+  vlen: ${ codebook.resources * (3 if codebook.stokes else 1) }
 
 asserts:
 - ${ powers is None or len(powers) == codebook.users }

@@ -14,8 +14,10 @@ parameters:
 - id: builtin
   label: Name
   dtype: string
-  default: li-4x6
-  options: [huawei, li-4x6, li-5x10, lei-2d, lei-3d, dong-awgn, dong-fixed, dcsc, s-dcsc, block-code]
+  default: opt-balanced
+  options: [huawei, li-4x6, li-5x10, lei-2d, lei-3d, dong-awgn, dong-fixed, opt-balanced, opt-awgn,
+    opt-downlink, opt-uplink, opt-med-4x6, opt-med-4x6-equal, opt-med-5x10, opt-med-4x6-m8,
+    opt-med-4x6-m16, dcsc, s-dcsc, block-code]
   hide: ${ 'none' if source == 'builtin' else 'all' }
 - id: path
   label: File
@@ -63,6 +65,8 @@ templates:
 
 documentation: |-
   The codewords of J users on K resources, M for each user. The other SCMA blocks take this variable's ID, and size their ports from it.
+
+  opt-balanced is the one to start with. opt-awgn and the opt-med codebooks have no diversity, and do badly in fading.
 
   A file may be .json, .mat, .npy, .npz, .cb, MATLAB text or CSV. Leave the variable and the axis order empty unless the error message asks for them.
 

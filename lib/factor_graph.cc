@@ -98,11 +98,17 @@ factor_graph::factor_graph(const codebook& book, const detector_options& options
             add_waves(book, each, options.mapping);
 
     const auto is_full = [&](int index) { return edges[index].size() == size_t(size); };
-    for (const auto& own : edges_of_user)
-        if (own.size() == 2 && is_full(own[0]) && is_full(own[1])) {
-            edges[own[0]].mate = own[1];
-            edges[own[1]].mate = own[0];
-        }
+    for (const auto& own : edges_of_user) {
+        auto& offsets = mates.emplace_back();
+        if (own.size() == 2 && is_full(own[0]) && is_full(own[1]))
+            for (int side : { 0, 1 })
+                edges[own[side]].mate = offsets[side] = edges[own[1 - side]].offset;
+    }
+    for (node& each : nodes) {
+        const auto first = edges.begin() + each.first_edge;
+        each.mated = std::all_of(
+            first, first + each.degree, [](const edge& own) { return own.mate >= 0; });
+    }
 }
 
 void factor_graph::add_node(const codebook& book, int resource, int count, bool tabled)

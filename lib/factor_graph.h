@@ -22,8 +22,8 @@ struct factor_graph {
         std::vector<gr_complex> points; ///< (the node's resources, points)
         size_t offset;                  ///< of its message, in an array of all edges'
         size_t first_link;
-        /// The user's only other edge, if points are symbols on both; otherwise -1.
-        /// Without priors a message then crosses the user unchanged.
+        /// The offset of the user's only other edge, if points are symbols on both; else
+        /// -1. Without priors a message then crosses the user unchanged.
         int mate = -1;
 
         size_t size() const { return symbol_of.size(); }
@@ -37,6 +37,7 @@ struct factor_graph {
         size_t hypotheses;
         size_t offset;      ///< of its table, in an array of all nodes'
         size_t common_size; ///< the number of points if all edges agree on it, or 0
+        bool mated = false; ///< whether all its edges have mates
     };
 
     /// A Jones vector.
@@ -52,6 +53,8 @@ struct factor_graph {
     std::vector<edge> edges;
     std::vector<node> nodes;
     std::vector<std::vector<int>> edges_of_user;
+    /// The offsets of each user's two edges if they are mates, and otherwise zeros.
+    std::vector<std::array<int, 2>> mates;
     /// user * resources + resource, for each resource of each edge.
     std::vector<size_t> links;
     /// For a Stokes codebook, what each node's hypotheses send: (resources, hypotheses).

@@ -144,18 +144,24 @@ def test_a_bad_block_gets_zeros_and_spares_the_rest(instruction_set, algorithm, 
 
 
 @pytest.mark.parametrize("schedule", ["flooding", "serial"])
-def test_early_stopping_ends_each_block_when_its_decisions_repeat(instruction_set, schedule):
+def test_early_stopping_ends_each_block_once_it_is_sure(instruction_set, schedule):
     codebook = load_codebook("li-4x6")
     _, y, _ = transmission(np.random.default_rng(7), codebook, 300, 0.1)
     runs = np.array(
-        [Detector(codebook, "mpa", n, schedule=schedule).llrs(y, 0.1) for n in range(1, 9)]
+        [Detector(codebook, "max-log", n, schedule=schedule).llrs(y, 0.1) for n in range(2, 9)]
     )
-    settled = ((runs[1:] < 0) == (runs[:-1] < 0)).all(axis=(2, 3))
-    settled[-1] = True
-    stops = settled.argmax(axis=0) + 1
+    sure = (abs(runs) > 3.5).all(axis=(2, 3))
+    sure[-1] = True
+    stops = sure.argmax(axis=0)
     assert len(set(stops)) > 2
-    llrs = Detector(codebook, "mpa", 8, schedule=schedule, early_stopping=True).llrs(y, 0.1)
+    llrs = Detector(codebook, "max-log", 8, schedule=schedule, early_stopping=True).llrs(y, 0.1)
     np.testing.assert_array_equal(llrs, runs[stops, np.arange(len(y))])
+
+    # Each of the two likelihoods in a bit's weight is within 3%, for 0 and for 1.
+    rough, exact = (
+        Detector(codebook, "mpa", 1, early_stopping=s).llrs(y, 0.1) for s in (True, False)
+    )
+    assert 0 < abs(rough - exact).max() < 4 * 0.03
 
 
 def test_coinciding_codewords_share_hypotheses():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from gr_scma import blocks
+import gr_scma
 from gr_scma.cli.grc import examples, shared_folder
 from gr_scma.codebook.builtin import NAMES
 
@@ -32,13 +32,43 @@ def compile_flowgraph(folder, name):
     return script
 
 
-@pytest.mark.parametrize("name", ["awgn", "rayleigh"])
+@pytest.mark.parametrize("name", ["awgn", "rayleigh", "polarized", "power_domain", "coded"])
 def test_example_compiles_and_follows_its_slider(tmp_path, name):
     script = compile_flowgraph(tmp_path, name)
     driver = Path(__file__).parent / "support/run_example.py"
     printed = run(tmp_path, "xvfb-run", "-a", sys.executable, driver, script)
     at_start, noisier = json.loads(printed.splitlines()[-1])
     assert at_start < 0.02 < noisier
+
+
+def test_the_modem_example_delivers_every_users_packets(tmp_path):
+    script = compile_flowgraph(tmp_path, "modem_loopback")
+    driver = Path(__file__).parent / "support/run_example.py"
+    rates = json.loads(
+        run(tmp_path, "xvfb-run", "-a", sys.executable, driver, script).splitlines()[-1]
+    )
+    assert len(rates) == 6
+    assert min(rates) > 0
+
+
+@pytest.mark.parametrize("name", [name for name in examples() if name.startswith(("soapy", "uhd"))])
+def test_a_radio_example_compiles_and_does_not_transmit_untuned(tmp_path, name):
+    script = compile_flowgraph(tmp_path, name).read_text()
+    compile(script, name, "exec")
+    assert ("Set freq and gain first" in script) == name.endswith("transmitter")
+
+
+@pytest.mark.parametrize("source", ["file", "design"])
+def test_names_from_users_stay_text(tmp_path, source):
+    path = tmp_path / "it's \"a\" \\n ${b} book'); exit(3) #.json"
+    gr_scma.design.baseline("lds", "3x3").save(path)
+    flowgraph = yaml.safe_load(examples()["awgn"].read_text())
+    choice = {"source": source, "path": str(path), "method": "lds", "graph": "1 1 0; 1 0 1; 0 1 1"}
+    flowgraph["blocks"][0]["parameters"] = choice
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+    lines = compile_flowgraph(tmp_path, "edited.grc").read_text().splitlines()
+    (line,) = (line for line in lines if "self.codebook = codebook = " in line)
+    assert eval(line.partition("codebook = codebook = ")[2]) == gr_scma.load_codebook(path)
 
 
 def test_the_decoders_optional_ports_are_numbered_without_gaps(tmp_path):
@@ -66,8 +96,8 @@ def test_the_decoders_optional_ports_are_numbered_without_gaps(tmp_path):
 def test_every_block_has_a_documented_definition():
     classes = [
         name
-        for name, value in vars(blocks).items()
-        if isinstance(value, type) and hasattr(value, "to_basic_block")
+        for name, value in ((name, getattr(gr_scma, name)) for name in gr_scma.__all__)
+        if isinstance(value, type) and name.islower()
     ]
     assert {f"scma_{name}" for name in classes} <= set(DEFINITIONS)
     for block in DEFINITIONS.values():

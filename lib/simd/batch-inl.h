@@ -26,6 +26,7 @@ public:
           d_samples(d_length),
           d_gains(std::max(graph.links.size() * graph.antennas, 2 * d_length))
     {
+        d_common_scale = scale_for(all(input.noise_variance));
         if (input.layout == gain_layout::per_user) {
             d_stride = d_length * graph.users;
             for (size_t link : graph.links)
@@ -42,24 +43,25 @@ public:
     Mask load(size_t first, size_t rows)
     {
         d_next = first + lanes;
-        const size_t gains = d_columns.size();
-        for (size_t i = 0; i < gains; i++)
-            gather(d_input.gains + first * d_stride + d_columns[i],
-                   d_stride,
-                   rows,
-                   &d_gains[i]);
-        for (size_t i = 0; i < d_length; i++)
-            gather(d_input.samples + first * d_length + i, d_length, rows, &d_samples[i]);
-        Floats noise = all(d_input.noise_variance);
-        if (d_input.noise_variances)
-            gather(d_input.noise_variances + first, 1, rows, &noise);
-        d_scale = hn::Sqrt(all(1 / ln2) / noise);
-
-        Floats magnitude = d_scale;
-        for (size_t i = 0; i < d_length; i++)
-            magnitude = magnitude + norm(unpack(d_samples[i]));
-        for (size_t i = 0; i < gains; i++)
-            magnitude = magnitude + norm(unpack(d_gains[i]));
+        Floats scale = d_common_scale;
+        if (d_input.noise_variances) {
+            gather(d_input.noise_variances + first, 1, rows, &scale);
+            scale = scale_for(scale);
+        }
+        Floats magnitude = d_scale = scale;
+        const auto read =
+            [&](const gr_complex* column, size_t stride, Complexes& out) HWY_ATTR {
+                out = times(gather_complexes(column, stride, rows), scale);
+                magnitude = magnitude + norm(out);
+            };
+        const size_t length = d_length, stride = d_stride;
+        Complexes *samples = d_samples.data(), *gains = d_gains.data();
+        const gr_complex* start = d_input.samples + first * length;
+        for (size_t i = 0; i < length; i++)
+            read(start + i, length, samples[i]);
+        start = d_input.gains + first * stride;
+        for (size_t column : d_columns)
+            read(start + column, stride, *gains++);
         const Mask usable = hn::And(hn::IsFinite(magnitude), d_scale > hn::Zero(df));
         return hn::And(usable, hn::FirstN(df, rows));
     }
@@ -106,11 +108,14 @@ public:
     {
         const gr_complex* points = &d_graph.edges[edge].points[at.resource * size];
         if (!d_stride) {
+            const Floats scale = d_scale;
+            HWY_UNROLL(4)
             for (size_t i = 0; i < size; i++)
-                out[i] = times(all(points[i]), d_scale);
+                out[i] = times(all(points[i]), scale);
             return;
         }
         const Complexes factor = gain(at, d_graph.edges[edge]);
+        HWY_UNROLL(4)
         for (size_t i = 0; i < size; i++)
             out[i] = times(all(points[i]), factor);
     }
@@ -121,9 +126,9 @@ private:
         return size_t(at.node.resource + at.resource) * d_graph.antennas + at.antenna;
     }
 
-    HWY_INLINE Complexes unpack(Complexes& z) const
+    static HWY_INLINE Floats scale_for(Floats noise_variance)
     {
-        return z = times(deinterleave(z), d_scale);
+        return hn::Sqrt(all(1 / ln2) / noise_variance);
     }
 
     const factor_graph& d_graph;
@@ -134,7 +139,7 @@ private:
     std::vector<size_t> d_columns; // the gains that are used
     buffer<Complexes> d_samples;
     buffer<Complexes> d_gains;
-    Floats d_scale;
+    Floats d_common_scale, d_scale;
 };
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

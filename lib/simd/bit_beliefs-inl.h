@@ -54,8 +54,8 @@ public:
                 usable = hn::AndNot(hn::IsNaN(*llr), usable);
                 *llr = hn::Min(hn::Max(*llr, hn::Neg(limit)), limit);
                 const Floats cost = *llr * all(1 / ln2);
-                const Floats is_0 = Ring::weight(hn::Max(hn::Neg(cost), zero), zero);
-                const Floats is_1 = Ring::weight(hn::Max(cost, zero), zero);
+                const Floats is_0 = Ring::power(hn::Min(cost, zero));
+                const Floats is_1 = Ring::power(hn::Min(hn::Neg(cost), zero));
                 for (int prefix = known; prefix-- > 0;) {
                     weights[2 * prefix + 1] = Ring::times(weights[prefix], is_1);
                     weights[2 * prefix] = Ring::times(weights[prefix], is_0);
@@ -69,6 +69,7 @@ public:
     static HWY_INLINE Floats* split(Floats* symbols, int size, Floats* out)
     {
         // Each halving of the symbols settles the top bit, and sums it out.
+        HWY_UNROLL(2)
         for (int half = size / 2; half > 0; half /= 2) {
             Floats is_0 = symbols[0], is_1 = symbols[half];
             for (int m = 1; m < half; m++) {

@@ -8,37 +8,10 @@
 #include <hwy/foreach_target.h>
 
 #include "simd/expectation_propagation-inl.h"
-#include "simd/likelihood-inl.h"
-#include "simd/message_passing-inl.h"
+#include "simd/table_detector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
-
-/// Message passing on the tables that a signal model fills.
-template <class Model, class Ring>
-class table_detector : public message_passing<Ring>
-{
-public:
-    table_detector(const factor_graph& graph, const detector_options& options)
-        : message_passing<Ring>(graph, options), d_nodes(graph.nodes), d_model(graph)
-    {
-    }
-
-    const Floats* run(const batch& input, Mask usable)
-    {
-        for (size_t i = 0; i < d_nodes.size(); i++) {
-            input.prefetch(i, d_nodes.size());
-            const Floats least = d_model.fill(input, d_nodes[i], this->table(d_nodes[i]));
-            usable = hn::And(usable, hn::IsFinite(least));
-            this->weigh(d_nodes[i], least);
-        }
-        return message_passing<Ring>::run(usable);
-    }
-
-private:
-    const std::vector<factor_graph::node>& d_nodes;
-    Model d_model;
-};
 
 template <class Detector>
 void in_vectors(const factor_graph& graph,

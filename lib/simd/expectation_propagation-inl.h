@@ -109,8 +109,8 @@ private:
         for (int m = 1; m < size; m++)
             least = hn::Min(least, weights[m]);
         for (int m = 0; m < size; m++)
-            weights[m] =
-                sum_product::weight((weights[m] - least) * all(1 / ln2), all(110));
+            weights[m] = sum_product::power(
+                hn::MulAdd(least - weights[m], all(1 / ln2), all(sum_product::top)));
         return least;
     }
 

@@ -138,13 +138,43 @@ HWY_INLINE void gather(const T* column, size_t stride, size_t rows, void* vector
         std::memcpy(out + row * sizeof(T), column + row * stride, sizeof(T));
 }
 
-/// Splits a gathered column of complex numbers into its real and imaginary parts.
-HWY_INLINE Complexes deinterleave(const Complexes& gathered)
+#if HWY_TARGET == HWY_SCALAR
+HWY_INLINE Complexes gather_complexes(const gr_complex* column, size_t, size_t)
 {
-    Complexes z;
-    hn::LoadInterleaved2(df, reinterpret_cast<const float*>(&gathered), z.re, z.im);
-    return z;
+    return all(*column);
 }
+#else
+/// Pairs of floats, `stride` apart, joined into a vector without a trip through memory.
+template <class D>
+HWY_INLINE hn::Vec<D> join_pairs(D d, const float* column, size_t stride)
+{
+    if constexpr (hn::MaxLanes(D()) == 2) {
+        return hn::LoadU(d, column);
+    } else {
+        const hn::Half<D> half;
+        const float* upper = column + hn::MaxLanes(D()) / 4 * stride;
+        return hn::Combine(
+            d, join_pairs(half, upper, stride), join_pairs(half, column, stride));
+    }
+}
+
+/// The same as `gather` for complex numbers, split into their real and imaginary parts.
+HWY_INLINE Complexes gather_complexes(const gr_complex* column,
+                                      size_t stride,
+                                      size_t rows)
+{
+    float padded[2 * lanes];
+    const float* first = floats(column);
+    if (HWY_UNLIKELY(rows < lanes)) {
+        gather(column, stride, rows, padded);
+        first = padded;
+        stride = 1;
+    }
+    const Floats low = join_pairs(df, first, 2 * stride);
+    const Floats high = join_pairs(df, first + lanes * stride, 2 * stride);
+    return { hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low) };
+}
+#endif
 
 /// Writes the first `rows` lanes of `width` vectors as the rows of a matrix.
 HWY_INLINE void scatter(const Floats* columns, size_t width, size_t rows, float* matrix)

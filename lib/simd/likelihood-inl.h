@@ -9,10 +9,16 @@
 
 #include "simd/batch-inl.h"
 
-/// Signal models. `fill` writes the cost of each of a node's hypotheses, up to a
-/// constant, and returns the least.
+/// Signal models. `fill` writes each hypothesis's cost at a node, and returns the least.
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
+
+/// Costs aren't negative, so they order as their bits do. Integer units are otherwise
+/// idle.
+HWY_INLINE Floats least_cost(Floats a, Floats b)
+{
+    return hn::BitCast(df, hn::Min(hn::BitCast(du, a), hn::BitCast(du, b)));
+}
 
 /// y = sum of gain * point, plus complex Gaussian noise, on each antenna.
 class iq_model
@@ -32,14 +38,52 @@ public:
         return least;
     }
 
+    /// Whether a node is the usual kind: one sample of three users with four points each.
+    bool is_cube(const factor_graph::node& node) const
+    {
+        return node.degree == 3 && node.common_size == 4 &&
+               node.resources * d_graph.antennas == 1;
+    }
+
+    /// Writes weight(origin - cost) for such a node in one pass, and returns the largest
+    /// of those exponents.
+    template <Floats (*weight)(Floats)>
+    static HWY_NOINLINE Floats weigh_cube(const batch& input,
+                                          const factor_graph::node& node,
+                                          Floats origin,
+                                          Floats* HWY_RESTRICT table)
+    {
+        constexpr size_t size = 4;
+        const batch::view at{ node, 0, 0 };
+        Complexes points[3][size];
+        HWY_UNROLL(3)
+        for (int i = 0; i < 3; i++)
+            input.fade(at, node.first_edge + i, size, points[i]);
+        Floats best[2] = { all(-HUGE_VALF), all(-HUGE_VALF) };
+        Floats* out = table;
+        for (size_t a = 0; a < size; a++) {
+            const Complexes rest = minus(input.sample(at), points[0][a]);
+            HWY_UNROLL(4)
+            for (size_t b = 0; b < size; b++) {
+                const Complexes residual = minus(rest, points[1][b]);
+                HWY_UNROLL(4)
+                for (size_t c = 0; c < size; c++) {
+                    const auto [re, im] = minus(residual, points[2][c]);
+                    const Floats exponent =
+                        hn::NegMulAdd(re, re, hn::NegMulAdd(im, im, origin));
+                    *out++ = weight(exponent);
+                    best[c % 2] = hn::Max(best[c % 2], exponent);
+                }
+            }
+        }
+        return hn::Max(best[0], best[1]);
+    }
+
 private:
     template <bool accumulate>
     Floats observe(const batch& input, const batch::view& at, Floats* table)
     {
         const factor_graph::node& node = at.node;
-        if (node.degree == 3 && node.common_size == 4)
-            return observe_cube<4, accumulate>(input, at, table);
-
         // The sample minus each choice of all but the last edge, expanded in place.
         Complexes points[64];
         Complexes* residuals = d_residuals.data();
@@ -86,28 +130,11 @@ private:
             for (size_t c = 0; c < width; c++) {
                 const Complexes error = minus(residuals[row], points[c]);
                 table[c] = accumulate ? add_norm(error, table[c]) : norm(error);
-                least[c] = hn::Min(least[c], table[c]);
+                least[c] = least_cost(least[c], table[c]);
             }
         for (size_t c = 1; c < width; c++)
             least[0] = hn::Min(least[0], least[c]);
         return least[0];
-    }
-
-    template <size_t size, bool accumulate>
-    static HWY_INLINE Floats observe_cube(const batch& input,
-                                          const batch::view& at,
-                                          Floats* table)
-    {
-        Complexes points[3][size], residuals[size * size];
-        for (int i = 0; i < 3; i++)
-            input.fade(at, at.node.first_edge + i, size, points[i]);
-        const Complexes sample = input.sample(at);
-        for (size_t a = 0; a < size; a++)
-            for (size_t b = 0; b < size; b++)
-                residuals[a * size + b] =
-                    minus(minus(sample, points[0][a]), points[1][b]);
-        return distances<size, accumulate>(
-            residuals, size * size, points[2], size, table);
     }
 
     const factor_graph& d_graph;
@@ -117,8 +144,7 @@ private:
 /// Lei's (30): y = H w plus noise, where w is the Jones vector of the summed Stokes
 /// vectors.
 ///
-/// Less |y|², the cost is w* (H* H) w - 2 Re(y* H w), which is linear in a wave's 8
-/// values.
+/// With H = Q R, the cost is |Q* y - R w|², and R is triangular with a real diagonal.
 class stokes_model
 {
 public:
@@ -185,7 +211,7 @@ private:
                       hn::NegMulAdd(y.re, r12.im, along.im) };
             const Floats cost = add_norm(along, norm(less(z2, y, r22)));
             table[h] = accumulate ? table[h] + cost : cost;
-            least = hn::Min(least, table[h]);
+            least = least_cost(least, table[h]);
         }
         return least;
     }

@@ -11,6 +11,8 @@
 #include "simd/node_update-inl.h"
 #include <gnuradio/scma/detector.h>
 
+#include <climits>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
 
@@ -29,27 +31,20 @@ public:
           d_bits(beliefs.bits()),
           d_tables(graph.hypotheses),
           d_messages(2 * graph.points),
+          d_uniform(graph.points),
           d_requests(size_t(graph.largest_degree) * graph.size),
           d_scratch(update_scratch(graph)),
           d_bit_weights(4 * d_bits),
           d_in(graph.largest_degree)
     {
+        for (const auto& edge : graph.edges)
+            std::fill_n(&d_uniform[edge.offset], edge.size(), Ring::uniform(edge.size()));
     }
 
     bit_beliefs<Ring> beliefs;
 
-    /// Where a signal model writes a node's costs. Call `weigh` after it.
+    /// Where a node's weights go.
     Floats* table(const factor_graph::node& node) { return &d_tables[node.offset]; }
-
-    HWY_INLINE void weigh(const factor_graph::node& node, Floats least_cost)
-    {
-        const Floats origin = Ring::origin(least_cost);
-        Floats* entries = table(node);
-        const size_t count = node.hypotheses;
-        HWY_UNROLL(4)
-        for (size_t i = 0; i < count; i++)
-            entries[i] = Ring::weight(entries[i], origin);
-    }
 
     /// Returns the extrinsic LLRs, (users, bits), with zeros in lanes that aren't
     /// `usable`.
@@ -58,19 +53,24 @@ public:
         const bool flooding = d_options.schedule == schedule::flooding;
         Floats* latest = d_messages.data();
         Floats* next = flooding ? latest + d_graph.points : latest;
-        for (const auto& edge : d_graph.edges)
-            std::fill_n(latest + edge.offset, edge.size(), Ring::uniform(edge.size()));
+        if (!flooding)
+            std::copy_n(d_uniform.data(), d_graph.points, latest);
+        // After one iteration a block can be sure of itself and still wrong.
+        const int first_check =
+            d_options.early_stopping ? std::min(1, d_options.iterations - 1) : INT_MAX;
 
         Mask running = usable;
         for (int iteration = 0; iteration < d_options.iterations; iteration++) {
+            const Floats* known = flooding && iteration == 0 ? d_uniform.data() : latest;
             for (const auto& node : d_graph.nodes)
                 update(node,
-                       latest,
+                       known,
                        next,
-                       iteration == 0 && flooding && !beliefs.has_priors());
+                       iteration == 0 && (flooding || node.first_edge == 0) &&
+                           !beliefs.has_priors());
             std::swap(latest, next);
-            if (d_options.early_stopping) {
-                running = advance_decisions(latest, running, iteration == 0);
+            if (iteration >= first_check) {
+                running = advance_decisions(latest, running, iteration == first_check);
                 if (hn::AllFalse(df, running))
                     break;
             }
@@ -87,16 +87,31 @@ private:
                            bool uniform)
     {
         const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
+        if (node.mated && !beliefs.has_priors() && node.common_size == 4 &&
+            node.degree == 3) {
+            const Floats* in[] = { latest + edges[0].mate,
+                                   latest + edges[1].mate,
+                                   latest + edges[2].mate };
+            if (uniform)
+                return update_cube<unweighted<Ring>, 4>(
+                    table(node), in, next + edges->offset);
+            return update_cube<Ring, 4>(table(node), in, next + edges->offset);
+        }
+        update_any(node, latest, next);
+    }
+
+    HWY_NOINLINE void
+    update_any(const factor_graph::node& node, const Floats* latest, Floats* next)
+    {
+        const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
         const Floats** in = d_in.data();
         for (int i = 0; i < node.degree; i++)
             in[i] =
                 edges[i].mate >= 0 && !beliefs.has_priors()
-                    ? latest + d_graph.edges[edges[i].mate].offset
+                    ? latest + edges[i].mate
                     : to_node(node.first_edge + i, latest, &d_requests[i * d_graph.size]);
         const size_t cube = node.degree == 3 ? node.common_size : 0;
-        if (cube == 4 && uniform && d_graph.size == 4)
-            update_cube<unweighted<Ring>, 4>(table(node), in, next + edges->offset);
-        else if (cube == 4)
+        if (cube == 4)
             update_cube<Ring, 4>(table(node), in, next + edges->offset);
         else if (cube == 3)
             update_cube<Ring, 3>(table(node), in, next + edges->offset);
@@ -165,29 +180,33 @@ private:
         const int size = fixed_size ? fixed_size : d_graph.size;
         for (int user = 0; user < d_graph.users; user++) {
             Floats belief[fixed_size ? fixed_size : 64];
-            believe<fixed_size>(user, -1, messages, belief);
+            if (const auto [a, b] = d_graph.mates[user];
+                a != b && !beliefs.has_priors()) {
+                HWY_UNROLL(4)
+                for (int m = 0; m < size; m++)
+                    belief[m] = Ring::times(Ring::times(Ring::peak(), messages[a + m]),
+                                            messages[b + m]);
+            } else {
+                believe<fixed_size>(user, -1, messages, belief);
+            }
             out = beliefs.split(belief, size, out);
         }
     }
 
-    /// Updates the bit weights of the running lanes, and returns those in which a
-    /// decision changed. A stopped lane keeps its weights, so it doesn't depend on its
-    /// neighbours.
+    /// Updates the bit weights of the running lanes, and returns those with a bit in
+    /// doubt. A stopped lane keeps its weights, so it doesn't depend on its neighbours.
     Mask advance_decisions(const Floats* messages, Mask running, bool first)
     {
+        const size_t count = 2 * d_bits;
         Floats* kept = d_bit_weights.data();
-        Floats* fresh = first ? kept : kept + 2 * d_bits;
+        Floats* fresh = first ? kept : kept + count;
         weigh_bits(messages, fresh);
-        if (first)
-            return running;
-        Mask changed = hn::FirstN(df, 0);
-        for (size_t i = 0; i < 2 * d_bits; i += 2) {
-            changed =
-                hn::Or(changed, hn::Xor(kept[i] < kept[i + 1], fresh[i] < fresh[i + 1]));
+        for (size_t i = 0; !first && i < count; i++)
             kept[i] = hn::IfThenElse(running, fresh[i], kept[i]);
-            kept[i + 1] = hn::IfThenElse(running, fresh[i + 1], kept[i + 1]);
-        }
-        return hn::And(running, changed);
+        Mask sure = running;
+        for (size_t i = 0; i < count; i += 2)
+            sure = hn::And(sure, Ring::far_apart(kept[i], kept[i + 1]));
+        return hn::AndNot(sure, running);
     }
 
     const factor_graph& d_graph;
@@ -195,6 +214,7 @@ private:
     const size_t d_bits;
     buffer<Floats> d_tables;
     buffer<Floats> d_messages;
+    buffer<Floats> d_uniform;
     buffer<Floats> d_requests; // what the users tell the node in hand
     buffer<Floats> d_scratch;
     buffer<Floats> d_bit_weights;

@@ -42,16 +42,33 @@ struct sum_product {
         return hn::MulAdd(weight, inverse, all(0x1p-100f));
     }
 
-    /// The weight of a table entry, given the table's `origin(least cost)`. From an
-    /// origin of zero, a cost of zero has the weight that `times` ignores.
+    /// The exponent of a table's largest weight.
+    static constexpr float top = 110;
+
+    /// The weight of a table entry is `power(origin(least cost) - cost)`. An exponent of
+    /// zero gives the weight that `times` ignores.
     static HWY_INLINE Floats origin(Floats least)
     {
         // Added to a huge cost, 110 could round up to 128, and the weight would overflow.
-        return least + hn::IfThenElseZero(least < all(0x1p24f), all(110));
+        return least + hn::IfThenElseZero(least < all(0x1p24f), all(top));
     }
-    static HWY_INLINE Floats weight(Floats cost, Floats origin)
+    static HWY_INLINE Floats power(Floats exponent)
     {
-        return exp2(hn::Max(origin - cost, all(-100)));
+        return exp2(hn::Max(exponent, all(-100)));
+    }
+
+    /// Within 3% of a constant times `power`, for much less. Between 512 and 1024, a
+    /// float's mantissa spells the bits of 2^x, linearly interpolated.
+    static HWY_INLINE Floats rough_power(Floats exponent)
+    {
+        const Floats fixed_point = hn::Max(exponent, all(-100)) + all(512 + 127);
+        return hn::BitCast(df, hn::ShiftLeft<9>(hn::BitCast(du, fixed_point)));
+    }
+
+    /// Whether one weight is e^3.5 times the other, or more.
+    static HWY_INLINE Mask far_apart(Floats a, Floats b)
+    {
+        return hn::Max(a, b) > hn::Min(a, b) * all(33);
     }
 
     static HWY_INLINE Floats llr(Floats zero_weight, Floats one_weight)
@@ -82,10 +99,17 @@ struct max_sum {
         return weight + inverse;
     }
 
+    static constexpr float top = 0;
     static HWY_INLINE Floats origin(Floats least) { return least; }
-    static HWY_INLINE Floats weight(Floats cost, Floats origin)
+    static HWY_INLINE Floats power(Floats exponent)
     {
-        return hn::Max(origin - cost, all(-1e30f));
+        return hn::Max(exponent, all(-1e30f));
+    }
+    static HWY_INLINE Floats rough_power(Floats exponent) { return power(exponent); }
+
+    static HWY_INLINE Mask far_apart(Floats a, Floats b)
+    {
+        return hn::Abs(a - b) > all(3.5f / ln2);
     }
 
     static HWY_INLINE Floats llr(Floats zero_weight, Floats one_weight)
@@ -112,9 +136,11 @@ template <class Ring>
 HWY_INLINE void normalize(const Floats* weights, size_t size, Floats* out)
 {
     Floats total = weights[0];
+    HWY_UNROLL(4)
     for (size_t i = 1; i < size; i++)
         total = Ring::plus(total, weights[i]);
     const Floats inverse = Ring::inverse(total);
+    HWY_UNROLL(4)
     for (size_t i = 0; i < size; i++)
         out[i] = Ring::normalized(weights[i], inverse);
 }

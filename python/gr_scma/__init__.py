@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from .counting import ErrorCounts, count_errors
     from .detection import Detector
     from .polarization import to_jones, to_stokes
+    from .radio import FrameFormat
+    from .radio.blocks import ofdm_receiver, ofdm_transmitter
     from .simulation import Curve, load_results, required_ebn0, simulate
     from .tiers import power_domain, two_tier_network
     from .transmitter import encode, random_bits, superpose
@@ -47,6 +49,7 @@ __all__ = [
     "Curve",
     "Detector",
     "ErrorCounts",
+    "FrameFormat",
     "TurboCode",
     "bit_source",
     "channel",
@@ -58,6 +61,8 @@ __all__ = [
     "jones_to_stokes",
     "load_codebook",
     "load_results",
+    "ofdm_receiver",
+    "ofdm_transmitter",
     "power_domain",
     "random_bits",
     "required_ebn0",
@@ -86,12 +91,14 @@ _MODULES = (
     "turbo",
     "blocks",
     "simulation",
+    "radio",
+    "radio.blocks",
 )
 
 
 def __getattr__(name: str) -> Any:
-    if name == "design":
-        return import_module(".design", __name__)
+    if name in ("design", "radio"):
+        return import_module(f".{name}", __name__)
     if name in __all__:
         for module in _MODULES:
             namespace = vars(import_module(f".{module}", __name__))

@@ -39,7 +39,8 @@ class Detector:
         iterations: how many times each resource is updated.
         schedule: `flooding` updates all resources from the last iteration's messages. `serial`
             lets each use what the ones before it have just found, and converges sooner.
-        early_stopping: stop a block once its decisions have settled.
+        early_stopping: from the second iteration on, stop a block once all its LLRs are beyond
+            ±3.5. Likelihoods are then rounded by up to 3%, so use it for hard decisions.
         antennas: above 1, samples and gains have a last axis of this length.
         stokes_mapping: `root` or `printed`, as the transmitter's `to_jones` has it.
         tiers: above 1, this is SIC. The users form so many equal runs, as `power_domain` makes

@@ -54,6 +54,9 @@ class TurboCode:
         )
         self._native = _native.TurboCode(book.users, book.bits_per_codeword, options)
 
+    def __str__(self) -> str:
+        return f"{self.frame_bits} bits, rate {self.rate:.3g}"
+
     @property
     def codebook(self) -> Codebook:
         return self._codebook

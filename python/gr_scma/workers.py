@@ -9,6 +9,8 @@ from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from threadpoolctl import threadpool_limits
+
 from . import checks, cluster
 
 
@@ -26,6 +28,7 @@ def _exit_with_parent() -> None:
 
 def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threadpool_limits(1)  # each core has a worker already
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -73,8 +73,10 @@ def test_the_chain_counts_what_the_numpy_calls_count():
     assert measure(Link(codebook, "rayleigh-downlink", seed=2), 8, 10**9, 50_001) == expected
 
 
-@pytest.mark.parametrize("options", [{"schedule": "serial"}, {"early_stopping": True}])
-def test_shortcuts_cost_few_errors(options):
-    codebook = gr_scma.load_codebook("li-4x6")
-    plain, short = (measure(Link(codebook, **o), 8, 10**9, 10**6).ber for o in ({}, options))
-    assert short < 1.25 * plain
+def test_the_serial_schedule_with_early_stopping_loses_under_5_percent():
+    codebook, short = (
+        gr_scma.load_codebook("li-4x6"),
+        {"schedule": "serial", "early_stopping": True},
+    )
+    plain, fast = (measure(Link(codebook, **o), 10, 10**9, 4 * 10**6).ber for o in ({}, short))
+    assert fast == pytest.approx(plain, rel=0.05)

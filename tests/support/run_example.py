@@ -1,4 +1,4 @@
-"""Runs a flowgraph that grcc wrote, at two slider settings, and prints the BER at each."""
+"""Runs a flowgraph that grcc wrote. Prints its BER at two slider settings, or its packet rates."""
 
 import json
 import runpy
@@ -19,14 +19,25 @@ def settled_ber(application, flowgraph):
     return flowgraph.counter.counts().ber
 
 
+def packet_rates(application, flowgraph):
+    deadline = time.monotonic() + 60
+    while not min(flowgraph.get_rates(), default=0) and time.monotonic() < deadline:
+        application.processEvents()
+        time.sleep(0.01)
+    return flowgraph.get_rates()
+
+
 def main(script):
     application = Qt.QApplication([])
     flowgraph = runpy.run_path(str(script))[script.stem]()
     flowgraph.start()
     flowgraph.show()
-    rates = [settled_ber(application, flowgraph)]
-    flowgraph.set_ebn0_db(flowgraph.get_ebn0_db() - 6)
-    rates.append(settled_ber(application, flowgraph))
+    if hasattr(flowgraph, "receiver"):
+        rates = packet_rates(application, flowgraph)
+    else:
+        rates = [settled_ber(application, flowgraph)]
+        flowgraph.set_ebn0_db(flowgraph.get_ebn0_db() - 7)
+        rates.append(settled_ber(application, flowgraph))
     flowgraph.stop()
     flowgraph.wait()
     print(json.dumps(rates))

@@ -30,7 +30,8 @@ struct detector_options {
     scma::algorithm algorithm = algorithm::mpa;
     int iterations = 6;
     scma::schedule schedule = schedule::flooding;
-    /// Stop a block once an iteration leaves all its decisions unchanged.
+    /// From the second iteration on, stop a block once all its LLRs are beyond ±3.5. The
+    /// likelihoods are then also rounded by up to 3%, which is faster.
     bool early_stopping = false;
     /// A block's samples are (resources, antennas), or for a Stokes codebook (resources,
     /// 2).

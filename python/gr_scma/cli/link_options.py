@@ -37,7 +37,7 @@ GROUPS: dict[str, dict[str, tuple[Any, str, str]]] = {
         "detector": (str, "NAME", ", ".join(ALGORITHMS)),
         "iterations": (whole_number, "N", "of the detector"),
         "schedule": (str, "NAME", " or ".join(SCHEDULES)),
-        "early_stopping": (bool, "", "stop a block when its decisions settle"),
+        "early_stopping": (bool, "", "stop a block once it is sure of every bit"),
     },
     "channel code": {
         "code": (str, "NAME", "none or turbo"),

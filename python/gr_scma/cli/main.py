@@ -17,7 +17,11 @@ COMMANDS = {
     "convert": "write a codebook or results in another format",
     "plot": "draw a codebook, or error-rate curves",
     "design": "make a codebook",
+    "tx": "send users' files through a radio, or to a file of samples",
+    "rx": "receive them",
+    "reproduce": "rerun the five papers, and report on their claims",
     "grc": "open GNU Radio Companion with the SCMA blocks",
+    "doctor": "find what is wrong with an installation",
 }
 
 
@@ -72,6 +76,10 @@ def main(words: Sequence[str] | None = None) -> int:
         message, status = "interrupted", 130
     except OSError as error:
         message, status = f"{error.filename}: {error.strerror}" if error.filename else str(error), 2
+    except ImportError as error:
+        message, status = f"{error}. `scma doctor` looks for the cause", 2
+    except MemoryError:
+        message, status = "out of memory: try a smaller system, or fewer workers", 2
     except ValueError as error:
         message, status = str(error), 2
     print(f"scma: {message}", file=sys.stderr)

@@ -48,6 +48,15 @@ PRINTED = {
 
 # Files in data/, each as `scma design` wrote it.
 DESIGNED = {
+    "opt-balanced": "recommended: good in AWGN and in fading",
+    "opt-awgn": "least Eb/N0 in AWGN; bad in fading",
+    "opt-downlink": "least Eb/N0 in downlink Rayleigh fading",
+    "opt-uplink": "least Eb/N0 in uplink Rayleigh fading",
+    "opt-med-4x6": "largest MED; bad in fading",
+    "opt-med-4x6-equal": "largest MED at equal powers; bad in fading",
+    "opt-med-5x10": "largest MED; bad in fading",
+    "opt-med-4x6-m8": "largest MED; bad in fading",
+    "opt-med-4x6-m16": "largest MED; bad in fading",
     "dcsc": "a 64-QAM split among each resource's users",
     "s-dcsc": "DCSC on an irregular graph; fast, but diversity 1",
     "block-code": "Reed-Solomon words on 3 projections",

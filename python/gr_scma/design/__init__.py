@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .methods.downlink import downlink
     from .methods.gaussian_power import gaussian_power
     from .methods.max_mutual_information import max_mutual_information
+    from .methods.optimize import optimize
     from .methods.power_imbalanced import power_imbalanced
     from .methods.random_linear import random_linear
     from .methods.s_dcsc import s_dcsc
@@ -41,6 +42,7 @@ __all__ = [
     "measure",
     "med",
     "mutual_information",
+    "optimize",
     "power_imbalanced",
     "random_linear",
     "s_dcsc",

@@ -10,8 +10,8 @@ FORMATS = (".png", ".pdf", ".svg")
 MARKERS = "os^Dv<>PXh"
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), dpi=150, layout="constrained")
+def new_figure(width: float, height: float, dpi: int = 150) -> Figure:
+    return Figure(figsize=(width, height), dpi=dpi, layout="constrained")
 
 
 def literal(text: str) -> str:

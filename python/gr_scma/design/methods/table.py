@@ -11,6 +11,7 @@ from .dcsc import dcsc
 from .downlink import downlink
 from .gaussian_power import gaussian_power
 from .max_mutual_information import max_mutual_information
+from .optimize import optimize
 from .power_imbalanced import power_imbalanced
 from .random_linear import random_linear
 from .s_dcsc import s_dcsc
@@ -24,6 +25,7 @@ def _baseline(kind: str) -> Callable[..., Codebook]:
 
 
 METHODS: dict[str, Callable[..., Codebook]] = {
+    "optimize": optimize,
     "downlink": downlink,
     "stokes": stokes,
     "dcsc": dcsc,

@@ -1,0 +1,36 @@
+id: scma_jones_to_stokes
+label: SCMA Jones to Stokes
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: stokes_mapping
+  label: Stokes mapping
+  dtype: enum
+  default: root
+  options: [root, printed]
+  option_labels: [Root (true Stokes), As printed by Lei]
+
+inputs:
+- label: jones
+  dtype: complex
+  vlen: ${ codebook.resources * 2 }
+
+outputs:
+- label: stokes
+  dtype: float
+  vlen: ${ codebook.resources * 3 }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.jones_to_stokes(${codebook}, '${stokes_mapping}')
+
+documentation: |-
+  Turns each resource's two polarizations into a Stokes vector. It is for display: the decoder takes the polarizations themselves.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: scma_ofdm_receiver
+label: SCMA OFDM Receiver
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: frame_format
+- id: outer_iterations
+  label: Outer iterations
+  dtype: int
+  default: '4'
+  hide: part
+
+inputs:
+- label: in
+  dtype: complex
+  multiplicity: ${ format.channels }
+
+outputs:
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: reports
+  optional: true
+- domain: message
+  id: points
+  optional: true
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.ofdm_receiver(${format}, outer_iterations=${outer_iterations})
+
+documentation: |-
+  Finds frames, and their timing, frequency, channels and noise, and decodes them.
+
+  pdus: each PDU that arrived whole, with its user and SNR.
+  reports: for each frame, its SNR and carrier offset, and which users were there and passed.
+  points: received points, for a Constellation Sink of type Complex Message.
+
+  Outer iterations: the most that a frame gets before it counts as lost.
+
+  A Function Probe on packet_rates gives each user's PDUs a second.
+
+file_format: 1

@@ -1,0 +1,60 @@
+id: scma_ofdm_transmitter
+label: SCMA OFDM Transmitter
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: format
+  label: Frame format
+  dtype: raw
+  default: frame_format
+- id: users
+  label: Users
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if len(users) else 'part' }
+- id: timing
+  label: When idle
+  dtype: enum
+  default: fill
+  options: [fill, pause, timed]
+  option_labels: [Send zeros, Pause, Timed UHD bursts]
+- id: usrp
+  label: USRP Sink's ID
+  dtype: string
+  default: usrp
+  hide: ${ 'none' if timing == 'timed' else 'all' }
+- id: samp_rate
+  label: Sample rate
+  dtype: real
+  default: 1e6
+  hide: ${ 'none' if timing == 'timed' else 'all' }
+
+inputs:
+- domain: message
+  id: pdus
+
+outputs:
+- label: out
+  dtype: complex
+  multiplicity: ${ format.channels }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.ofdm_transmitter(${format}, users=${ None if users in ('', '[]') else users },
+    % if timing == 'timed':
+        clock=lambda: getattr(self, ${usrp}).get_time_now().get_real_secs(), samp_rate=${samp_rate})
+    % else:
+        fill=${ timing == 'fill' })
+    % endif
+
+documentation: |-
+  Sends byte PDUs of any length in OFDM frames. The output stays within 1, at an RMS of 0.25.
+
+  A PDU's metadata names its user, as in {'user': 2}. Those without one go to the users in turn.
+
+  Users: on an uplink, the ones at this transmitter. [] is everyone.
+  When idle: most radios want zeros. Timed bursts put an uplink's USRPs in step, if they share 10 MHz and PPS.
+
+file_format: 1

@@ -1,0 +1,125 @@
+id: scma_sic_decoder
+label: SCMA SIC Decoder
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: mpa
+  options: [mpa, max-log, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '6'
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: flooding
+  options: [flooding, serial]
+  option_labels: [Flooding, Serial]
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+- id: early_stopping
+  label: Early stopping
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: tiers
+  label: Tiers
+  dtype: int
+  default: '2'
+- id: cancellation
+  label: Cancellation
+  dtype: enum
+  default: soft
+  options: [soft, hard]
+  option_labels: [Soft, Hard]
+- id: passes
+  label: Passes
+  dtype: int
+  default: '1'
+  hide: part
+- id: gains
+  label: Gains
+  dtype: enum
+  default: none
+  options: [none, per-resource, per-user]
+  option_labels: [None, Per resource, Per user (uplink)]
+- id: noise_variance
+  label: Noise variance
+  dtype: raw
+  default: None
+  hide: ${ 'part' if noise_variance is None else 'none' }
+- id: priors
+  label: Priors
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: bits
+  options: [bits, llrs, soft-bits]
+  option_labels: [Bits, LLRs (positive for 0), Soft bits (positive for 1)]
+
+# GRC numbers hidden stream ports too, so a port that is off becomes a message port.
+inputs:
+- label: y
+  dtype: complex
+  vlen: ${ codebook.resources * (2 if codebook.stokes else antennas) }
+- label: gains
+  dtype: ${ 'message' if gains == 'none' else 'complex' }
+  vlen: ${ codebook.resources * (4 if codebook.stokes else antennas) * (codebook.users if gains == 'per-user' else 1) }
+  hide: ${ gains == 'none' }
+- label: N0
+  dtype: ${ 'float' if noise_variance is None else 'message' }
+  hide: ${ noise_variance is not None }
+- label: priors
+  dtype: ${ 'float' if priors else 'message' }
+  vlen: ${ codebook.bits_per_block }
+  hide: ${ not priors }
+
+outputs:
+- label: out
+  dtype: ${ 'byte' if output == 'bits' else 'float' }
+  vlen: ${ codebook.bits_per_block }
+
+asserts:
+- ${ 1 <= iterations <= 1000 }
+- ${ noise_variance is None or noise_variance > 0 }
+- ${ codebook.users % tiers == 0 }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.sic_decoder(${codebook}, ${tiers}, ${noise_variance}, priors=${priors},
+        gains='${gains}', output='${output}', algorithm='${algorithm}', iterations=${iterations},
+    % if algorithm in ('mpa', 'max-log'):
+        schedule='${schedule}', early_stopping=${early_stopping},
+    % endif
+        cancellation='${cancellation}', passes=${passes},
+        antennas=${antennas})
+  callbacks:
+  - set_iterations(${iterations})
+  - set_noise_variance(${noise_variance})
+
+documentation: |-
+  Decodes the tiers of an SCMA Power Domain codebook, the strongest first. Weaker tiers count as noise, and each decoded tier is subtracted.
+
+  Cancellation: soft subtracts a tier's expected signal, and counts its doubt as noise. Hard subtracts its decisions.
+  Passes: later ones decode each tier again, with all the others subtracted.
+
+  The other parameters are the SCMA Decoder's.
+
+file_format: 1

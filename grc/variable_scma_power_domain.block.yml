@@ -1,0 +1,39 @@
+id: variable_scma_power_domain
+label: SCMA Power Domain
+category: '[SCMA]'
+flags: [show_id, python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: tiers
+  label: Tiers
+  dtype: int
+  default: '2'
+- id: powers_db
+  label: Powers (dB)
+  dtype: raw
+  default: None
+- id: rotations
+  label: Rotations (rad)
+  dtype: raw
+  default: None
+  hide: part
+
+value: |-
+  ${ gr_scma.power_domain(codebook, tiers, powers_db=powers_db, rotations=rotations) }
+
+templates:
+  imports: import gr_scma
+  var_make: |-
+    self.${id} = ${id} = gr_scma.power_domain(${codebook}, ${tiers},
+        powers_db=${powers_db}, rotations=${rotations})
+
+documentation: |-
+  A codebook with several users on each of another's, in tiers of power. Give it to every block in the codebook's place.
+
+  Powers, rotations: one for each tier, or a list for each tier with one for each user. None puts the tiers 20 dB apart, and spreads them over a quarter turn.
+
+file_format: 1

@@ -1,0 +1,60 @@
+id: variable_scma_turbo_code
+label: SCMA Turbo Code
+category: '[SCMA]'
+flags: [show_id, python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: frame_bits
+  label: Frame bits
+  dtype: int
+  default: '1024'
+- id: rate
+  label: Rate
+  dtype: real
+  default: 1/2
+- id: across_users
+  label: Across users
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: algorithm
+  label: Decoder
+  dtype: enum
+  default: max-log
+  options: [max-log, log-map]
+  option_labels: [Scaled max-log, Exact log-MAP]
+  hide: part
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '6'
+  hide: part
+- id: early_stopping
+  label: Early stopping
+  dtype: bool
+  default: 'True'
+  hide: part
+
+value: |-
+  ${ gr_scma.TurboCode(codebook, frame_bits, rate, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+
+templates:
+  imports: import gr_scma
+  var_make: |-
+    self.${id} = ${id} = gr_scma.TurboCode(${codebook}, ${frame_bits}, ${rate},
+        across_users=${across_users}, algorithm='${algorithm}', iterations=${iterations},
+        early_stopping=${early_stopping})
+
+documentation: |-
+  The LTE turbo code, one word for each user in a frame.
+
+  Frame bits: one of LTE's 188 sizes, from 40 to 6144.
+  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
+
+  Give this variable to the turbo blocks, and to the bit source and the error counter as their codebook. Give the channel its rate, as in code.rate.
+
+file_format: 1

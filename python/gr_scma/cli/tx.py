@@ -1,0 +1,119 @@
+"""`scma tx`"""
+
+import itertools
+import json
+import mmap
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from gnuradio import gr
+
+from .. import checks
+from ..checks import Array
+from ..radio import FrameFormat, Transmitter, devices, recordings
+from ..radio.streams import FrameSource, Slots
+from . import radio_options
+from .values import number_list, whole_number
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="one payload file for each user")
+    add("--users", type=number_list, metavar="LIST", help="who sends them (default: 0,1,...)")
+    add(
+        "--repeat",
+        type=whole_number,
+        metavar="N",
+        help="send everything N times; 0 is for ever (default: 1, or 100 test frames)",
+    )
+    radio_options.configure(parser, "sink", "--out-file")
+
+
+def content(path: Path) -> bytes | memoryview:
+    with path.open("rb") as file:
+        if not path.is_file() or not path.stat().st_size:
+            return file.read()
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+
+def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
+    count, everyone = len(arguments.files), format.book.users
+    if bool(count) == arguments.test_pattern:
+        raise ValueError("give either the files to send, one for each user, or --test-pattern")
+    if count > everyone:
+        raise ValueError(f"{count} files are too many: {format.book.name} has {everyone} users")
+    users = [
+        checks.integer("a user", u, most=everyone - 1)
+        for u in arguments.users or range(count or everyone)
+    ]
+    if count and len({*users}) != count:
+        raise ValueError(f"--users must name one user for each of the {count} files")
+    transmitter = Transmitter(format, users if format.mode == "uplink" else None)
+    contents = [*map(content, arguments.files)]
+    times = (
+        (1 if count else 100)
+        if arguments.repeat is None
+        else checks.integer("--repeat", arguments.repeat)
+    )
+    if not times and arguments.sink == "file" and arguments.out_file != "-":
+        raise ValueError("--repeat 0 would fill the disk: give a number")
+
+    def frames() -> Iterator[Array]:
+        for _ in range(times) if times else itertools.count():
+            for user, own in zip(users, contents, strict=False):
+                transmitter.send(user, own)
+            yield from transmitter.frames() if count else [transmitter.test_frame()]
+
+    return frames()
+
+
+def transmit(
+    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning
+) -> None:
+    sink, flowgraph, slots = devices.open_device(kind, True, tuning), gr.top_block("scma_tx"), None
+    if kind == "uhd" and format.mode == "uplink":
+        slots = Slots(format, tuning.samp_rate, lambda: sink.get_time_now().get_real_secs())
+    else:
+        # Silence lets a radio settle first, and afterwards pushes the end out of its buffers.
+        silence = np.zeros((int(tuning.samp_rate / 10) + 1, format.channels), np.complex64)
+        frames = itertools.chain([silence], frames, [silence])
+    source = FrameSource(format.channels, frames.__next__, slots)
+    for channel, end in enumerate(devices.ports(flowgraph, sink, kind, format.channels, True)):
+        flowgraph.connect((source, channel), end)
+    flowgraph.start()
+    try:
+        flowgraph.wait()
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
+    time.sleep(2 * Slots.LEAD)
+
+
+def run(arguments: Namespace) -> None:
+    format = radio_options.frame_format(arguments, {})
+    tuning, sent = radio_options.tuning(arguments, format), itertools.count()
+    frames = (frame for frame, _ in zip(all_frames(format, arguments), sent, strict=False))
+    if arguments.sink != "file":
+        if format.mode == "uplink" and arguments.sink == "uhd" and not tuning.external_reference:
+            print(
+                "scma: without --external-reference, other radios won't be in step", file=sys.stderr
+            )
+        transmit(frames, format, arguments.sink, tuning)
+    elif arguments.out_file is None:
+        raise ValueError("name the file for the samples with --out-file, or choose a --sink")
+    else:
+        recordings.write(
+            frames, arguments.out_file, arguments.format, format, tuning.samp_rate, tuning.freq
+        )
+    count = next(sent)
+    seconds = count * format.length / tuning.samp_rate
+    facts = json.dumps({"frames": count, "samples": count * format.length, "seconds": seconds})
+    words = f"sent {count} frames: {count * format.length:,} samples, {seconds:.3g} s"
+    print(
+        facts if arguments.json else words,
+        file=sys.stderr if arguments.out_file == "-" else sys.stdout,
+    )

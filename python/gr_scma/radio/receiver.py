@@ -1,0 +1,228 @@
+"""From samples to frames."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from .. import checks
+from ..checks import Array
+from ..detection import Detector
+from . import words
+from .estimator import Estimate, Estimator, phasors
+from .format import MARGIN, FrameFormat
+from .synchronizer import Lock, Synchronizer, centre
+
+LARGEST_SAMPLE = 1e15
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    start: int
+    """The number of its first sample."""
+    snr_db: float
+    """Signal over noise in the whole sampled band."""
+    offset: float
+    """Of the carrier, as a share of the sample rate."""
+    clock_ppm: float
+    """How much faster the receiver samples than the transmitter."""
+    active: tuple[int, ...]
+    """The users who sent it."""
+    pieces: dict[int, words.Piece]
+    """Of the users whose CRC holds."""
+    bits: Array
+    """(J, frame_bits), as decided, right or wrong."""
+    points: Array
+    """The samples on resource 0, equalised unless on an uplink, for display."""
+
+    @property
+    def passed(self) -> tuple[int, ...]:
+        return tuple(self.pieces)
+
+    def report(self) -> dict[str, Any]:
+        names = ("start", "snr_db", "offset", "clock_ppm", "active", "passed")
+        return {name: getattr(self, name) for name in names}
+
+
+class Receiver:
+    """Takes samples in pieces of any size, and holds no more than about a frame of them.
+
+    Args:
+        outer_iterations: of detector and turbo decoder, for a frame that fails without feedback.
+        options: for the `Detector`.
+    """
+
+    def __init__(self, format: FrameFormat, *, outer_iterations: int = 4, **options: Any) -> None:
+        self._format = format
+        self._outer = checks.integer("outer iterations", outer_iterations, 1, 100)
+        self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
+        self._synchronizer, self._estimator = Synchronizer(format), Estimator(format)
+        self._lead = self._synchronizer.history + 2 * format.fft_size
+        self._held = np.zeros((format.channels, self._lead), np.complex64)
+        self._origin = -self._lead  # the number of the first sample held
+        self._searched = -format.fft_size
+        self._step = self._synchronizer.short_step
+        self._lock: Lock | None = None
+        self.bad_samples = 0
+        """How many were NaN, infinite or absurdly large. They count as zero."""
+
+    def push(self, samples: ArrayLike) -> list[Frame]:
+        """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
+        shape = ("count",) if self._format.channels == 1 else ("count", 2)
+        given = checks.shaped("samples", samples, np.complex64, shape)
+        fresh = np.ascontiguousarray(given.reshape(len(given), self._format.channels).T)
+        if not abs(fresh.view(np.float32)).max(initial=0) < LARGEST_SAMPLE:
+            good = np.maximum(abs(fresh.real), abs(fresh.imag)) < LARGEST_SAMPLE
+            fresh, self.bad_samples = (
+                np.where(good, fresh, 0),
+                self.bad_samples + int((~good).sum()),
+            )
+        self._held = np.concatenate([self._held, fresh], 1)
+        frames = []
+        while lock := self._lock or self._search():
+            self._lock = lock
+            if (
+                lock.start - self._origin + self._format.length - self._format.prefix
+                > self._held.shape[1]
+            ):
+                break
+            if frame := self._receive(lock):
+                frames.append(frame)
+            # Without a good CRC the lock may be false, and a real frame may start within it.
+            skipped = (
+                self._format.length - self._format.fft_size
+                if frame and frame.pieces
+                else self._format._body
+            )
+            self._lock, self._searched = None, lock.start + skipped
+            self._step = self._synchronizer.short_step
+        spent = min(
+            max(self._searched - self._lead + self._format.fft_size - self._origin, 0),
+            self._held.shape[1],
+        )
+        self._held, self._origin = self._held[:, spent:].copy(), self._origin + spent
+        return frames
+
+    def finish(self) -> list[Frame]:
+        """At the end of a stream: the frame that it cut short, if any, for what that's worth."""
+        silence = np.zeros(
+            (self._format.length + 48 * self._format.fft_size, self._format.channels), np.complex64
+        )
+        return self.push((silence + self._held.mean(1)).squeeze())
+
+    def _search(self) -> Lock | None:
+        """Looks at stretches of fixed length, so that the size of the pieces changes nothing."""
+        finder = self._synchronizer
+        while (
+            end := self._searched - self._origin + self._step + finder.future
+        ) <= self._held.shape[1]:
+            seen = self._held[:, self._searched - self._origin - finder.history : end]
+            for near in finder.candidates(seen):
+                if lock := finder.lock(seen, near):
+                    return lock._replace(start=lock.start + self._searched - finder.history)
+            self._searched, self._step = self._searched + self._step, finder.long_step
+        return None
+
+    def _demodulate(self, lock: Lock) -> Array:
+        """(channels, symbols, carriers), at a mean power of 1."""
+        form, size = self._format, self._format.fft_size
+        span, first = size + form.prefix, lock.start - self._origin + form._body
+        body = self._held[:, first : first + form._symbols * span]
+        if short := form._symbols * span - body.shape[1]:
+            body = np.pad(body, ((0, 0), (0, short)))
+        # A receiver's DC offset would land among the subcarriers once the carrier is corrected.
+        windows = (
+            body.reshape(len(body), -1, span)[..., form.prefix :] - body.mean(1)[:, None, None]
+        )
+        windows *= phasors(-2 * np.pi * lock.offset * np.arange(size))
+        grid = fft.fft(windows, overwrite_x=True)[..., form._carriers]
+        grid /= abs(grid.real).max() + 1e-30
+        level = math.sqrt(np.vdot(grid, grid).real / grid.size) + 1e-30
+        return (
+            grid
+            * phasors(-2 * np.pi * (lock.offset * span * np.arange(form._symbols) % 1))[:, None]
+            / np.float32(level)
+        )
+
+    def _receive(self, lock: Lock) -> Frame | None:
+        """None if no pilots follow what looked like a preamble."""
+        form = self._format
+        estimate = self._estimator(grid := self._demodulate(lock))
+        if estimate.coherence < 0.1:
+            return None
+        # The users' preambles mask each other, and their pilots show the delays better.
+        if estimate.profile[MARGIN + 1 : -MARGIN - 1].sum() < 0.99 * estimate.profile.sum():
+            middle = centre(np.pad(estimate.profile, (0, form.prefix)), form.prefix)
+            late = int(
+                np.clip(middle - MARGIN - form.prefix // 2, -form.prefix // 2, form.prefix // 2)
+            )
+            if late:
+                lock = lock._replace(start=lock.start + late)
+                estimate = self._estimator(grid := self._demodulate(lock))
+        y, gains = self._observe(grid, estimate)
+        active = tuple(
+            np.flatnonzero(estimate.active).tolist()
+            if form.mode == "uplink"
+            else range(form.book.users)
+        )
+        bits, pieces = self._decode(y, estimate.noise, gains, active)
+
+        span = form.fft_size + form.prefix
+        signal = max(1 - estimate.noise, 1e-3) * len(form._carriers) / form.fft_size
+        port = int(abs(estimate.responses).sum((1, 2)).argmax())
+        drift = np.angle(np.vdot(estimate.turns[port, :-1], estimate.turns[port, 1:])) / (
+            2 * np.pi * span
+        )
+        shown = (
+            y[:, 0] / (gains[:, 0] + 1e-9)
+            if form.mode == "downlink"
+            else y.reshape(len(y), -1)[:, 0]
+        )
+        return Frame(
+            lock.start + form.prefix // 2,
+            10 * math.log10(signal / estimate.noise),
+            float(lock.offset + drift),
+            1e6 * estimate.slip / span,
+            active,
+            pieces,
+            bits,
+            shown,
+        )
+
+    def _observe(self, grid: Array, estimate: Estimate) -> tuple[Array, Array]:
+        """Samples and gains, as the detector takes them."""
+        form = self._format
+        symbols, carriers = (index[: form._blocks] for index in form._cells)
+        times = np.arange(form._symbols) - form._symbols / 2
+        grid = grid * phasors(
+            np.outer(times * estimate.slip, 2 * np.pi * form._carriers / form.fft_size)
+        )
+        y = grid.reshape(len(grid), -1).take(symbols * len(form._carriers) + carriers, 1)
+        y *= form._spins[: form._blocks].conj()
+        turns = estimate.turns.take(symbols[:, :1], 1) * np.float32(form._scale)
+        gains = estimate.responses.take(carriers, 2) * turns[:, None]
+        if form.mode == "polarized":
+            return y.transpose(1, 2, 0), gains.transpose(2, 3, 1, 0)
+        return y[0], gains[:, 0].swapaxes(0, 1) if form.mode == "uplink" else gains[0, 0]
+
+    def _decode(
+        self, y: Array, noise: float, gains: Array, active: tuple[int, ...]
+    ) -> tuple[Array, dict[int, words.Piece]]:
+        form = self._format
+        pieces: dict[int, words.Piece] = {}
+        llrs = self._detector.llrs(y, noise, gains)
+        for left in reversed(range(self._outer if form._turbo else 1)):
+            decided = (
+                form._turbo.decode(llrs)[0]
+                if form._turbo
+                else llrs.swapaxes(0, 1).reshape(form.book.users, -1)
+            )
+            bits = (decided[:, : form.word_bits] < 0).view(np.uint8)
+            pieces |= {user: piece for user in active if (piece := words.unpack(bits[user], user))}
+            if len(pieces) == len(active) or not left or not form._turbo:
+                break
+            llrs = self._detector.llrs(y, noise, gains, form._turbo.extrinsic(llrs))
+        return bits, dict(sorted(pieces.items()))

@@ -1,0 +1,70 @@
+"""A user's part of a frame: a header, the payload and a CRC-32."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from .format import known_bits
+
+VERSION = 1
+LAST, IDLE, TEST = 1, 2, 4
+HEADER = struct.Struct(">BH3sH")
+MOST_PIECES = 2**24 - 1
+
+
+class Piece(NamedTuple):
+    """Part of a message, which is a file or a PDU."""
+
+    flags: int
+    message: int
+    number: int
+    """The frame's, within the message. An idle word has the number after the message's last."""
+    payload: bytes
+
+
+NOTHING = Piece(IDLE, 0, 0, b"")
+PATTERN = Piece(TEST, 0, 0, b"")
+
+
+def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator[Piece]:
+    if (count := max(-(-len(content) // capacity), 1)) > MOST_PIECES:
+        raise ValueError(f"a message may have at most {MOST_PIECES * capacity:,} bytes")
+    return (
+        Piece(
+            LAST * (n == count - 1),
+            message % 2**16,
+            n,
+            bytes(content[n * capacity : (n + 1) * capacity]),
+        )
+        for n in range(count)
+    )
+
+
+@cache
+def _whitening(user: int, bits: int) -> Array:
+    """Without it, a run of zeros would put every subcarrier in phase."""
+    return known_bits(1000 + user, bits)
+
+
+def pack(piece: Piece, user: int, bits: int) -> Array:
+    flags, message, number, payload = piece
+    head = HEADER.pack(VERSION << 4 | flags, message, number.to_bytes(3, "big"), len(payload))
+    body = (head + payload).ljust(bits // 8 - 4, b"\0")
+    word = body + zlib.crc32(body).to_bytes(4, "big")
+    return np.unpackbits(np.frombuffer(word, np.uint8)) ^ _whitening(user, bits)
+
+
+def unpack(bits: Array, user: int) -> Piece | None:
+    """None if the word is damaged."""
+    word = np.packbits(bits ^ _whitening(user, len(bits))).tobytes()
+    if zlib.crc32(word[:-4]).to_bytes(4, "big") != word[-4:]:
+        return None
+    first, message, number, length = HEADER.unpack_from(word)
+    if first >> 4 != VERSION or length > len(word) - HEADER.size - 4:
+        return None
+    return Piece(first & 15, message, int.from_bytes(number, "big"), word[HEADER.size :][:length])

@@ -1,0 +1,162 @@
+"""Simulations and figures for a paper, at one of two efforts."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..checks import Array
+from ..codebook import Codebook, CodebookLike, load_codebook
+from ..plotting import curves, figure
+from ..simulation.curve import Curve
+from ..simulation.link import Link
+from ..simulation.sweep import Limits, run_point
+from ..workers import Pool
+from .report import Findings
+
+T = TypeVar("T")
+Panel = Callable[[Any], None]
+
+
+def crossing(ebn0_db: Array, rates: Array, target: float) -> float:
+    """Where a curve first falls to `target`, or NaN."""
+    below = np.flatnonzero(rates <= target)
+    if not len(below) or not below[0]:
+        return math.nan
+    pair = [below[0], below[0] - 1]
+    return float(
+        np.interp(math.log(target), np.log(np.maximum(rates[pair], target / 100)), ebn0_db[pair])
+    )
+
+
+class Comparison(NamedTuple):
+    title: str
+    curves: dict[str, Curve]
+    rate: str
+    target: float
+
+    def needs(self, name: str) -> float:
+        return crossing(
+            self.curves[name].ebn0_db, getattr(self.curves[name], self.rate), self.target
+        )
+
+    def users_need(self, name: str) -> Array:
+        """At ten times the target, since the best user's errors are few."""
+        curve = self.curves[name]
+        return np.array(
+            [crossing(curve.ebn0_db, rates, 10 * self.target) for rates in curve.user_ber.T]
+        )
+
+    def gain(self, of: str, over: str) -> float:
+        return self.needs(over) - self.needs(of)
+
+    def ranking(self) -> list[str]:
+        return sorted(self.curves, key=lambda name: np.nan_to_num(self.needs(name), nan=math.inf))
+
+    def standings(self) -> str:
+        texts = (
+            f"{name} {self.needs(name):.1f}".replace("nan", "never") for name in self.ranking()
+        )
+        return f"{', '.join(texts)} dB"
+
+    def __str__(self) -> str:
+        return f"{self.title}, {self.rate.upper()} {self.target:.0e}"
+
+    def __call__(self, axes: Any) -> None:
+        for index, (name, curve) in enumerate(self.curves.items()):
+            curves.plot_curve(axes, curve, name, index, self.rate)
+        curves.finish(axes, self.title, self.rate)
+
+    def users(self, name: str) -> Panel:
+        def draw(axes: Any) -> None:
+            points = self.curves[name].points
+            rates = np.array([getattr(point.counts, f"user_{self.rate}") for point in points])
+            for user, own in enumerate(np.where(rates > 0, rates, np.nan).T):
+                axes.plot(
+                    self.curves[name].ebn0_db, own, label=f"user {user}", **curves.style(user)
+                )
+            curves.finish(axes, f"{name}, {self.title}", self.rate)
+
+        return draw
+
+
+def lines(
+    title: str,
+    x: str,
+    y: str,
+    series: Mapping[str, Sequence[float]],
+    at: Sequence[float] | None = None,
+) -> Panel:
+    def draw(axes: Any) -> None:
+        for index, (label, values) in enumerate(series.items()):
+            places = np.arange(len(values)) if at is None else at
+            axes.plot(
+                places, values, label=label, markevery=len(values) // 15 + 1, **curves.style(index)
+            )
+        axes.set(xlabel=x, ylabel=y)
+        axes.set_title(title, fontsize=10)
+        axes.grid(alpha=0.5)
+        axes.legend(fontsize=8)
+
+    return draw
+
+
+class Lab(Findings):
+    def __init__(
+        self,
+        pool: Pool,
+        folder: Path,
+        quick: bool,
+        baselines: Mapping[str, Codebook],
+        say: Callable[[str], None],
+    ) -> None:
+        super().__init__()
+        self.baselines, self.say = baselines, say
+        self._pool, self._folder, self._quick = pool, folder, quick
+
+    def effort(self, quick: T, full: T) -> T:
+        return quick if self._quick else full
+
+    def given(self, *names: str) -> dict[str, Codebook]:
+        return {name: self.baselines[name] for name in names if name in self.baselines}
+
+    def _curve(self, link: Link, ebn0_db: Sequence[float], rate: str, target: float) -> Curve:
+        """Stops at the first point below `target`."""
+        curve, errors = Curve(link), self.effort(150, 600)
+        bits = link.codebook.bits_per_block * (1 if link.code == "none" else link.rate)
+        limits = Limits(errors, math.ceil(2 * errors / target / bits), frame_errors=errors // 10)
+        for value in map(float, ebn0_db):
+            curve.measured[value] = point = run_point(link, value, limits, self._pool)
+            if getattr(point.counts, rate) < target:
+                break
+        return curve
+
+    def compare(
+        self,
+        title: str,
+        entries: Mapping[str, CodebookLike | tuple[CodebookLike, dict[str, Any]]],
+        ebn0_db: Sequence[float],
+        target: float,
+        figure_of_merit: str = "ber",
+        **settings: Any,
+    ) -> Comparison:
+        """An entry is a codebook, or one with settings of its own."""
+        target, found = self.effort(max(target, 1e-3), target), {}
+        for name, entry in entries.items():
+            self.say(f"{title}: {name}")
+            book, own = entry if isinstance(entry, tuple) else (entry, {})
+            found[name] = self._curve(
+                Link(load_codebook(book), **settings | own), ebn0_db, figure_of_merit, target
+            )
+        return Comparison(title, found, figure_of_merit, target)
+
+    def draw(self, name: str, *panels: Panel) -> None:
+        columns = 2 if len(panels) in (2, 4) else min(len(panels), 3)
+        rows = math.ceil(len(panels) / columns)
+        drawn = figure.new_figure(4.2 * columns, 3.4 * rows, dpi=90)
+        for index, panel in enumerate(panels, 1):
+            panel(drawn.add_subplot(rows, columns, index))
+        figure.save(drawn, self._folder / f"{name}.png")
+        self.figures.append(name)

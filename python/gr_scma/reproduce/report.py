@@ -1,0 +1,88 @@
+"""Claims beside what was measured, as Markdown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codebook.builtin import CITATIONS
+
+HOLDS, PARTLY, FAILS, UNSEEN = "holds", "smaller", "does not hold", "not measured"
+
+
+class Claim(NamedTuple):
+    subject: str
+    claimed: str
+    measured: str
+    verdict: str
+    reason: str
+
+
+@dataclass
+class Findings:
+    claims: list[Claim] = field(default_factory=list)
+    figures: list[str] = field(default_factory=list)
+
+    def fact(
+        self, subject: str, claimed: str, measured: str, holds: bool, reason: str = ""
+    ) -> None:
+        """`reason` is shown if the claim doesn't hold."""
+        self.claims.append(
+            Claim(subject, claimed, measured, HOLDS if holds else FAILS, reason * (not holds))
+        )
+
+    def values(
+        self,
+        subject: str,
+        claimed: Sequence[float],
+        measured: Sequence[float],
+        within: float,
+        reason: str = "",
+        at_least: bool = False,
+    ) -> None:
+        excess = np.subtract(measured, claimed)
+        holds = bool((excess >= -within).all() and (at_least or (excess <= within).all()))
+        texts = (", ".join(f"{value:.4g}" for value in values) for values in (claimed, measured))
+        self.fact(subject, next(texts), next(texts), holds, reason)
+
+    def gain(self, subject: str, claimed: float, measured: float, reason: str = "") -> None:
+        if np.isnan(measured):
+            self.claims.append(
+                Claim(subject, f"{claimed:g} dB", "", UNSEEN, "A curve didn't get there.")
+            )
+            return
+        full = measured >= claimed - max(0.2, claimed / 5)
+        verdict = HOLDS if full else PARTLY if measured > 0.1 else FAILS
+        self.claims.append(
+            Claim(subject, f"{claimed:g} dB", f"{measured:.1f} dB", verdict, reason * (not full))
+        )
+
+    def missing(self, subject: str, claimed: str, baseline: str) -> None:
+        self.claims.append(
+            Claim(subject, claimed, "", UNSEEN, f"Needs `--baseline {baseline}=FILE`.")
+        )
+
+
+def markdown(papers: Mapping[str, Findings], quick: bool, baselines: Sequence[str]) -> str:
+    command = "scma reproduce" + " --quick" * quick
+    lines = [
+        "# The five papers, rerun",
+        "",
+        f"`{command}` wrote this page"
+        + f", given files for the baselines {', '.join(baselines)}" * bool(baselines)
+        + ".",
+        "Codebooks are compared at equal Eb/N0. A gain holds if it is within 0.2 dB or a fifth of the",
+        "claim, and is *smaller* if only its sign is right. Sampling error is about 0.1 dB in AWGN and",
+        "0.3 dB in fading."
+        + " The quick run's is about twice that, and its searches are short." * quick,
+    ]
+    for paper, findings in papers.items():
+        lines += ["", f"## {paper.title()}", "", f"{CITATIONS[paper]}.", ""]
+        lines += ["| claim | paper | measured | verdict |", "|---|---|---|---|"]
+        for subject, claimed, measured, verdict, reason in findings.claims:
+            lines.append(
+                f"| {subject} | {claimed} | {measured} | {verdict}{f'. {reason}' * bool(reason)} |"
+            )
+        lines += [f"\n![{name.replace('-', ' ')}]({name}.png)" for name in findings.figures]
+    return "\n".join(lines) + "\n"
