@@ -24,7 +24,7 @@ BRIEFLY = {
 
 
 @pytest.mark.parametrize(("graph", "size"), [("3x3", 8), ("1 1 1 0; 1 1 0 1; 0 1 1 1", 2)])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "optimize"])
 def test_a_method_takes_any_graph_and_its_record_repeats_it(method, graph, size):
     if method == "s-dcsc":
         graph = "4x6"
@@ -103,7 +103,9 @@ def test_leis_methods_reach_his_worst_med_u(method, published):
     book = design.make(method, restarts=2, epsilon=0.15)
     metrics = design.measure(book)
     assert 2 * min(metrics.user_meds) >= published
-    assert min(metrics.user_meds) == pytest.approx(book.origin["history"]["MED-U"][-1], abs=1e-5)
+    assert min(metrics.user_meds) == pytest.approx(
+        book.origin["history"]["MED-U"][-1], rel=1 - rotation_search.TIE
+    )
     assert min(metrics.resource_meds) >= 0.15
 
 

@@ -176,7 +176,7 @@ def test_pdus_cross_the_blocks(most_items):
     flowgraph.run(most_items)
     received = [pmt.to_python(pdus.get_message(i)) for i in range(pdus.num_messages())]
     assert sorted((facts["user"], bytes(content)) for facts, content in received) == sorted(sent)
-    assert pmt.to_python(reports.get_message(3))["passed"] == [*range(6)]
+    assert pmt.to_python(reports.get_message(3))["passed"].tolist() == [*range(6)]
 
 
 def test_timed_bursts_fall_on_slots_that_radios_share():

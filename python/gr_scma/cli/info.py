@@ -58,6 +58,8 @@ def noise_figures(book: Codebook, snr_db: float, ebn0_db: float) -> Report:
 def warnings(metrics: design.Metrics) -> Iterator[str]:
     if metrics.med == 0:
         yield "MED is 0: different blocks give one signal, so AWGN and downlink errors never end"
+    if metrics.diversity == 2 and metrics.mpd < 0.02 * min(metrics.codeword_meds) ** 2:
+        yield "MPD is near 0, so diversity is 1 in effect, which is bad in fading"
     if metrics.diversity == 1:
         yield "diversity is 1: two codewords differ on one resource only, which is bad in fading"
 

@@ -72,7 +72,8 @@ def run(arguments: Namespace) -> None:
                 file.write(report.markdown(labs, arguments.quick, [*baselines]).encode())
             for claim in lab.claims * (not arguments.json):
                 print(
-                    f"{paper:6}{claim.verdict:15}{claim.subject}: {claim.claimed}; measured {claim.measured or '-'}",
+                    f"{paper:6}{claim.verdict:15}{claim.subject}: {claim.claimed}; "
+                    f"measured {claim.measured or '-'}",
                     flush=True,
                 )
     if arguments.json:

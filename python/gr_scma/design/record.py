@@ -4,6 +4,7 @@ import functools
 import inspect
 import math
 import os
+import shlex
 from collections.abc import Callable
 from types import TracebackType
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -34,6 +35,17 @@ def _plain(value: Any) -> Any:
     return (np.stack([array.real, array.imag], -1) if array.dtype.kind == "c" else array).tolist()
 
 
+def command(
+    name: str, method: Callable[..., Codebook], parameters: dict[str, Any], seed: int
+) -> str:
+    """The command line that repeats a search, in place of one that ran against the clock."""
+    words, defaults = ["scma", "design", name], inspect.signature(method).parameters
+    for key, value in parameters.items():
+        if value != defaults[key].default and key != "seconds":
+            words += [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
+    return shlex.join([*words, "--seed", str(seed)])
+
+
 def recorded(
     name: str | None, paper: str | None = None
 ) -> Callable[[Method[Parameters]], Method[Parameters]]:
@@ -52,6 +64,10 @@ def recorded(
             parameters = {k: _plain(v) for k, v in given.items() if k not in ("seed", "progress")}
             origin = {"method": name or book.name, "parameters": parameters, "seed": given["seed"]}
             origin |= {"citation": CITATIONS[paper]} if paper else {}
+            if "effort" in book.origin:
+                origin["command"] = command(
+                    origin["method"], method, parameters | book.origin["effort"], given["seed"]
+                )
             words = book.normalized().codewords
             return Codebook(words, name=name or book.name, origin=origin | book.origin)
 

@@ -14,10 +14,11 @@ from .. import checks
 from ..checks import Array
 from . import assignment, spreading
 from .compiled import compiled
-from .metrics.distances import user_group
+from .metrics.distances import distance_bound, user_group
 from .record import Best, Progress
 
 MOST_SUMS = 2**16
+TIE = 0.995
 
 
 class Space(NamedTuple):
@@ -161,13 +162,16 @@ def search(
             widest = max(widest, gap)
             if gap < floor:
                 return gap - floor
-        if distance > best.score:
-            best.offer(distance, problem.codewords(angles))
+        if distance > winners[-1].score:
+            winners[-1].offer(distance, problem.codewords(angles))
+            best.offer(distance, winners[-1].value)
         return distance
 
     best = Best[Array]("MED-U" if joint else "group MED", progress)
+    winners: list[Best[Array]] = []
     with best:
         for restart in range(restarts):
+            winners.append(Best("", None))
             problem.maximize(score, generations, rng)
             best.report((restart + 1) / restarts)
             problem = Problem(mothers(), graph, rows, space)
@@ -176,5 +180,9 @@ def search(
             f"epsilon = {epsilon:g} is out of reach: no rotation that was tried keeps a "
             f"resource's points more than {widest:.4f} apart"
         )
-    best.value = np.array([assignment.labelled(user, rng) for user in best.value])
+    # Many mothers tie on the paper's objective, and differ much in their MED.
+    tied = (winner.value for winner in winners if winner.score >= TIE * best.score)
+    best.value = np.array(
+        [assignment.labelled(user, rng) for user in max(tied, key=distance_bound)]
+    )
     return best

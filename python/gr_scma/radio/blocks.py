@@ -25,6 +25,18 @@ def _signatures(inputs: int, outputs: int) -> tuple[Any, ...]:
     return tuple(gr.io_signature(n, n, gr.sizeof_gr_complex * (n > 0)) for n in (inputs, outputs))
 
 
+def _dictionary(facts: dict[str, Any]) -> Any:
+    """`pmt.to_pmt` would take longer than a frame takes to decode."""
+    result = pmt.make_dict()
+    for key, value in facts.items():
+        if isinstance(value, tuple):
+            entry = pmt.init_s32vector(len(value), value)
+        else:
+            entry = pmt.from_double(value) if isinstance(value, float) else pmt.from_long(value)
+        result = pmt.dict_add(result, pmt.intern(key), entry)
+    return result
+
+
 class ofdm_transmitter(gr.hier_block2):
     """In: byte PDUs of any length, on `pdus`. Out: samples, on one stream for each polarization.
 
@@ -112,12 +124,11 @@ class ofdm_receiver(gr.hier_block2):
     def _take(self, samples: Array) -> None:
         publish = self._sink.message_port_pub
         for frame in self._receiver.push(samples):
-            report = {key: [*v] if isinstance(v, tuple) else v for key, v in frame.report().items()}
-            publish(REPORTS, pmt.to_pmt(report))
+            publish(REPORTS, _dictionary(frame.report()))
             for user in frame.passed:
                 if (content := self._assemble(user, frame)) is not None:
                     self._arrivals[user].append(time.monotonic())
-                    facts = pmt.to_pmt({"user": user, "snr_db": frame.snr_db})
+                    facts = _dictionary({"user": user, "snr_db": frame.snr_db})
                     publish(PDUS, pmt.cons(facts, pmt.init_u8vector(len(content), [*content])))
             if time.monotonic() > self._shown + 0.1:
                 self._shown, points = time.monotonic(), frame.points[:2048].tolist()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
+from threadpoolctl import ThreadpoolController
 
 from .. import checks
 from ..checks import Array
@@ -63,6 +64,12 @@ class Receiver:
         self._lead = self._synchronizer.history + 2 * format.fft_size
         self._held = np.zeros((format.channels, self._lead), np.complex64)
         self._origin = -self._lead  # the number of the first sample held
+        self._waiting: list[Array] = []
+        self._taken, self._blas = 0, ThreadpoolController()
+        symbols, carriers = (index[: format._blocks] for index in format._cells)
+        self._symbols, self._carriers = symbols[:, :1].copy(), carriers
+        self._places = symbols * len(format._carriers) + carriers
+        self._unspin = format._spins[: format._blocks].conj()
         self._searched = -format.fft_size
         self._step = self._synchronizer.short_step
         self._lock: Lock | None = None
@@ -73,21 +80,21 @@ class Receiver:
         """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
         shape = ("count",) if self._format.channels == 1 else ("count", 2)
         given = checks.shaped("samples", samples, np.complex64, shape)
-        fresh = np.ascontiguousarray(given.reshape(len(given), self._format.channels).T)
-        if not abs(fresh.view(np.float32)).max(initial=0) < LARGEST_SAMPLE:
-            good = np.maximum(abs(fresh.real), abs(fresh.imag)) < LARGEST_SAMPLE
-            fresh, self.bad_samples = (
-                np.where(good, fresh, 0),
-                self.bad_samples + int((~good).sum()),
-            )
-        self._held = np.concatenate([self._held, fresh], 1)
+        self._waiting.append(given.reshape(len(given), self._format.channels).copy())
+        self._taken += len(given)
+        if self._taken < self._needed():
+            return []
+        self._held = np.concatenate([self._held, self._cleaned(np.concatenate(self._waiting)).T], 1)
+        self._waiting = []
+        # These matrices are so small that BLAS's threads only get in the way.
+        with self._blas.limit(limits=1):
+            return self._frames()
+
+    def _frames(self) -> list[Frame]:
         frames = []
         while lock := self._lock or self._search():
             self._lock = lock
-            if (
-                lock.start - self._origin + self._format.length - self._format.prefix
-                > self._held.shape[1]
-            ):
+            if self._taken < self._needed():
                 break
             if frame := self._receive(lock):
                 frames.append(frame)
@@ -113,13 +120,27 @@ class Receiver:
         )
         return self.push((silence + self._held.mean(1)).squeeze())
 
+    def _needed(self) -> int:
+        """How many samples must have come before there is anything to do."""
+        if self._lock:
+            return self._lock.start + self._format.length - self._format.prefix
+        return self._searched + self._step + self._synchronizer.future
+
+    def _cleaned(self, samples: Array) -> Array:
+        parts = np.ascontiguousarray(samples).view(np.float32)
+        if max(parts.max(initial=0), -parts.min(initial=0)) < LARGEST_SAMPLE:
+            return samples
+        good = np.maximum(abs(samples.real), abs(samples.imag)) < LARGEST_SAMPLE
+        self.bad_samples += int((~good).sum())
+        return np.where(good, samples, 0)
+
     def _search(self) -> Lock | None:
         """Looks at stretches of fixed length, so that the size of the pieces changes nothing."""
         finder = self._synchronizer
-        while (
-            end := self._searched - self._origin + self._step + finder.future
-        ) <= self._held.shape[1]:
-            seen = self._held[:, self._searched - self._origin - finder.history : end]
+        while (end := self._needed()) <= self._taken:
+            seen = self._held[
+                :, self._searched - finder.history - self._origin : end - self._origin
+            ]
             for near in finder.candidates(seen):
                 if lock := finder.lock(seen, near):
                     return lock._replace(start=lock.start + self._searched - finder.history)
@@ -138,14 +159,12 @@ class Receiver:
             body.reshape(len(body), -1, span)[..., form.prefix :] - body.mean(1)[:, None, None]
         )
         windows *= phasors(-2 * np.pi * lock.offset * np.arange(size))
-        grid = fft.fft(windows, overwrite_x=True)[..., form._carriers]
-        grid /= abs(grid.real).max() + 1e-30
-        level = math.sqrt(np.vdot(grid, grid).real / grid.size) + 1e-30
-        return (
-            grid
-            * phasors(-2 * np.pi * (lock.offset * span * np.arange(form._symbols) % 1))[:, None]
-            / np.float32(level)
-        )
+        grid = fft.fft(windows, overwrite_x=True).take(form._carriers, 2)
+        parts = grid.view(np.float32).ravel()
+        grid *= np.float32(1 / (max(parts.max(), -parts.min()) + 1e-30))
+        level = math.sqrt(parts @ parts / grid.size) + 1e-30
+        turns = phasors(-2 * np.pi * (lock.offset * span * np.arange(form._symbols) % 1))
+        return grid * (turns / np.float32(level))[:, None]
 
     def _receive(self, lock: Lock) -> Frame | None:
         """None if no pilots follow what looked like a preamble."""
@@ -195,15 +214,13 @@ class Receiver:
     def _observe(self, grid: Array, estimate: Estimate) -> tuple[Array, Array]:
         """Samples and gains, as the detector takes them."""
         form = self._format
-        symbols, carriers = (index[: form._blocks] for index in form._cells)
         times = np.arange(form._symbols) - form._symbols / 2
         grid = grid * phasors(
             np.outer(times * estimate.slip, 2 * np.pi * form._carriers / form.fft_size)
         )
-        y = grid.reshape(len(grid), -1).take(symbols * len(form._carriers) + carriers, 1)
-        y *= form._spins[: form._blocks].conj()
-        turns = estimate.turns.take(symbols[:, :1], 1) * np.float32(form._scale)
-        gains = estimate.responses.take(carriers, 2) * turns[:, None]
+        y = grid.reshape(len(grid), -1).take(self._places, 1) * self._unspin
+        turns = estimate.turns.take(self._symbols, 1) * np.float32(form._scale)
+        gains = estimate.responses.take(self._carriers, 2) * turns[:, None]
         if form.mode == "polarized":
             return y.transpose(1, 2, 0), gains.transpose(2, 3, 1, 0)
         return y[0], gains[:, 0].swapaxes(0, 1) if form.mode == "uplink" else gains[0, 0]

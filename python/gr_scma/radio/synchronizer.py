@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ..checks import Array
+from .estimator import phasors
 from .format import PREAMBLE_PERIODS, FrameFormat
 
 HOPS = 16
@@ -28,9 +29,8 @@ def centre(profile: Array, prefix: int) -> int:
     reach = np.arange(-(prefix // 2), prefix // 2 + 1)
     # The taper breaks ties toward the middle.
     taper = 1 - 0.05 * (2 * reach / prefix) ** 4 - 0.01 * (2 * reach / prefix) ** 2
-    return int(
-        (profile[(np.arange(len(profile))[:, None] + reach) % len(profile)] @ taper).argmax()
-    )
+    wrapped = np.concatenate([profile[reach[0] :], profile, profile[: reach[-1]]])
+    return int(np.convolve(wrapped, taper, "valid").argmax())
 
 
 class Synchronizer:
@@ -39,6 +39,7 @@ class Synchronizer:
         self._hop, self._window = self._period // HOPS, (PREAMBLE_PERIODS - 1) * HOPS
         widest = int(np.ceil(LARGEST_OFFSET * self._period))
         self._shifts = np.arange(-widest, widest + 1)
+        self._shifted = (np.arange(self._period) + self._shifts[:, None]) % self._period
         self._references = np.zeros((format._ports, self._period), np.complex64)
         self._references[:, format._carriers] = format._preambles.conj()
         self.history = self._window * self._hop + self._period
@@ -86,12 +87,10 @@ class Synchronizer:
         fraction = float(np.angle(np.vdot(seen[:, :-period], seen[:, period:]))) / (2 * np.pi)
         # The middle periods lie within the preamble even if `near` is half a period off.
         times = np.arange(period // 2, period // 2 + (PREAMBLE_PERIODS - 1) * period)
-        turned = seen[:, times] * np.exp(-2j * np.pi * fraction / period * times).astype(
-            np.complex64
-        )
+        turned = seen[:, times] * phasors(-2 * np.pi * fraction / period * times)
         spectrum = fft.fft(turned.reshape(len(seen), -1, period).sum(1))
         spectrum /= abs(spectrum).max() + 1e-30
-        shifted = spectrum[:, (np.arange(period) + self._shifts[:, None]) % period]
+        shifted = spectrum.take(self._shifted, 1)
         responses = fft.ifft(shifted[:, :, None] * self._references, overwrite_x=True)
         profiles = (responses.real**2 + responses.imag**2).sum(0)
         profiles /= profiles.mean((1, 2), keepdims=True) + 1e-30
@@ -105,7 +104,9 @@ class Synchronizer:
             MATCH_LEVEL / np.sqrt(independent), 0.4 * (period / form.prefix - 1) / form._ports
         ):
             return None
-        paths = np.maximum(profiles[whole] - 4 * np.median(profiles[whole]), 0).sum(0)
+        paths = np.maximum(
+            profiles[whole] - 4 * np.sort(profiles[whole], None)[profiles[whole].size // 2], 0
+        ).sum(0)
         # The middle path's preamble began half a period before `times`, give or take a period.
         delay = centre(paths, form.prefix)
         first_period = near + delay - period // 2

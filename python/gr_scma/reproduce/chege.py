@@ -52,7 +52,7 @@ def run(lab: Lab) -> None:
         reason = "224 bits on 8 resources are too many: a tier's fades let the next one swamp it."
         lab.fact(
             f"Figure {number}: {title} decodes",
-            "low BER",
+            "usable BER",
             f"BER {best:.2f} at best, to 90 dB",
             best < 1e-2,
             reason,

@@ -10,7 +10,7 @@ from ..codebook import Codebook
 from ..gains import GainsLike
 from .lab import Lab, lines
 
-FIXED = {"channel": "fixed-uplink", "gains": "dong", "iterations": 4}
+FIXED: dict[str, Any] = {"channel": "fixed-uplink", "gains": "dong", "iterations": 4}
 
 
 def _rates(

@@ -7,6 +7,7 @@ import numpy as np
 from .. import design
 from ..codebook import Codebook
 from .lab import Lab
+from .report import OUR_BASELINE
 
 METHODS = {"S-DCSC": "s-dcsc", "DCSC": "dcsc", "GAM": "golden-angle", "MD": "rotation-interleaving"}
 # Table 1: SS-MED and CW-MED. DCSC's SS-MED for M = 4 is the one in the table's footnote.
@@ -24,8 +25,11 @@ TABLE = {
         "MD": (0.0071, 0.1543),
     },
 }
-OURS = "The paper doesn't print this baseline, and ours has its own rotations."
-REASONS = {"DCSC": "0.0820 seems to leave out the weakest set.", "GAM": OURS, "MD": OURS}
+REASONS = {
+    "DCSC": "0.0820 seems to leave out the weakest set.",
+    "GAM": OUR_BASELINE,
+    "MD": OUR_BASELINE,
+}
 # Table 2: each symbol set's largest real and imaginary part, weakest first.
 SETS = {
     ("DCSC", 4): (0.5, 0.5, 1, 1, 2, 2),
@@ -81,7 +85,11 @@ def run(lab: Lab) -> None:
         others = min(awgn.needs(name) for name in books if "DCSC" not in name)
         holds = max(awgn.needs("DCSC"), awgn.needs("S-DCSC")) < others
         lab.fact(
-            f"Figure 4: both beat the baselines, {awgn}", "best", awgn.standings(), holds, OURS
+            f"Figure 4: both beat the baselines, {awgn}",
+            "best",
+            awgn.standings(),
+            holds,
+            OUR_BASELINE,
         )
     reason = "It depends on which random pairing is drawn."
     lab.gain(

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,7 +32,8 @@ def crossing(ebn0_db: Array, rates: Array, target: float) -> float:
     )
 
 
-class Comparison(NamedTuple):
+@dataclass
+class Comparison:
     title: str
     curves: dict[str, Curve]
     rate: str

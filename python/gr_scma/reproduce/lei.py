@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .. import design
-from ..codebook import Codebook, load_codebook
+from ..codebook import Codebook, CodebookLike, load_codebook
 from .lab import Lab
 
 SCALES = "The paper's own rows are at codeword energy 2, and most others at 1."
@@ -54,7 +54,12 @@ def run(lab: Lab) -> None:
     }
     _table(lab, made | {"(32)": design.stokes(restarts=restarts)})
 
-    books = {"lei-2d": "lei-2d", "li-4x6": "li-4x6", **made, **lab.given("deka", "chen", "huang")}
+    books: dict[str, CodebookLike] = {
+        "lei-2d": "lei-2d",
+        "li-4x6": "li-4x6",
+        **made,
+        **lab.given("deka", "chen", "huang"),
+    }
     awgn = lab.compare("AWGN", books, range(4, 20), 1e-4, "ser", iterations=10)
     fading = lab.compare(
         "downlink", books, range(8, 40, 2), 1e-4, "ser", iterations=10, channel="rayleigh-downlink"

@@ -1,10 +1,13 @@
 """Li et al. 2022."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import design
-from ..codebook import Codebook, load_codebook
+from ..codebook import Codebook, CodebookLike, load_codebook
 from .lab import Comparison, Lab, lines
+from .report import OUR_BASELINE
 
 # Table I: MED and MPD, and the gain over each in AWGN in figure 3.
 TABLE = {
@@ -13,7 +16,6 @@ TABLE = {
     "ga": ((1.01, 0.54), 0.5),
     "chen-awgn": ((1.07, 0.78), 0.5),
 }
-OURS = "The paper doesn't print this baseline, and ours is rotated for its MED."
 
 
 def _distances(book: Codebook) -> tuple[float, float]:
@@ -79,7 +81,9 @@ def _larger(
             )
         )
         for kind, claimed in gains.items():
-            lab.gain(f"Gain over {kind}, {panel}", claimed[index], panel.gain("Li", kind), OURS)
+            lab.gain(
+                f"Gain over {kind}, {panel}", claimed[index], panel.gain("Li", kind), OUR_BASELINE
+            )
     return panels
 
 
@@ -87,7 +91,7 @@ def run(lab: Lab) -> None:
     lab.values(
         "Table I, proposed: MED, MPD", (1.14, 0.55), _distances(load_codebook("li-4x6")), 0.005
     )
-    books = {"Li": "li-4x6", "huawei": "huawei", **lab.given(*TABLE)}
+    books: dict[str, CodebookLike] = {"Li": "li-4x6", "huawei": "huawei", **lab.given(*TABLE)}
     awgn = lab.compare("4x6, awgn", books, range(2, 18), 1e-5, iterations=10)
     fading = lab.compare(
         "4x6, rayleigh-downlink",
@@ -97,7 +101,7 @@ def run(lab: Lab) -> None:
         iterations=10,
         channel="rayleigh-downlink",
     )
-    at_1e_4 = awgn._replace(target=max(awgn.target, 1e-4))
+    at_1e_4 = replace(awgn, target=max(awgn.target, 1e-4))
     for name, (row, gain) in TABLE.items():
         if name in lab.baselines:
             lab.values(f"Table I, {name}: MED, MPD", row, _distances(lab.baselines[name]), 0.011)

@@ -9,6 +9,7 @@ import numpy as np
 from ..codebook.builtin import CITATIONS
 
 HOLDS, PARTLY, FAILS, UNSEEN = "holds", "smaller", "does not hold", "not measured"
+OUR_BASELINE = "The paper doesn't print this baseline, so ours stands in, with its own rotations."
 
 
 class Claim(NamedTuple):
@@ -28,9 +29,8 @@ class Findings:
         self, subject: str, claimed: str, measured: str, holds: bool, reason: str = ""
     ) -> None:
         """`reason` is shown if the claim doesn't hold."""
-        self.claims.append(
-            Claim(subject, claimed, measured, HOLDS if holds else FAILS, reason * (not holds))
-        )
+        verdict = HOLDS if holds else "differs" if reason == OUR_BASELINE else FAILS
+        self.claims.append(Claim(subject, claimed, measured, verdict, reason * (not holds)))
 
     def values(
         self,
@@ -72,9 +72,9 @@ def markdown(papers: Mapping[str, Findings], quick: bool, baselines: Sequence[st
         f"`{command}` wrote this page"
         + f", given files for the baselines {', '.join(baselines)}" * bool(baselines)
         + ".",
-        "Codebooks are compared at equal Eb/N0. A gain holds if it is within 0.2 dB or a fifth of the",
-        "claim, and is *smaller* if only its sign is right. Sampling error is about 0.1 dB in AWGN and",
-        "0.3 dB in fading."
+        "Codebooks are compared at equal Eb/N0. A gain holds if it is within 0.2 dB or a fifth of",
+        "the claim, and is *smaller* if only its sign is right. Sampling error is about 0.1 dB in",
+        "AWGN and 0.3 dB in fading."
         + " The quick run's is about twice that, and its searches are short." * quick,
     ]
     for paper, findings in papers.items():

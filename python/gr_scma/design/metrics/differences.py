@@ -9,10 +9,10 @@ from ...checks import Array
 
 
 def coordinates(codewords: Array) -> Array:
-    """(J, K, M) complex values or (J, K, M, 3) Stokes vectors, as real (J, M, K, 3)."""
+    """(J, K, M) complex values, or real vectors on a fourth axis, as real (J, M, K, 3)."""
     if codewords.ndim == 3:
-        codewords = np.stack([codewords.real, codewords.imag, np.zeros(codewords.shape)], -1)
-    return codewords.swapaxes(1, 2)
+        codewords = np.stack([codewords.real, codewords.imag], -1)
+    return np.pad(codewords, [(0, 0)] * 3 + [(0, 3 - codewords.shape[3])]).swapaxes(1, 2)
 
 
 @cache
