@@ -22,9 +22,10 @@ Panel = Callable[[Any], None]
 
 
 def crossing(ebn0_db: Array, rates: Array, target: float) -> float:
-    """Where a curve first falls to `target`, or NaN."""
-    below = np.flatnonzero(rates <= target)
-    if not len(below) or not below[0]:
+    """Where a curve first falls to `target`, or infinity if it never does."""
+    if not len(below := np.flatnonzero(rates <= target)):
+        return math.inf
+    if not below[0]:
         return math.nan
     pair = [below[0], below[0] - 1]
     return float(
@@ -55,11 +56,11 @@ class Comparison:
         return self.needs(over) - self.needs(of)
 
     def ranking(self) -> list[str]:
-        return sorted(self.curves, key=lambda name: np.nan_to_num(self.needs(name), nan=math.inf))
+        return sorted(self.curves, key=self.needs)
 
     def standings(self) -> str:
         texts = (
-            f"{name} {self.needs(name):.1f}".replace("nan", "never") for name in self.ranking()
+            f"{name} {self.needs(name):.1f}".replace("inf", "never") for name in self.ranking()
         )
         return f"{', '.join(texts)} dB"
 

@@ -73,14 +73,12 @@ def run(lab: Lab) -> None:
     )
     subject = f"Figure 4: (20) over (15) with Algorithm 2, {fading}"
     lab.gain(subject, 2, fading.gain("(20), Algorithm 2", "(15), Algorithm 2"))
-    spreads = {name: np.ptp(awgn.users_need(name)) for name in ("lei-2d", "(15), Algorithm 2")}
-    texts = ", ".join(f"{name} {spread:.1f} dB" for name, spread in spreads.items())
-    lab.fact(
-        "Figure 5: (20) evens out the users",
-        "less spread",
-        texts,
-        spreads["lei-2d"] < spreads["(15), Algorithm 2"],
+    even, uneven = (
+        float(np.ptp(np.log10(awgn.curves[name].user_ber[awgn.curves[name].ebn0_db == 11])))
+        for name in ("lei-2d", "(15), Algorithm 2")
     )
+    spreads = f"at 11 dB their BERs span {even:.1f} decades, against {uneven:.1f}"
+    lab.fact("Figure 5: (20) evens out the users", "less spread", spreads, even < uneven)
     lab.draw("lei-error-rates", awgn, fading, awgn.users("lei-2d"), awgn.users("(15), Algorithm 2"))
 
     lab.say("designing for M = 8")

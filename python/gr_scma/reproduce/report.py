@@ -54,9 +54,8 @@ class Findings:
             return
         full = measured >= claimed - max(0.2, claimed / 5)
         verdict = HOLDS if full else PARTLY if measured > 0.1 else FAILS
-        self.claims.append(
-            Claim(subject, f"{claimed:g} dB", f"{measured:.1f} dB", verdict, reason * (not full))
-        )
+        text = f"{measured:.1f} dB" if np.isfinite(measured) else "one has an error floor"
+        self.claims.append(Claim(subject, f"{claimed:g} dB", text, verdict, reason * (not full)))
 
     def missing(self, subject: str, claimed: str, baseline: str) -> None:
         self.claims.append(
