@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -83,3 +85,14 @@ def test_a_mistake_gets_one_line_before_any_work(scma, words, message):
     assert printed.out == ""
     assert message in printed.err
     assert printed.err.count("\n") == 1
+
+
+def test_gnu_radios_log_stays_out_of_the_output():
+    script = """
+from gnuradio import gr
+from gr_scma.cli import list, main
+list.run = lambda arguments: gr.logger("block").error("a remark") or print("the result")
+main.main()
+"""
+    done = subprocess.run([sys.executable, "-c", script, "list"], capture_output=True, text=True)
+    assert (done.stdout, "a remark" in done.stderr) == ("the result\n", True)

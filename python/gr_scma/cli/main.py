@@ -66,9 +66,22 @@ def dispatch(words: Sequence[str]) -> int:
     return 0
 
 
+def reserve_stdout() -> None:
+    """GNU Radio and radio drivers log to descriptor 1, where they would spoil JSON and samples.
+    So Python's output moves to a copy of it, and they get standard error."""
+    own = sys.stdout
+    if own is not None and sys.stderr is not None:
+        sys.stdout = os.fdopen(os.dup(1), "w", 1, own.encoding, own.errors)
+        os.dup2(2, 1)
+
+
 def main(words: Sequence[str] | None = None) -> int:
+    if words is None:
+        words = sys.argv[1:]
+        if words[:1] != ["grc"]:  # which becomes another program
+            reserve_stdout()
     try:
-        return dispatch(sys.argv[1:] if words is None else words)
+        return dispatch(words)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

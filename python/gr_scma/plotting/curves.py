@@ -50,7 +50,7 @@ def finish(axes: Any, title: str, rate: str = "ber") -> None:
     axes.set_title(literal(title), fontsize=10, wrap=True)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
-    axes.legend(fontsize=8, loc="lower left")
+    axes.legend(fontsize=8, loc="best")
 
 
 def _plot_parts(axes: Any, curve: Curve, kind: str, index: int) -> None:

@@ -129,7 +129,9 @@ class Lab(Findings):
         """Stops at the first point below `target`."""
         curve, errors = Curve(link), self.effort(150, 600)
         bits = link.codebook.bits_per_block * (1 if link.code == "none" else link.rate)
-        limits = Limits(errors, math.ceil(2 * errors / target / bits), frame_errors=errors // 10)
+        frames = self.effort(3, 8) if link.tiers > 2 else errors // 10  # those take seconds each
+        blocks = max(math.ceil(2 * errors / target / bits), frames * link.frame_blocks)
+        limits = Limits(errors, blocks, frame_errors=frames)
         for value in map(float, ebn0_db):
             curve.measured[value] = point = run_point(link, value, limits, self._pool)
             if getattr(point.counts, rate) < target:

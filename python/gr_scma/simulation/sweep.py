@@ -44,7 +44,9 @@ class Limits:
 
     def progress(self, link: Link, point: Point) -> float:
         counts = point.counts
-        frames = counts.frame_errors / self.frame_errors if counts.frame > 1 else math.inf
+        # All users of one frame can fail together, and a few frames give no interval.
+        seen = min(counts.frame_errors, counts.frames)
+        frames = seen / self.frame_errors if counts.frame > 1 else math.inf
         errors = min(counts.bit_errors / self.errors, frames)
         return max(errors, counts.frames / self.frames(link), point.seconds / self.seconds)
 
