@@ -13,6 +13,13 @@ parameters:
   dtype: int
   default: '4'
   hide: part
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: mpa
+  options: [mpa, max-log, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
+  hide: part
 
 inputs:
 - label: in
@@ -33,7 +40,7 @@ outputs:
 templates:
   imports: import gr_scma
   make: |-
-    gr_scma.ofdm_receiver(${format}, outer_iterations=${outer_iterations})
+    gr_scma.ofdm_receiver(${format}, outer_iterations=${outer_iterations}, algorithm='${algorithm}')
 
 documentation: |-
   Finds frames, and their timing, frequency, channels and noise, and decodes them.

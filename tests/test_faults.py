@@ -16,7 +16,7 @@ from support.samples import random_codebook, random_graph
 
 BOOK = gr_scma.load_codebook("huawei")
 CODE = gr_scma.TurboCode(BOOK, 40)
-FORMAT = gr_scma.FrameFormat(BOOK, fft_size=64, prefix=8, frame_bits=104)
+FORMAT = gr_scma.FrameFormat(BOOK, fft_size=64, prefix=8, frame_bits=120)
 BLOCKS = {
     "bit_source": lambda: gr_scma.bit_source(BOOK),
     "encoder": lambda: gr_scma.encoder(BOOK),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings.h"
+#include <gnuradio/hier_block2.h>
 #include <gnuradio/scma/bit_source.h>
 #include <gnuradio/scma/channel.h>
 #include <gnuradio/scma/decoder.h>
@@ -9,6 +10,8 @@
 #include <gnuradio/scma/stokes_converters.h>
 #include <gnuradio/scma/superposition.h>
 #include <gnuradio/scma/turbo_blocks.h>
+
+#include <list>
 
 using namespace gr::scma;
 
@@ -31,10 +34,37 @@ block_class<Block> bind_block(py::module_& module, const char* name)
     }));
 }
 
+/// Calls `wire`, which connects `part` inside `block`, and holds `part` while anything
+/// else holds `block`. A flowgraph owns only the C++ half of a Python block, and crashes
+/// if the other half is collected. Each call releases what earlier ones no longer need.
+void adopt(const gr::hier_block2_sptr& block, py::object part, const py::function& wire)
+{
+    struct entry {
+        std::weak_ptr<gr::hier_block2> block;
+        long own_references; // its message connections refer to the block itself
+        py::object part;
+    };
+    static auto& kept =
+        *new std::list<entry>; // not to be destroyed after the interpreter
+    std::list<entry> unused;   // releasing these may run Python code
+    for (auto next = kept.begin(); next != kept.end();)
+        if (const auto each = next++; each->block.use_count() <= each->own_references)
+            unused.splice(unused.end(), kept, each);
+    for (const entry& each : unused)
+        if (const auto orphan = each.block.lock())
+            orphan->disconnect_all();
+
+    const long before = block.use_count();
+    wire();
+    kept.push_back({ block, block.use_count() - before, std::move(part) });
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
 {
+    module.def("adopt", &adopt);
+
     using count = uint64_t;
     bind_block<bit_source, size_t, count, std::optional<count>, count>(module,
                                                                        "BitSource");

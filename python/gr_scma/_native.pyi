@@ -1,5 +1,6 @@
+from collections.abc import Callable
 from enum import Enum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .checks import Array
 
@@ -180,3 +181,5 @@ class TurboDecoder:
 class TurboReceiver:
     def __init__(self, receiver: IterativeReceiver, ports: DecoderPorts, /) -> None: ...
     def _set_iterations(self, iterations: int, /) -> None: ...
+
+def adopt(block: Any, part: object, wire: Callable[[], None], /) -> None: ...

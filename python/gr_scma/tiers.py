@@ -50,7 +50,9 @@ def power_domain(
 
     decibels = per_user("powers_db", powers_db, levels)
     if np.ptp(decibels) > 100:
-        raise ValueError(f"the powers span {np.ptp(decibels):g} dB, and float32 allows 100")
+        raise ValueError(
+            f"the powers span {np.ptp(decibels):g} dB, and float32 allows 100: give closer powers"
+        )
     angles = per_user("rotations", rotations, np.linspace(0, np.pi / 2, shape[0], endpoint=False))
     words = [
         turned(book.codewords[user % book.users], angle) * 10 ** (level / 20)

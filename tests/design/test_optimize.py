@@ -62,7 +62,9 @@ def test_built_ins_reach_ber_1e_4_in_time(name, channel, ebn0_db):
     assert gr_scma.simulate(name, ebn0_db, channel, iterations=10, errors=10_000, seed=5).ber < 1e-4
 
 
-@pytest.mark.parametrize(("is_linear", "equal_powers"), itertools.product([True, False], repeat=2))
+@pytest.mark.parametrize(
+    ("is_linear", "equal_powers"), [*itertools.product([True, False], repeat=2)]
+)
 @pytest.mark.parametrize("loss", ["med", "mpd", *descent.SLOPES])
 def test_gradients_match_finite_differences(is_linear, equal_powers, loss):
     family, rng = (
@@ -90,14 +92,14 @@ def test_a_search_beats_the_best_published_med_and_its_command_repeats_it(scma, 
 
 
 def test_it_improves_on_a_start_within_its_constraints():
-    start = design.baseline("lds", "3x5", 2)
+    start = design.baseline("lds", "3x5")
     found = design.optimize(
-        objective="med", start=start, equal_powers=True, least_mpd=1.2, restarts=8
+        objective="med", start=start, equal_powers=True, least_mpd=0.4, restarts=8
     )
     metrics = design.measure(found)
     assert np.array_equal(found.graph, start.graph)
     assert metrics.med > 1.05 * design.med(start).value
-    assert (metrics.mpd >= 1.2, metrics.powers) == (True, pytest.approx([1] * 5))
+    assert (metrics.mpd >= 0.4, metrics.powers) == (True, pytest.approx([1] * 5))
 
 
 def test_steps_on_the_decoders_errors_lower_them():

@@ -12,7 +12,7 @@ from gr_scma.radio import FrameFormat
 from support.air import multipath, through
 
 HERE, SCMA = Path(__file__).parent, Path(sys.executable).with_name("scma")
-LENGTHS = (3000, 1, 0, 244, 245, 1500)
+LENGTHS = (3000, 1, 0, 242, 243, 1500)
 FRAME = FrameFormat().length
 
 
@@ -129,12 +129,50 @@ def test_the_test_pattern_measures_the_ber_of_the_simulation(scma, files):
         scma("ber", "--codebook", "opt-balanced", "--ebn0", "5.5,6.1", "--json").out
     )
     worse, better = (point["ber"] for point in simulated["curves"][0]["points"])
-    assert [user["bits"] for user in users] == [40 * 4096] * 6
+    assert [user["bits"] for user in users] == [40 * (4096 - 112)] * 6
     assert better < np.mean([user["ber"] for user in users]) < worse
+
+
+def test_lost_test_frames_and_the_wrong_format_are_reported(scma, files):
+    scma("tx", "--test-pattern", "--repeat", 9, "--out-file", "a.cf32")
+    np.delete(np.fromfile("a.cf32", np.complex64), np.s_[2 * FRAME : 6 * FRAME]).tofile("a.cf32")
+    for options, message in (
+        (["--test-pattern"], "4 frames are missing"),
+        (["--test-pattern", "--codebook", "huawei"], "the frame format differs"),
+        (["--out-dir", "out"], "receive it with --test-pattern"),
+    ):
+        assert message in scma("rx", "--in-file", "a.cf32", *options, status=1).err
+
+
+def test_an_earlier_reception_is_kept_unless_it_is_the_same(scma, files):
+    for name in (files[3], files[4], files[4]):
+        scma("tx", "--out-file", "a.cf32", name)
+        scma("rx", "--in-file", "a.cf32", "--out-dir", "out")
+    sizes = {path.name: path.stat().st_size for path in Path("out").iterdir()}
+    assert sizes == {"user0.bin": LENGTHS[4], "user0.bin.old1": LENGTHS[3]}
+
+
+def test_idle_waits_through_a_repeat_only_while_a_gap_is_open(scma, files):
+    scma("tx", "--out-file", "a.cf32", "--repeat", 9, files[0])
+    np.delete(np.fromfile("a.cf32", np.complex64), np.s_[11 * FRAME : 12 * FRAME]).tofile("a.cf32")
+    printed = scma("rx", "--in-file", "a.cf32", "--out-dir", "out", "--idle", 0.03, "--json")
+    assert_arrived(files[:1], [0])
+    assert json.loads(printed.out)["frames"] < 3 * 13
+
+
+def test_a_recording_gives_its_sample_rate_and_its_version(scma, files):
+    scma("tx", "--out-file", "a.sigmf-meta", "--samp-rate", 1e7, files[1])
+    through(np.fromfile("a.sigmf-data", np.complex64), offset=0.01).tofile("a.sigmf-data")
+    assert "+100000 Hz" in scma("rx", "--in-file", "a.sigmf-meta", "--out-dir", "out").out
+    facts = json.loads(Path("a.sigmf-meta").read_text())
+    facts["global"]["core:extensions"][0]["version"] = "2.0.0"
+    Path("a.sigmf-meta").write_text(json.dumps(facts))
+    assert "newer" in scma("rx", "--in-file", "a.sigmf-meta", "--out-dir", "out", status=2).err
 
 
 @pytest.mark.parametrize("mode", ["downlink", "polarized"])
 def test_two_processes_over_zeromq(files, mode):
+    Path(files[0]).write_bytes(np.random.default_rng(0).bytes(100_000))  # outlasts the queues
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         options = ["--args", f"tcp://127.0.0.1:{probe.getsockname()[1]}", "--mode", mode]
@@ -186,6 +224,10 @@ def test_the_real_soapy_blocks_on_a_test_driver(files):
     ("words", "message"),
     [
         (["tx", "0.dat"], "--out-file"),
+        (["tx", "--out-file", "0.dat", "0.dat"], "is a file to send"),
+        (["tx", "--out-file", "a", "--users", "0,0,1", "0.dat", "1.dat"], "one user for each"),
+        (["tx", "--out-file", "a", "--test-pattern", "--users", "1"], "only on an uplink"),
+        (["tx", "--sink", "zmq", "--args", "nonsense", "0.dat"], "an address such as"),
         (["tx", "--out-file", "a", *["0.dat"] * 7], "7 files are too many"),
         (["tx", "--out-file", "a", "absent"], "absent: No such file"),
         (["tx", "--out-file", "a", "--fft-size", "100", "0.dat"], "power of two"),

@@ -1,4 +1,6 @@
+import gc
 import itertools
+import weakref
 import zlib
 
 import numpy as np
@@ -76,7 +78,7 @@ def test_two_polarizations_that_mix():
 
 FORMATS = [
     FORMAT,
-    FrameFormat(frame_bits=104),
+    FrameFormat(frame_bits=120),
     FrameFormat("li-5x10", "uplink", frame_bits=512),
     FrameFormat(fft_size=64, prefix=16, rate=1 / 3, frame_bits=256),
     FrameFormat(mode="uplink", fft_size=64, prefix=16, frame_bits=256),
@@ -93,6 +95,13 @@ def test_back_to_back_frames_and_the_last_arrive_in_pieces_of_any_size(format):
         np.arange(4) * format.length, abs=format.prefix / 2
     )
     assert all([f.report() for f in other] == [f.report() for f in whole] for other in others)
+
+
+@pytest.mark.parametrize(("fft_size", "prefix"), [(64, 12), (64, 16), (128, 24), (128, 32)])
+@pytest.mark.parametrize("snr_db", [12, 200])
+def test_a_long_prefix_doesnt_shift_the_lock_by_a_period(fft_size, prefix, snr_db):
+    format = FrameFormat(fft_size=fft_size, prefix=prefix, frame_bits=512)
+    assert_delivered(format, receive(format, through(signal(format, 60), snr_db)), 60, range(6))
 
 
 def test_zeros_stay_within_full_scale_without_clipping():
@@ -133,9 +142,9 @@ def test_frame_error_rate_is_within_2_db_of_perfect_knowledge():
 PIECES = st.builds(
     words.Piece,
     st.integers(0, 15),
-    st.integers(0, 2**16 - 1),
+    st.integers(0, 2**32 - 1),
     st.integers(0, 2**24 - 1),
-    st.binary(max_size=20),
+    st.binary(max_size=18),
 )
 
 
@@ -148,11 +157,11 @@ def test_a_word_comes_back_whole_or_not_at_all(piece, user, flips):
     assert words.unpack(bits, user) is None
 
 
-@given(st.binary(min_size=8, max_size=8))
+@given(st.binary(min_size=10, max_size=10))
 def test_any_header_with_a_good_crc_is_checked(head):
-    word = (body := head + bytes(20)) + zlib.crc32(body).to_bytes(4, "big")
+    word = (body := head + bytes(18)) + zlib.crc32(body).to_bytes(4, "big")
     piece = words.unpack(np.unpackbits(np.frombuffer(word, np.uint8)) ^ words._whitening(0, 256), 0)
-    assert (piece is not None) == (head[0] >> 4 == 1 and int.from_bytes(head[6:], "big") <= 20)
+    assert (piece is not None) == (head[0] >> 4 == 1 and int.from_bytes(head[8:], "big") <= 18)
 
 
 def pdu(content, **facts):
@@ -162,9 +171,12 @@ def pdu(content, **facts):
 @pytest.mark.parametrize("most_items", [100, 10**7])
 def test_pdus_cross_the_blocks(most_items):
     sent = [(4, b"x" * 700), (0, b""), (4, b"again"), (1, b"one")]
-    transmitter, receiver = gr_scma.ofdm_transmitter(FORMAT), gr_scma.ofdm_receiver(FORMAT)
+    transmitter, receiver = (
+        gr_scma.ofdm_transmitter(FORMAT, fill=True),
+        gr_scma.ofdm_receiver(FORMAT),
+    )
     flowgraph, pdus, reports = gr.top_block(), blocks.message_debug(), blocks.message_debug()
-    flowgraph.connect(transmitter, blocks.head(8, 4 * FORMAT.length - 1), receiver)
+    flowgraph.connect(transmitter, blocks.head(8, 4 * FORMAT.length), receiver)
     flowgraph.msg_connect(receiver, "pdus", pdus, "store")
     flowgraph.msg_connect(receiver, "reports", reports, "store")
     for message in [
@@ -177,6 +189,28 @@ def test_pdus_cross_the_blocks(most_items):
     received = [pmt.to_python(pdus.get_message(i)) for i in range(pdus.num_messages())]
     assert sorted((facts["user"], bytes(content)) for facts, content in received) == sorted(sent)
     assert pmt.to_python(reports.get_message(3))["passed"].tolist() == [*range(6)]
+
+
+def test_the_blocks_live_as_long_as_their_flowgraph_and_no_longer():
+    flowgraph, pdus = gr.top_block(), blocks.message_debug()
+    transmitter, receiver = (
+        gr_scma.ofdm_transmitter(FORMAT, fill=True),
+        gr_scma.ofdm_receiver(FORMAT),
+    )
+    flowgraph.connect(transmitter, blocks.head(8, FORMAT.length), receiver)
+    flowgraph.msg_connect(receiver, "pdus", pdus, "store")
+    source = weakref.ref(transmitter._source)
+    source()._post(pmt.intern("pdus"), pdu(b"x"))
+    del transmitter, receiver
+    gc.collect()
+    gr_scma.ofdm_receiver(FORMAT)
+    flowgraph.run()
+    assert pdus.num_messages() == 1
+    del flowgraph
+    gc.collect()
+    gr_scma.ofdm_receiver(FORMAT)
+    gc.collect()
+    assert source() is None
 
 
 def test_timed_bursts_fall_on_slots_that_radios_share():

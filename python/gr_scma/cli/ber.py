@@ -100,7 +100,11 @@ class Table:
         shape = f"{book.users} users on {book.resources} resources, M = {book.size}"
         names = ("Eb/N0 dB", "BER", "95% interval", self.second.upper(), "bits", "errors", "Mbit/s")
         extras = "".join(f"{f'{kind} {n}':>10}" for kind, n in self.extras)
-        return f"{printable(book.name)} ({shape}): {self.link}\n{ROW.format(*names)}{extras}"
+        lines = [f"{printable(book.name)} ({shape}): {self.link}", ROW.format(*names) + extras]
+        if self.link.tiers > 1:
+            powers = " ".join(f"{power:.1f}" for power in self.link.powers_db)
+            lines.insert(1, f"users' powers in dB: {powers}")
+        return "\n".join(lines)
 
     def row(self, point: Point) -> str:
         def rate(value: float) -> str:
@@ -145,7 +149,12 @@ def run_curve(study: Study, curve: Curve, limits: Limits, arguments: Namespace) 
             "required_ebn0_interval": crossing and crossing[1:],
         }
     rows = [results.point_json(curve.link, point) for point in points]
-    return {**results.settings(curve.link), **found, "points": rows}
+    return {
+        **results.settings(curve.link),
+        "powers_db": curve.link.powers_db,
+        **found,
+        "points": rows,
+    }
 
 
 def run(arguments: Namespace) -> None:

@@ -84,6 +84,11 @@ def _tiered(book: Codebook, arguments: Namespace) -> Codebook:
     powers = arguments.powers_db
     if powers is not None and len(powers) == arguments.tiers * book.users:
         powers = np.reshape(powers, (arguments.tiers, book.users))
+    elif powers is not None and len(powers) != arguments.tiers:
+        raise ValueError(
+            f"--powers-db has {len(powers)} values, and --tiers is {arguments.tiers}: give one for "
+            f"each tier, or {book.users} for each"
+        )
     plain = arguments.tiers == 1 and powers is None
     return book if plain else power_domain(book, arguments.tiers, powers_db=powers)
 

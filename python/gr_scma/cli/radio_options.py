@@ -43,8 +43,10 @@ def configure(parser: ArgumentParser, end: str, file_option: str) -> None:
         help=f"the radio's device arguments, or for zmq an address ({ZMQ_ADDRESS})",
     )
     add("--freq", type=float, metavar="HZ", help="the radio's centre frequency")
-    add("--samp-rate", type=float, default=1e6, metavar="HZ", help="(default: 1e6)")
+    add("--samp-rate", type=float, metavar="HZ", help="(default: a recording's, or 1e6)")
     add("--gain", type=float, metavar="DB", help="the radio's gain")
+    add("--antenna", metavar="NAME", help="the radio's port, such as RX2")
+    add("--bandwidth", type=float, metavar="HZ", help="of the radio's analogue filter")
     add("--external-reference", action="store_true", help="lock a UHD radio to 10 MHz and PPS")
     add = parser.add_argument_group("frame format, the same at both ends").add_argument
     for name, (reader, metavar, words) in FORMAT.items():
@@ -72,8 +74,9 @@ def frame_format(arguments: Namespace, stored: dict[str, Any]) -> FrameFormat:
     return FrameFormat(**(defaults | stored | given))
 
 
-def tuning(arguments: Namespace, format: FrameFormat) -> Tuning:
-    if not checks.finite("--samp-rate", arguments.samp_rate) > 0:
+def tuning(arguments: Namespace, format: FrameFormat, recorded_rate: float | None = None) -> Tuning:
+    rate = (recorded_rate or 1e6) if arguments.samp_rate is None else arguments.samp_rate
+    if not checks.finite("--samp-rate", rate) > 0:
         raise ValueError("--samp-rate must be positive")
     freq, gain = (
         None if value is None else checks.finite(flag, value)
@@ -82,8 +85,10 @@ def tuning(arguments: Namespace, format: FrameFormat) -> Tuning:
     return Tuning(
         arguments.args,
         format.channels,
-        arguments.samp_rate,
+        rate,
         freq,
         gain,
         arguments.external_reference,
+        arguments.antenna,
+        arguments.bandwidth,
     )

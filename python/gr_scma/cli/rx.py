@@ -9,12 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
 
 from ..checks import Array
-from ..radio import Frame, FrameFormat, Receiver, devices, recordings, words
+from ..detection import ALGORITHMS
+from ..radio import Frame, FrameFormat, Receiver, devices, recordings
 from ..radio.inbox import Inbox
+from ..radio.pattern import PatternCounter
 from ..radio.streams import BUFFER_ITEMS, SampleSink
 from . import radio_options
 from .terminal import print_json, print_table
@@ -33,55 +34,36 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--idle",
         type=float,
-        default=2.0,
         metavar="S",
-        help="or once frames have come, after this long without a new one (default: %(default)g)",
+        help="or once frames have come, after this long without a new one (default: 2, and for a "
+        "file or pipe never). There, both count the samples' own time",
     )
+    add("--detector", default="mpa", metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default: mpa)")
     add("--quiet", action="store_true", help="don't report each frame")
     radio_options.configure(parser, "source", "--in-file")
 
 
-class PatternCounter:
-    """Takes an `Inbox`'s place, to count the test pattern's errors."""
-
-    def __init__(self, format: FrameFormat) -> None:
-        users = range(format.book.users)
-        self._expected = np.array(
-            [words.pack(words.PATTERN, user, format.word_bits) for user in users]
-        )
-        self._frames, self._errors = np.zeros((2, len(users)), int)
-        self._others = 0
-
-    def add(self, frame: Frame) -> bool:
-        if any(piece != words.PATTERN for piece in frame.pieces.values()):
-            self._others += 1
-            return False
-        self._frames[[*frame.active]] += 1
-        self._errors[[*frame.active]] += (frame.bits != self._expected).sum(1)[[*frame.active]]
-        return True
-
-    def users(self) -> list[dict[str, Any]]:
-        counts = enumerate(
-            zip(
-                (self._frames * self._expected.shape[1]).tolist(),
-                self._errors.tolist(),
-                strict=True,
-            )
-        )
-        return [{"user": u, "bits": n, "bit_errors": e, "ber": e / n} for u, (n, e) in counts if n]
-
-    def problems(self) -> list[str]:
-        return [f"{self._others} frames held data, and not the test pattern"] * bool(self._others)
-
-
 class Listener:
-    def __init__(
-        self, format: FrameFormat, keeper: Inbox | PatternCounter, arguments: Namespace
-    ) -> None:
-        self.receiver, self.keeper, self._arguments = Receiver(format), keeper, arguments
+    def __init__(self, format: FrameFormat, samp_rate: float, arguments: Namespace) -> None:
+        self.receiver = Receiver(format, algorithm=arguments.detector)
+        self.keeper = (
+            PatternCounter(format) if arguments.test_pattern else Inbox(format, arguments.out_dir)
+        )
+        self._arguments, self._samp_rate, self._live = (
+            arguments,
+            samp_rate,
+            arguments.source != "file",
+        )
         self.samples = self.frames = self.good_frames = 0
         self.reports: list[dict[str, Any]] = []
-        self.news_at = math.inf
+        self._idle = (2 if self._live else math.inf) if arguments.idle is None else arguments.idle
+        self._news_at, self.started = math.inf, time.monotonic()
+
+    def _now(self) -> float:
+        return time.monotonic() - self.started if self._live else self.samples / self._samp_rate
+
+    def is_done(self) -> bool:
+        return self._now() >= min(self._arguments.seconds, self._news_at + self._idle)
 
     def take(self, samples: Array) -> None:
         self.samples += len(samples)
@@ -91,14 +73,14 @@ class Listener:
         for frame in frames:
             self.frames, self.good_frames = self.frames + 1, self.good_frames + bool(frame.passed)
             if self.keeper.add(frame):
-                self.news_at = time.monotonic()
+                self._news_at = self._now()
             if self._arguments.json and not self._arguments.quiet:
                 self.reports.append(frame.report())
             elif not self._arguments.quiet:
                 failed = [user for user in frame.active if user not in frame.passed]
                 print(
                     f"frame at {frame.start:>10}: SNR {frame.snr_db:5.1f} dB, offset "
-                    f"{frame.offset * self._arguments.samp_rate:+8.0f} Hz, users passed "
+                    f"{frame.offset * self._samp_rate:+8.0f} Hz, users passed "
                     f"{[*frame.passed]}" + f", failed {failed}" * bool(failed)
                 )
 
@@ -122,16 +104,14 @@ def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> 
     source.set_min_output_buffer(BUFFER_ITEMS)
     sink = SampleSink(tuning.channels, listener.take)
     for channel, end in enumerate(
-        devices.ports(flowgraph, source, arguments.source, tuning.channels, False)
+        devices.outputs(flowgraph, source, arguments.source, tuning.channels)
     ):
         flowgraph.connect(end, (sink, channel))
     print("scma: listening; Ctrl-C stops", file=sys.stderr, flush=True)
-    deadline = time.monotonic() + arguments.seconds
+    listener.started = time.monotonic()
     flowgraph.start()
     try:
-        while not sink.failure and time.monotonic() < min(
-            deadline, listener.news_at + arguments.idle
-        ):
+        while not sink.failure and not listener.is_done():
             time.sleep(0.05)
     finally:
         flowgraph.stop()
@@ -145,16 +125,23 @@ def run(arguments: Namespace) -> int:
         raise ValueError("name the file of samples with --in-file, or choose a --source")
     if (arguments.out_dir is None) != arguments.test_pattern:
         raise ValueError("give either --out-dir, for the users' files, or --test-pattern")
-    format = radio_options.frame_format(
-        arguments, recordings.stored_settings(arguments.in_file) if from_file else {}
+    if arguments.in_file and not from_file:
+        raise ValueError(f"--in-file doesn't go with --source {arguments.source}")
+    if not (arguments.seconds > 0 and (arguments.idle is None or arguments.idle > 0)):
+        raise ValueError("--seconds and --idle must be positive")
+    stored, recorded_rate = (
+        recordings.stored_settings(arguments.in_file) if from_file else ({}, None)
     )
-    tuning = radio_options.tuning(arguments, format)
-    keeper = PatternCounter(format) if arguments.test_pattern else Inbox(format, arguments.out_dir)
-    listener = Listener(format, keeper, arguments)
+    format = radio_options.frame_format(arguments, stored)
+    tuning = radio_options.tuning(arguments, format, recorded_rate)
+    listener = Listener(format, tuning.samp_rate, arguments)
+    keeper = listener.keeper
     with suppress(KeyboardInterrupt):
         if from_file:
             for samples in recordings.read(arguments.in_file, arguments.format, format.channels):
                 listener.take(samples)
+                if listener.is_done():
+                    break
         else:
             listen(listener, tuning, arguments)
     listener.keep(listener.receiver.finish())
@@ -163,6 +150,8 @@ def run(arguments: Namespace) -> int:
         ("files", keeper.files()) if isinstance(keeper, Inbox) else ("users", keeper.users())
     )
     problems = listener.problems()
+    for path in keeper.earlier_files() if isinstance(keeper, Inbox) else ():
+        print(f"scma: an earlier file is now {path}", file=sys.stderr)
     if arguments.json:
         print_json(
             {

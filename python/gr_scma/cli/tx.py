@@ -8,6 +8,7 @@ import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import gr
@@ -50,9 +51,9 @@ def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
         checks.integer("a user", u, most=everyone - 1)
         for u in arguments.users or range(count or everyone)
     ]
-    if count and len({*users}) != count:
+    if count and not len({*users}) == len(users) == count:
         raise ValueError(f"--users must name one user for each of the {count} files")
-    transmitter = Transmitter(format, users if format.mode == "uplink" else None)
+    transmitter = Transmitter(format, users if format.mode == "uplink" or not count else None)
     contents = [*map(content, arguments.files)]
     times = (
         (1 if count else 100)
@@ -63,12 +64,24 @@ def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
         raise ValueError("--repeat 0 would fill the disk: give a number")
 
     def frames() -> Iterator[Array]:
-        for _ in range(times) if times else itertools.count():
+        for number in range(times) if times else itertools.count():
             for user, own in zip(users, contents, strict=False):
                 transmitter.send(user, own)
-            yield from transmitter.frames() if count else [transmitter.test_frame()]
+            yield from transmitter.frames() if count else [transmitter.test_frame(number)]
 
     return frames()
+
+
+def push(frames: Iterator[Array], socket: Any) -> None:
+    linger = 0
+    try:
+        if not socket.poll(1000, 2):  # zmq.POLLOUT
+            print("scma: waiting for a receiver to connect", file=sys.stderr, flush=True)
+        for frame in frames:
+            socket.send(frame.tobytes())
+        linger = -1
+    finally:
+        socket.context.destroy(linger)
 
 
 def transmit(
@@ -81,15 +94,19 @@ def transmit(
         # Silence lets a radio settle first, and afterwards pushes the end out of its buffers.
         silence = np.zeros((int(tuning.samp_rate / 10) + 1, format.channels), np.complex64)
         frames = itertools.chain([silence], frames, [silence])
+    if kind == "zmq":
+        return push(frames, sink)
     source = FrameSource(format.channels, frames.__next__, slots)
-    for channel, end in enumerate(devices.ports(flowgraph, sink, kind, format.channels, True)):
-        flowgraph.connect((source, channel), end)
+    for channel in range(format.channels):
+        flowgraph.connect((source, channel), (sink, channel))
     flowgraph.start()
     try:
         flowgraph.wait()
     finally:
         flowgraph.stop()
         flowgraph.wait()
+    if not source.finished:  # GNU Radio swallows Ctrl-C
+        raise KeyboardInterrupt
     time.sleep(2 * Slots.LEAD)
 
 
@@ -98,6 +115,8 @@ def run(arguments: Namespace) -> None:
     tuning, sent = radio_options.tuning(arguments, format), itertools.count()
     frames = (frame for frame, _ in zip(all_frames(format, arguments), sent, strict=False))
     if arguments.sink != "file":
+        if arguments.out_file:
+            raise ValueError(f"--out-file doesn't go with --sink {arguments.sink}")
         if format.mode == "uplink" and arguments.sink == "uhd" and not tuning.external_reference:
             print(
                 "scma: without --external-reference, other radios won't be in step", file=sys.stderr
@@ -105,6 +124,8 @@ def run(arguments: Namespace) -> None:
         transmit(frames, format, arguments.sink, tuning)
     elif arguments.out_file is None:
         raise ValueError("name the file for the samples with --out-file, or choose a --sink")
+    elif Path(arguments.out_file).expanduser().resolve() in map(Path.resolve, arguments.files):
+        raise ValueError(f"{arguments.out_file} is a file to send: choose another --out-file")
     else:
         recordings.write(
             frames, arguments.out_file, arguments.format, format, tuning.samp_rate, tuning.freq

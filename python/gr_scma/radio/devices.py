@@ -15,13 +15,26 @@ class Tuning(NamedTuple):
     freq: float | None
     gain: float | None
     external_reference: bool
+    antenna: str | None
+    bandwidth: float | None
 
 
 def _zmq(transmit: bool, tuning: Tuning) -> Any:
+    """Transmitting gives a plain socket, since GNU Radio's sink drops what is queued at its end."""
+    import zmq
     from gnuradio import zeromq
 
-    make = zeromq.push_sink if transmit else zeromq.pull_source
-    return make(gr.sizeof_gr_complex, tuning.channels, tuning.args or ZMQ_ADDRESS)
+    address = tuning.args or ZMQ_ADDRESS
+    if not transmit:
+        return zeromq.pull_source(gr.sizeof_gr_complex, tuning.channels, address)
+    socket = zmq.Context().socket(zmq.PUSH)
+    socket.sndhwm = 16
+    try:
+        socket.bind(address)
+    except zmq.ZMQError as error:
+        socket.close()
+        raise ValueError(error) from None
+    return socket
 
 
 def _soapy(transmit: bool, tuning: Tuning) -> Any:
@@ -35,6 +48,10 @@ def _soapy(transmit: bool, tuning: Tuning) -> Any:
         block.set_frequency(channel, tuning.freq)
         if tuning.gain is not None:
             block.set_gain(channel, tuning.gain)
+        if tuning.antenna is not None:
+            block.set_antenna(channel, tuning.antenna)
+        if tuning.bandwidth is not None:
+            block.set_bandwidth(channel, tuning.bandwidth)
     return block
 
 
@@ -53,6 +70,10 @@ def _uhd(transmit: bool, tuning: Tuning) -> Any:
         block.set_center_freq(tuning.freq, channel)
         if tuning.gain is not None:
             block.set_gain(tuning.gain, channel)
+        if tuning.antenna is not None:
+            block.set_antenna(tuning.antenna, channel)
+        if tuning.bandwidth is not None:
+            block.set_bandwidth(tuning.bandwidth, channel)
     return block
 
 
@@ -80,12 +101,11 @@ def open_device(kind: str, transmit: bool, tuning: Tuning) -> Any:
         raise ValueError(f"cannot open {kind} {tuning.args!r} ({cause}): {cure[kind]}") from None
 
 
-def ports(flowgraph: Any, block: Any, kind: str, channels: int, transmit: bool) -> list[Any]:
-    """One end for each channel. ZeroMQ carries them as vectors."""
+def outputs(flowgraph: Any, block: Any, kind: str, channels: int) -> list[Any]:
+    """One for each channel. ZeroMQ carries them as vectors."""
     from gnuradio import blocks
 
     if kind == "zmq" and channels > 1:
-        make = blocks.streams_to_vector if transmit else blocks.vector_to_streams
-        block, device = make(gr.sizeof_gr_complex, channels), block
-        flowgraph.connect(*((block, device) if transmit else (device, block)))
+        block, device = blocks.vector_to_streams(gr.sizeof_gr_complex, channels), block
+        flowgraph.connect(device, block)
     return [(block, channel) for channel in range(channels)]

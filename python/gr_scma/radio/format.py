@@ -39,11 +39,11 @@ class FrameFormat:
         fft_size: a power of two. Three quarters of the subcarriers are used.
         prefix: samples. It must cover the multipath and, on an uplink, the users' delays.
         code: `turbo` or `none`.
-        frame_bits: of each user, with 96 for the header and the CRC. The default is 2048 with
+        frame_bits: of each user, with 112 for the header and the CRC. The default is 2048 with
             the code, and 4096 without.
 
     >>> FrameFormat("huawei").capacity
-    244
+    242
     """
 
     codebook: CodebookLike = "opt-balanced"
@@ -67,8 +67,10 @@ class FrameFormat:
         checks.integer("the prefix", self.prefix, 4, min(size // 4, 256))
         if self.book.resources > size * 3 // 4:
             raise ValueError(f"{self.book.resources} resources need a larger fft_size than {size}")
-        if checks.integer("frame_bits", self.word_bits, 104, 2**19) % 8:
+        if checks.integer("frame_bits", self.word_bits, 120, 2**19) % 8:
             raise ValueError(f"frame_bits must be a multiple of 8, not {self.word_bits}")
+        if self.code == "none" and self.rate != FrameFormat.rate:
+            raise ValueError("a rate needs the turbo code")
         self.book.noise_variance(0, stokes_mapping=self.stokes_mapping)
         checks.integer("a frame's samples", self.length, 1, 2**22)
 
@@ -88,7 +90,7 @@ class FrameFormat:
     @property
     def capacity(self) -> int:
         """Payload bytes of a user in a frame."""
-        return self.word_bits // 8 - 12
+        return self.word_bits // 8 - 14
 
     @property
     def channels(self) -> int:

@@ -1,5 +1,7 @@
 """Receives users' files into a folder."""
 
+import filecmp
+import itertools
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,8 @@ from .words import NOTHING, TEST
 
 class Inbox:
     """User j's file becomes userj.bin, and any later ones userj-2.bin and so on. Until all its
-    frames have come, its name ends in .partial, and the gaps hold zeros."""
+    frames have come, its name ends in .partial, and the gaps hold zeros. A file that is in the
+    way gets .old1, .old2 and so on, unless the new one turns out the same."""
 
     def __init__(self, format: FrameFormat, folder: Path) -> None:
         self._capacity, self._folder = format.capacity, folder
@@ -20,21 +23,42 @@ class Inbox:
         self._numbers: Counter[int] = Counter()
         self._active: set[int] = set()
         self._heard: set[int] = set()
+        self._earlier: dict[Path, Path] = {}
+        self._incomplete = 0
+        self._pattern_seen = False
         folder.mkdir(parents=True, exist_ok=True)
 
+    def _begin(self, user: int) -> Path:
+        self._numbers[user] += 1
+        self._incomplete += 1
+        name = f"user{user}" + f"-{self._numbers[user]}" * (self._numbers[user] > 1)
+        whole, partial = (self._folder / f"{name}{end}" for end in (".bin", ".bin.partial"))
+        for path in filter(Path.is_file, (whole, partial)):
+            names = (Path(f"{path}.old{number}") for number in itertools.count(1))
+            self._earlier[path] = path.replace(next(n for n in names if not n.exists()))
+        partial.write_bytes(b"")
+        return partial
+
+    def _end(self, partial: Path) -> None:
+        self._incomplete -= 1
+        whole = partial.replace(partial.with_suffix(""))
+        if whole in self._earlier and filecmp.cmp(whole, self._earlier[whole], shallow=False):
+            self._earlier.pop(whole).unlink()
+
+    def earlier_files(self) -> list[Path]:
+        return [*self._earlier.values()]
+
     def add(self, frame: Frame) -> bool:
-        """Returns whether the frame brought anything new."""
+        """Returns whether the frame brought anything new, or gives hope that a gap will close."""
         self._active.update(frame.active)
         self._heard.update(frame.passed)
         news = False
         for user, piece in frame.pieces.items():
+            self._pattern_seen |= bool(piece.flags & TEST)
             if piece == NOTHING or piece.flags & TEST:
                 continue
             if (user, piece.message) not in self._files:
-                self._numbers[user] += 1
-                name = f"user{user}" + f"-{self._numbers[user]}" * (self._numbers[user] > 1)
-                self._files[user, piece.message] = self._folder / f"{name}.bin.partial", Tally()
-                self._files[user, piece.message][0].write_bytes(b"")
+                self._files[user, piece.message] = self._begin(user), Tally()
             path, tally = self._files[user, piece.message]
             if tally.add(piece):
                 news = True
@@ -42,8 +66,8 @@ class Inbox:
                     file.seek(piece.number * self._capacity)
                     file.write(piece.payload)
                 if tally.complete:
-                    path.replace(path.with_suffix(""))
-        return news
+                    self._end(path)
+        return news or bool(self._incomplete and frame.passed)
 
     def files(self) -> list[dict[str, Any]]:
         def entry(user: int, path: Path, tally: Tally) -> dict[str, Any]:
@@ -56,6 +80,8 @@ class Inbox:
         )
 
     def problems(self) -> list[str]:
+        if self._pattern_seen and not self._files:
+            return ["the frames hold the test pattern: receive it with --test-pattern"]
         gaps = [f"user {f['user']} is missing {f['missing']}" for f in self.files() if f["missing"]]
         return gaps + [
             f"no frame of user {user} passed its CRC" for user in sorted(self._active - self._heard)

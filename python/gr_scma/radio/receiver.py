@@ -59,6 +59,8 @@ class Receiver:
     def __init__(self, format: FrameFormat, *, outer_iterations: int = 4, **options: Any) -> None:
         self._format = format
         self._outer = checks.integer("outer iterations", outer_iterations, 1, 100)
+        if "antennas" in options:
+            raise ValueError("the receiver has one antenna, or in the polarized mode two")
         self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
         self._synchronizer, self._estimator = Synchronizer(format), Estimator(format)
         self._lead = self._synchronizer.history + 2 * format.fft_size

@@ -46,6 +46,8 @@ def is_sigmf(path: str) -> bool:
 
 
 def _encoding(path: str, name: str | None) -> Encoding:
+    if Path(path).suffix.lower() == ".wav":
+        raise ValueError(f"{path}: WAV isn't supported. Use raw samples or SigMF")
     return checks.choose(
         "sample format", name or SUFFIXES.get(Path(path).suffix.lower(), "cf32"), ENCODINGS
     )
@@ -125,17 +127,22 @@ def _open_sigmf(path: str) -> Any:
     return recording
 
 
-def stored_settings(path: str) -> dict[str, Any]:
-    """The arguments for `FrameFormat` that a recording keeps, if any."""
-    settings = _open_sigmf(path).get_global_field("scma:format") if is_sigmf(path) else None
+def stored_settings(path: str) -> tuple[dict[str, Any], float | None]:
+    """The arguments for `FrameFormat` and the sample rate, as far as a recording keeps them."""
+    facts = _open_sigmf(path).get_global_info() if is_sigmf(path) else {}
+    settings, rate = facts.get("scma:format"), facts.get("core:sample_rate")
     if settings is None:
-        return {}
+        return {}, rate
+    for extension in filter(lambda each: isinstance(each, dict), facts.get("core:extensions", ())):
+        version = str(extension.get("version"))
+        if extension.get("name") == "scma" and not version.startswith(f"{VERSION}."):
+            raise ValueError(f"{path} has frame format {version}, which needs a newer gr-scma")
     if not isinstance(settings, dict) or settings.keys() - {
         f.name for f in dataclasses.fields(FrameFormat)
     }:
         raise ValueError(f"{path}: its scma:format is damaged, or needs a newer gr-scma")
     words, name, origin = native.read(json.dumps(settings.get("codebook")), "recorded")
-    return settings | {"codebook": Codebook(words, name=name, origin=origin)}
+    return settings | {"codebook": Codebook(words, name=name, origin=origin)}, rate
 
 
 def read(path: str, name: str | None, channels: int) -> Iterator[Array]:

@@ -54,6 +54,7 @@ class FrameSource(gr.sync_block):
     ) -> None:
         super().__init__("scma_frame_source", None, [np.complex64] * channels)
         self._next_frame, self._slots = next_frame, slots
+        self.finished = False
         self._rest: Array = np.zeros((0, channels), np.complex64)
 
     def listen(self, port: Any, handler: Callable[[Any], None]) -> None:
@@ -72,6 +73,7 @@ class FrameSource(gr.sync_block):
             try:
                 frame = self._next_frame()
             except StopIteration:
+                self.finished = True
                 return -1
             if frame is None:
                 return 0
@@ -97,12 +99,14 @@ class SampleSink(gr.sync_block):
     def __init__(self, channels: int, take: Callable[[Array], None]) -> None:
         super().__init__("scma_sample_sink", [np.complex64] * channels, None)
         self._take = take
-        self.failure: OSError | None = None
+        self.failure: Exception | None = None
 
     def work(self, inputs: list[Array], _: list[Array]) -> int:
         try:
             self._take(inputs[0] if len(inputs) == 1 else np.stack(inputs, 1))
-        except OSError as error:
+        except Exception as error:
             self.failure = error
+            if not isinstance(error, OSError):
+                gr.logger(self.name()).error(repr(error))
             return -1
         return len(inputs[0])

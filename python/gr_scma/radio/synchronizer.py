@@ -44,7 +44,7 @@ class Synchronizer:
         self._references[:, format._carriers] = format._preambles.conj()
         self.history = self._window * self._hop + self._period
         """Samples before a start that `candidates` looks at."""
-        self.future = (self._window + PREAMBLE_PERIODS * HOPS + 1) * self._hop
+        self.future = (self._window + PREAMBLE_PERIODS * HOPS + HOPS // 2 + 1) * self._hop
         """And after it."""
         # A frame must be found before its end, since no more samples may come.
         room = (format.length - self.future - 2 * format.prefix) // self._hop
@@ -79,6 +79,17 @@ class Synchronizer:
                     end = peak + HOPS
         return found
 
+    def _first_period(self, samples: Array, guess: int) -> int:
+        """`guess` may be a period off either way. The period after it is in the preamble in any
+        case, so this looks for the earliest that resembles that one."""
+        periods = samples[:, guess - self._period : guess + 3 * self._period]
+        periods = (periods - periods.mean(1, keepdims=True)).reshape(len(samples), 4, -1)
+        before, at, _, after = abs(np.einsum("cps,cs->p", periods, periods[:, 2].conj()))
+        # The prefix makes up to a quarter of the period before look like the preamble.
+        if at < 0.62 * after:
+            return guess + self._period
+        return guess - self._period * bool(before > 0.62 * at and before > after)
+
     def lock(self, samples: Array, near: int) -> Lock | None:
         """None if what lies there isn't our preamble."""
         form, period = self._format, self._period
@@ -109,7 +120,7 @@ class Synchronizer:
         ).sum(0)
         # The middle path's preamble began half a period before `times`, give or take a period.
         delay = centre(paths, form.prefix)
-        first_period = near + delay - period // 2
+        first_period = self._first_period(samples, near + delay - period // 2)
         return Lock(
             first_period - form.prefix - form.prefix // 2, (self._shifts[whole] + fraction) / period
         )

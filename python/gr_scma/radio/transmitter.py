@@ -68,9 +68,9 @@ class Transmitter:
                         )
             yield self._modulate(sent if self._format.mode == "uplink" else self._idle | sent)
 
-    def test_frame(self) -> Array:
-        """A frame whose bits the receiver knows."""
-        return self._modulate(dict.fromkeys(self.users, words.PATTERN))
+    def test_frame(self, number: int = 0) -> Array:
+        """A frame whose payload the receiver knows. Counting them up shows it any loss."""
+        return self._modulate(dict.fromkeys(self.users, words.pattern(number)))
 
     def _cell_values(self, sent: dict[int, words.Piece]) -> Array:
         """(blocks, K, channels)"""

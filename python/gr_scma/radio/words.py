@@ -13,7 +13,7 @@ from .format import known_bits
 
 VERSION = 1
 LAST, IDLE, TEST = 1, 2, 4
-HEADER = struct.Struct(">BH3sH")
+HEADER = struct.Struct(">BI3sH")
 MOST_PIECES = 2**24 - 1
 
 
@@ -28,7 +28,10 @@ class Piece(NamedTuple):
 
 
 NOTHING = Piece(IDLE, 0, 0, b"")
-PATTERN = Piece(TEST, 0, 0, b"")
+
+
+def pattern(number: int) -> Piece:
+    return Piece(TEST, 0, number % 2**24, b"")
 
 
 def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator[Piece]:
@@ -37,7 +40,7 @@ def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator
     return (
         Piece(
             LAST * (n == count - 1),
-            message % 2**16,
+            message % 2**32,
             n,
             bytes(content[n * capacity : (n + 1) * capacity]),
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 
 from .. import blocks, checks
@@ -61,6 +62,8 @@ class Link:
     def __post_init__(self) -> None:
         if self.codebook.users % checks.integer("tiers", self.tiers, 1):
             raise ValueError(f"{self.codebook.users} users don't divide into {self.tiers} tiers")
+        if self.tiers == 1 and (self.sic, self.passes) != (Link.sic, Link.passes):
+            raise ValueError("--sic and --passes need --tiers 2 or more")
         Chain(self, ebn0_db=0, first_frame=0, frames=0)
 
     def __str__(self) -> str:
@@ -76,6 +79,12 @@ class Link:
             f"{self.outer_iterations} outer iterations": self.outer_iterations > 1,
         }
         return ", ".join(text for text, shown in words.items() if shown)
+
+    @property
+    def powers_db(self) -> list[float]:
+        """Of each user, beside the strongest."""
+        powers = (abs(self.codebook.codewords) ** 2).reshape(self.codebook.users, -1).sum(1)
+        return (10 * np.log10(powers / powers.max())).round(6).tolist()
 
     def turbo_code(self) -> TurboCode | None:
         if checks.choose("code", self.code, {"none": False, "turbo": True}):
