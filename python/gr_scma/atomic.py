@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one whole."""
 
+import fcntl
 import os
 import secrets
 from collections.abc import Iterator
@@ -37,3 +38,24 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def exclusive(path: Path) -> Iterator[None]:
+    """Refuses a second process that wants `path`. Replacing would shed a lock on the file."""
+    require_writable(path)
+    target = path.expanduser().resolve()
+    lock = target.with_name(f".{target.name[:100]}.lock")
+    with lock.open("ab") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise ValueError(
+                f"another run is writing {path}. Wait, or choose another file"
+            ) from None
+        except OSError:
+            pass  # some network file systems have no locks
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 CONNECT_SECONDS = 10
+WAITING = "scma: waiting for a Dask worker to join"
 
 
 @cache
@@ -40,11 +41,15 @@ class Cluster(Executor):
     """Dask runs a lost worker's tasks again, and a task has one result however often it ran."""
 
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self._client, self._had_workers = client, True
         self._executor = client.get_executor(pure=False)
 
     def workers(self) -> int:
-        return max(sum(self._client.nthreads().values()), 1)
+        count = sum(self._client.nthreads().values())
+        if self._had_workers and not count:
+            print(WAITING, file=sys.stderr)
+        self._had_workers = bool(count)
+        return max(count, 1)
 
     def submit(self, work: Callable[..., Any], /, *arguments: Any, **_: Any) -> Future[Any]:
         return self._executor.submit(_same_release, release(), work, *arguments)
@@ -52,7 +57,7 @@ class Cluster(Executor):
 
 def _check_workers(client: Any) -> None:
     if not client.nthreads():
-        print("scma: waiting for a Dask worker to join", file=sys.stderr)
+        print(WAITING, file=sys.stderr)
         client.wait_for_workers(1)
     probe = "__import__('importlib.util').util.find_spec('gr_scma') is not None"
     if missing := [worker for worker, found in client.run(eval, probe, {}).items() if not found]:
@@ -66,7 +71,9 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed import Client, KilledWorker
         from distributed.comm import CommClosedError
     except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'gr-scma[cluster]'") from None
+        raise ValueError(
+            "--scheduler needs Dask: install the cluster extra, or `pip install distributed`"
+        ) from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -67,6 +67,12 @@ def power_domain(
     return Codebook(words, name=f"{book.name} in {shape[0]} tiers", origin=origin)
 
 
+def tiered(book: Codebook, tiers: int) -> Codebook:
+    """`book` in tiers at the default powers, unless `power_domain` made it."""
+    is_ready = tiers == 1 or book.origin.get("method") == "power-domain"
+    return book if is_ready else power_domain(book, tiers)
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Arrays are (D, J): a row for each tier, strongest first, and a column for each codebook."""

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.process import BaseProcess
 from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -45,15 +46,24 @@ def local_pool(workers: int | None = None) -> Iterator[Pool]:
         workers = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     count = checks.integer("workers", workers, 1, 1024)
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
+    own: set[BaseProcess] = set()
+    others = set(multiprocessing.active_children())
     try:
         executor.submit(int).result()  # forks now, before a progress bar starts its thread
+        own = set(multiprocessing.active_children()) - others
         yield Pool(executor, lambda: count)
     except BrokenExecutor:
         raise ValueError(
             "a worker process died, perhaps out of memory: try fewer workers"
         ) from None
     finally:
-        executor.shutdown(cancel_futures=True)
+        # What still runs is no longer wanted, and could take minutes.
+        executor.shutdown(wait=False, cancel_futures=True)
+        for process in own:
+            process.join(0.1)
+        for process in own:
+            process.kill()
+            process.join()
 
 
 @contextmanager

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 from scipy.spatial.distance import pdist
 
 from gr_scma import Codebook, Detector, design, load_codebook
@@ -247,6 +248,9 @@ def test_ctrl_c_keeps_the_best_so_far(method):
         (["block-code", "--q", "3", "--b", "1"], "q^b = 3^1 is fewer than M = 4"),
         (["block-code", "--q", "6"], "prime or a power"),
         (["block-code", "--q", "3", "-M", "16"], "b <= N <= q + 1"),
+        (["block-code", "--graph", "1 1 0; 0 1 1"], "raise q"),
+        (["lds", "--graph", "absent.csv"], "No such file"),
+        (["optimize", "--start", "huawei", "-M", "8"], "the start sets the graph"),
         (["s-dcsc", "--graph", "1 0; 0 1"], "no resource left"),
         (["mutual-information", "--graph", "8x28"], "too large"),
         (["mutual-information", "--gains", "1,2"], "gains must have shape"),
@@ -268,3 +272,22 @@ def test_the_command_reads_a_graph_file_and_overwrites_nothing(scma, tmp_path, m
             json.loads(scma("design", "lds", "--graph", "graph.csv", "--json").out)["out"] == name
         )
     assert load_codebook("lds-2.json").graph.tolist() == [[1, 1, 0], [0, 1, 1]]
+
+
+def test_graphs_and_mothers_come_from_the_usual_files(scma, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    graph, mother = design.factor_graph("3x3"), np.array([[3, 1, -1, -3], [1j, -3j, 3j, -1j]])
+    np.savetxt("a.txt", graph)
+    np.save("a.npy", graph)
+    savemat("a.mat", {"F": 1.0 * graph, "K": 3})
+    (tmp_path / "a.m").write_text("% the graph\nF = [1 1 0; 1 0 1;...\n 0 1 1];\n")
+    for name in ("a.txt", "a.npy", "a.mat", "a.m"):
+        scma("design", "lds", "--graph", name, "--out", "mine.json")
+        assert np.array_equal(load_codebook("mine.json").graph, graph)
+    np.save("mother.npy", mother)
+    scma("design", "downlink", "--mother", "mother.npy", "--restarts", 1, "--out", "mine.json")
+    book = load_codebook("mine.json")
+    assert book.name == "mine"
+    assert np.unique(abs(book.codewords).round(6)) == pytest.approx(
+        np.array([0, 1, 3]) / 10**0.5, abs=1e-6
+    )

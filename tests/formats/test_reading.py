@@ -38,6 +38,10 @@ TEXTS = {
     "columns.csv": "re1,im1,re2,im2,re3,im3,re4,im4\n" + table(PAIRS, ",", "{}"),
     "remarks.csv": table(WIDE).replace("\n", ",checked\n"),
     "aff3ct.cb": "6 4 4\n\n" + table(PAIRS, "  ", "{}"),
+    "gray.csv": "00,01,11,10\n" + table(WORDS.reshape(24, 4)[:, [0, 1, 3, 2]]),
+    "wide-gray.csv": "00,01,11,10," * 6 + "\n" + table(np.hstack(WORDS[..., [0, 1, 3, 2]])),
+    "indexed-gray.csv": "user,resource,00,01,11,10\n"
+    + "".join(f"{j},{k}," + table([WORDS[j, k, [0, 1, 3, 2]]]) for j, k in np.ndindex(6, 4)),
     "long.csv": "user,resource,codeword,real,imag\n"
     + "".join(
         f"{j + 1},{k + 1},{m + 1},{x.real},{x.imag}\n" for (j, k, m), x in np.ndenumerate(WORDS)
@@ -55,6 +59,11 @@ def test_text_however_it_was_saved(tmp_path, name, encoding, newline):
 
 WORKSPACES = {
     "stack": {"CB": STACK},
+    "parts": {"CB_re": STACK.real, "CB_im": STACK.imag},
+    "dense": {
+        "CB": WORDS[WORDS.any(2)].reshape(6, 2, 4).transpose(1, 2, 0),
+        "F": 1.0 * WORDS.any(2).T,
+    },
     "wide": {"CODEBOOK": WIDE},
     "users": {f"C{j}": user for j, user in enumerate(WORDS, 1)},
     "copies": {"CB": STACK, "CODEBOOK": WIDE, **{f"C{j}": u for j, u in enumerate(WORDS, 1)}},
@@ -118,3 +127,18 @@ def test_published_files_load_without_options(peers):
         assert book.codewords.shape == shape, row["file"]
         assert book.energy == pytest.approx(float(row["energy"]), abs=1e-4), row["file"]
         assert design.med(book).value == pytest.approx(float(row["med"]), abs=1e-4), row["file"]
+
+
+def test_a_script_that_sets_its_codebook_twice_offers_both(tmp_path):
+    (path := tmp_path / "a.m").write_text(script() + script("2*({0.real:.4f}+1j*({0.imag:.4f}))"))
+    with pytest.raises(ValueError, match="CB@37"):
+        load_codebook(path)
+    assert np.array_equal(load_codebook(path, variable="CB@37").codewords, WORDS)
+
+
+@pytest.mark.parametrize(("axis", "axes"), [(0, "PJ,K,M"), (1, "J,PK,M")])
+def test_stacked_real_and_imaginary_parts_arent_taken_for_a_larger_system(tmp_path, axis, axes):
+    np.save(path := tmp_path / "a.npy", np.concatenate([WORDS.real, WORDS.imag], axis))
+    with pytest.raises(ValueError, match="J = 6, K = 4, M = 4, re/im"):
+        load_codebook(path)
+    assert np.array_equal(load_codebook(path, axes=axes).codewords, WORDS)

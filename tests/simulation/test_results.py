@@ -16,6 +16,7 @@ from scipy.special import erfcinv
 
 import gr_scma
 from gr_scma import Codebook, load_codebook, load_results, simulate
+from gr_scma.atomic import exclusive
 
 SAMPLE = Path(__file__).parent / "samples/version-1.json"
 SCMA = Path(sys.executable).with_name("scma")
@@ -170,3 +171,32 @@ def test_the_required_ebn0_covers_the_closed_form(ber):
 def test_an_error_floor_has_no_required_ebn0(scma, tmp_path):
     np.save(tmp_path / "a.npy", [[[1, -1]], [[1, -1]]])
     assert "not reached" in scma("ber", "--codebook", tmp_path / "a.npy", "--target-ber", 1e-3).out
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".mat"])
+def test_codebooks_and_results_never_replace_each_other(scma, tmp_path, suffix):
+    book, results = tmp_path / f"book{suffix}", tmp_path / f"results{suffix}"
+    for _ in range(2):
+        scma("convert", "huawei", book)
+        scma(*QUICK, "--out", results)
+    before = book.read_bytes(), results.read_bytes()
+    assert "would be lost" in scma(*QUICK, "--out", book, status=2).err
+    assert "would be lost" in scma("convert", "huawei", results, status=2).err
+    assert (book.read_bytes(), results.read_bytes()) == before
+
+
+def test_a_file_in_use_is_refused(tmp_path):
+    with exclusive(out := tmp_path / "a.json"):
+        done = subprocess.run([SCMA, *QUICK, "--out", out], capture_output=True, text=True)
+    assert "another run is writing" in done.stderr
+    assert not [*tmp_path.iterdir()]
+
+
+def test_python_takes_the_commands_options(scma):
+    printed = json.loads(scma(*QUICK, "--tiers", 2, "--json").out)
+    assert (
+        printed["curves"][0]["points"][0]["ber"] == simulate("huawei", 4, errors=100, tiers=2).ber
+    )
+    assert gr_scma.required_ebn0("huawei", 1e-9, max_blocks=1000) is None
+    with pytest.raises(ValueError, match="did you mean iterations"):
+        simulate("huawei", 4, iteration=3)

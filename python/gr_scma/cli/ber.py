@@ -158,7 +158,7 @@ def run_curve(study: Study, curve: Curve, limits: Limits, arguments: Namespace) 
 
 
 def run(arguments: Namespace) -> None:
-    books = [codebook_options.load(source, arguments) for source in arguments.codebook]
+    books = codebook_options.load_all(arguments.codebook, arguments)
     links = [link_options.make_link(book, arguments) for book in books]
     if (blocks := arguments.max_blocks) is None:
         blocks = Limits.blocks if arguments.target_ber is None else 2**48

@@ -18,3 +18,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def load(source: str, arguments: Namespace) -> Codebook:
     return load_codebook(source, variable=arguments.variable, axes=arguments.axes)
+
+
+def load_all(sources: list[str], arguments: Namespace) -> list[Codebook]:
+    """Different codebooks of one name are named after their paths instead."""
+    books = [load(source, arguments) for source in sources]
+    return [
+        Codebook(book.codewords, name=source, origin=book.origin)
+        if any(other.name == book.name and other != book for other in books)
+        else book
+        for source, book in zip(sources, books, strict=True)
+    ]

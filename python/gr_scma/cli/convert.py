@@ -22,6 +22,7 @@ def run(arguments: Namespace) -> None:
         from ..simulation import results
 
         curves = results.load_results(arguments.source)
+        results.check_destination(Path(arguments.target))
         results.save(curves, Path(arguments.target))
         facts = {"curves": len(curves), "points": sum(len(curve.points) for curve in curves)}
         words = "{curves} curves, {points} points"

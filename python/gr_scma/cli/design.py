@@ -4,7 +4,7 @@ import inspect
 import itertools
 import os
 import re
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,10 @@ from typing import Any
 from .. import design
 from ..codebook import Codebook
 from ..design.methods.table import METHODS
-from ..formats import text, writing
+from ..formats import writing
+from ..formats.matrices import read_matrix
+from . import codebook_options
+from .info import warnings
 from .terminal import print_json, printable, progress_bar
 from .values import gain_list, whole_number
 
@@ -21,12 +24,17 @@ COMMON = {
     "size": "M, the codewords of each user",
     "seed": "the same one gives the same codebook",
 }
+CODEBOOKS = {"mother", "start"}
 
 
 def matrix_text(argument: str) -> str:
-    if not os.path.isfile(argument):  # noqa: PTH113
+    """The matrix in the file that this names, or else the argument as it is."""
+    if not os.path.isfile(argument) and not re.search(r"/|\.[A-Za-z]+$", argument):  # noqa: PTH113
         return argument
-    return text.tidy(text.decode(Path(argument).read_bytes()))
+    try:
+        return "; ".join(" ".join(map(str, row)) for row in read_matrix(Path(argument)))
+    except ValueError as error:
+        raise ArgumentTypeError(f"{argument}: {error}") from None
 
 
 READERS: dict[str, Callable[[str], Any]] = {
@@ -66,6 +74,8 @@ def configure(parser: ArgumentParser) -> None:
         command.add_argument("--out", type=Path, metavar="FILE", help=f"(default: {name}.json)")
         command.add_argument("--json", action="store_true", help="print one JSON object")
         add_options(command, method)
+        if inspect.signature(method).parameters.keys() & CODEBOOKS:
+            codebook_options.configure(command)
 
 
 def unused_path(stem: str) -> Path:
@@ -79,7 +89,11 @@ def run(arguments: Namespace) -> int:
     method = METHODS[arguments.method]
     with progress_bar(arguments.method) as progress:
         given = vars(arguments) | {"progress": progress}
-        book = method(**{name: given[name] for name in inspect.signature(method).parameters})
+        for name in given.keys() & CODEBOOKS:
+            if given[name] and (arguments.axes or arguments.variable):
+                given[name] = codebook_options.load(given[name], arguments)
+        made = method(**{name: given[name] for name in inspect.signature(method).parameters})
+        book = Codebook(made.codewords, name=path.stem, origin=made.origin)
         book.save(path)
         metrics = design.measure(book)
     interrupted = "interrupted" in book.origin
@@ -88,7 +102,7 @@ def run(arguments: Namespace) -> int:
         figures = {
             name: getattr(metrics, name) for name in ("med", "mpd", "diversity", "upper_bounds")
         }
-        print_json({"out": str(path), **shape, **figures})
+        print_json({"out": str(path), **shape, **figures, "warnings": [*warnings(book, metrics)]})
     else:
         print(
             f"{printable(str(path))}: {book.users} users, {book.resources} resources, "
@@ -97,4 +111,6 @@ def run(arguments: Namespace) -> int:
             + ". Interrupted, so this is the best so far"
             * interrupted
         )
+        for warning in warnings(book, metrics):
+            print(f"Warning: {warning}.")
     return 130 if interrupted else 0

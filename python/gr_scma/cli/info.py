@@ -21,6 +21,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--own-scale", action="store_true", help="don't scale to mean codeword energy 1")
     add(
         "--snr",
+        "--snr-db",
         type=float,
         default=6.0,
         metavar="DB",
@@ -55,7 +56,11 @@ def noise_figures(book: Codebook, snr_db: float, ebn0_db: float) -> Report:
     }
 
 
-def warnings(metrics: design.Metrics) -> Iterator[str]:
+def warnings(book: Codebook, metrics: design.Metrics) -> Iterator[str]:
+    if book.graph.all() and book.users > book.resources > 1:
+        yield "every user is on every resource. If the file leaves out the zero rows, add them"
+    if metrics.diversity == 0:
+        yield "two of a user's codewords are the same, so no receiver can tell them apart"
     if metrics.med == 0:
         yield "MED is 0: different blocks give one signal, so AWGN and downlink errors never end"
     if metrics.diversity == 2 and metrics.mpd < 0.02 * min(metrics.codeword_meds) ** 2:
@@ -74,7 +79,7 @@ def report(book: Codebook, arguments: Namespace) -> Report:
         "normalized": not arguments.own_scale,
         **dataclasses.asdict(metrics),
         **noisy,
-        "warnings": list(warnings(metrics)),
+        "warnings": list(warnings(book, metrics)),
     }
 
 
@@ -154,7 +159,7 @@ def print_reports(reports: list[Report], arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    books = [codebook_options.load(source, arguments) for source in arguments.codebooks]
+    books = codebook_options.load_all(arguments.codebooks, arguments)
     reports = [report(book, arguments) for book in books]
     if arguments.json:
         print_json(reports[0] if len(reports) == 1 else {"codebooks": reports})

@@ -10,7 +10,7 @@ from ..channels import MODELS
 from ..codebook import Codebook
 from ..detection import ALGORITHMS, SCHEDULES
 from ..simulation.link import FADING_MODES, Link
-from ..tiers import power_domain, two_tier_network
+from ..tiers import power_domain, tiered, two_tier_network
 from .values import fraction, gain_list, number_list, whole_number
 
 # Each is a field of Link: how to read it, what to call its value, and its help.
@@ -89,8 +89,9 @@ def _tiered(book: Codebook, arguments: Namespace) -> Codebook:
             f"--powers-db has {len(powers)} values, and --tiers is {arguments.tiers}: give one for "
             f"each tier, or {book.users} for each"
         )
-    plain = arguments.tiers == 1 and powers is None
-    return book if plain else power_domain(book, arguments.tiers, powers_db=powers)
+    if powers is None:
+        return tiered(book, arguments.tiers)
+    return power_domain(book, arguments.tiers, powers_db=powers)
 
 
 def make_link(book: Codebook, arguments: Namespace) -> Link:

@@ -1,9 +1,12 @@
 """Picks the command, and turns a user's mistake into one message."""
 
 import argparse
+import math
 import os
 import re
+import signal
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
@@ -75,11 +78,26 @@ def reserve_stdout() -> None:
         os.dup2(2, 1)
 
 
+def debounce_ctrl_c() -> None:
+    """An impatient second press must not cut short the saving that the first one began."""
+    last = -math.inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() > last + 3:
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+
+
 def main(words: Sequence[str] | None = None) -> int:
     if words is None:
         words = sys.argv[1:]
         if words[:1] != ["grc"]:  # which becomes another program
             reserve_stdout()
+            debounce_ctrl_c()
     try:
         return dispatch(words)
     except BrokenPipeError:

@@ -34,6 +34,19 @@ def part_columns(names: list[str]) -> tuple[list[int], list[int]]:
     return [column for _, column in real], [column for _, column in imaginary]
 
 
+def label_order(names: list[str]) -> list[int]:
+    """The order that sorts each group of bit labels, such as 00 01 11 10. Empty for other names."""
+    if not names or not re.fullmatch("[01]{2,6}", names[0]):
+        return []
+    size, order = 2 ** len(names[0]), []
+    labels = [f"{n:0{len(names[0])}b}" for n in range(size)]
+    for start in range(0, len(names), size):
+        if sorted(group := names[start : start + size]) != labels:
+            return []
+        order += [start + group.index(label) for label in labels]
+    return order
+
+
 def read(header: Row, table: list[Row]) -> Array:
     indexes = _index_columns(header)
     names = [_plain(cell) for cell in header.cells]
@@ -116,8 +129,10 @@ def _values(header: Row, data: list[Row], indexes: set[int]) -> Array:
         return from_parts(*halves)
     # A nameless first column is the row number that pandas and R write.
     others = [c for c, name in enumerate(header.cells) if c not in indexes and (c or name)]
-    values = columns([column for column in others if _plain(header.cells[column]) != "users"])
-    if not np.iscomplexobj(values) and values.shape[1] > 1:
+    others = [column for column in others if _plain(header.cells[column]) != "users"]
+    order = label_order([header.cells[column] for column in others])
+    values = columns([others[place] for place in order] or others)
+    if not np.iscomplexobj(values) and values.shape[1] > 1 and not order:
         raise ValueError(
             f"line {header.line}: the columns may be real codewords or re/im pairs. Name them "
             "re0, im0, re1, im1, ..., or write a cell as a complex number, such as 1+0i"

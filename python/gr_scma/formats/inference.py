@@ -45,7 +45,23 @@ def judge(
         )
         return Verdict(choices, len(choices) == 1)
     with np.errstate(all="ignore"):
-        return _judge_matrix(array, blocks) if array.ndim == 2 else _judge_stack(array, habits)
+        verdict = _judge_matrix(array, blocks) if array.ndim == 2 else _judge_stack(array, habits)
+        halves = _stacked_parts(verdict.choices[0]) if verdict.certain else []
+    return Verdict([*halves, *verdict.choices], False) if halves else verdict
+
+
+def _stacked_parts(reading: Reading) -> list[Reading]:
+    """Readings in which users or resources with the same zeros are real and imaginary parts."""
+    if {"P", "S"} & set(reading.layout) or reading.occupied.all():
+        return []
+    return [
+        other
+        for letter in sorted(reading.lengths.keys() & {"J", "K"})
+        for pair in (f"P{letter}", f"{letter}P")
+        for other in readings(reading.array, reading.layout.replace(letter, pair))
+        if all(other.lengths[axis] == n for axis, n in reading.lengths.items() if axis != letter)
+        and other.sparsity > 0.8 * reading.sparsity
+    ]
 
 
 def interpret(

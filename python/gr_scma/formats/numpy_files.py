@@ -19,7 +19,7 @@ MARK = b" # gr-scma axes: JKM"
 
 
 def read_npy(content: bytes, options: Options) -> Array:
-    array = _array(io.BytesIO(content))
+    array = read_array(io.BytesIO(content))
     if isinstance(array, Unread):
         raise ValueError(array.reason)
     marked = MARK in content[10:].partition(b"\n")[0]
@@ -40,7 +40,7 @@ def read_npz(content: bytes, options: Options) -> Array:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise ValueError("compressed in a way that NumPy doesn't use")
                 with archive.open(member) as file:
-                    workspace[member.filename.removesuffix(".npy")] = array = _array(file)
+                    workspace[member.filename.removesuffix(".npy")] = array = read_array(file)
                 if (expanded := expanded + getattr(array, "nbytes", 0)) > MAX_FILE_BYTES:
                     raise ValueError(f"the arrays expand to over {MAX_FILE_BYTES >> 20} MiB")
     except ValueError as error:
@@ -63,7 +63,7 @@ def write_npy(stored: Stored) -> bytes:
     return b"\x93NUMPY\1\0" + len(header).to_bytes(2, "little") + header + codewords.tobytes()
 
 
-def _array(file: IO[bytes]) -> Array | Unread:
+def read_array(file: IO[bytes]) -> Array | Unread:
     start = file.read(8)
     if start[:7] not in (b"\x93NUMPY\1", b"\x93NUMPY\2", b"\x93NUMPY\3"):
         raise ValueError("byte 0: this isn't the start of a NumPy array")

@@ -1,5 +1,6 @@
 """Recognises a file's format, and hands it to that format's reader."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,19 @@ from .stored import MAX_FILE_BYTES, Options, Stored
 from .text import decode, tidy
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
+# How our CSV and .mat files of error rates begin.
+EXPORT = re.compile(rb"codebook,ebn0_db,|MATLAB 5.{168}curves\0", re.DOTALL)
+
+
+def content_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ValueError(f"cannot read it: {error.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise ValueError(f"a codebook file may be at most {MAX_FILE_BYTES >> 20} MiB")
+    return content
 
 
 def read(path: Path, *, variable: str | None = None, axes: str | None = None) -> Stored:
@@ -18,13 +32,9 @@ def read(path: Path, *, variable: str | None = None, axes: str | None = None) ->
         raise ValueError(f"variable must be a name, not {variable!r}")
     if axes is not None:
         layout.parse(axes)
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"cannot read it: {error.strerror}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise ValueError(f"a codebook file may be at most {MAX_FILE_BYTES >> 20} MiB")
+    content = content_of(path)
+    if EXPORT.match(content):
+        raise ValueError("it is an export of error rates. Only .json results can be read back")
     try:
         # Overflow and NaN are reported by place, once the codebook is known.
         with np.errstate(all="ignore"):
@@ -74,3 +84,9 @@ def holds_results(source: str) -> bool:
             return b'"gr-scma results"' in file.read(MAX_FILE_BYTES).replace(b"\0", b"")
     except (OSError, RuntimeError):
         return False
+
+
+def holds_error_rates(path: Path) -> bool:
+    """Whether this is a file of results, or an export of them."""
+    with path.open("rb") as file:
+        return bool(EXPORT.match(file.read(256))) or holds_results(str(path))

@@ -49,6 +49,7 @@ class _Script:
         self.doubts: dict[str, str] = {}
         self.evaluator = Evaluator(self.variables, self.doubts)
         self.trusted: set[str] = set()
+        self.assigned: dict[str, set[str]] = {}
         self.depth = 0
         self.started = self.finished = self.may_have_returned = False
 
@@ -114,12 +115,23 @@ class _Script:
         except ValueError as error:
             self.doubt([name], line, str(error))
             return
+        if all(token.text != name.partition(".")[0] for token in source):
+            self.keep_replaced(name, "".join(token.text for token in target[1:]), line)
         self.variables[name] = value
         if self.depth or self.may_have_returned:
             self.doubt([name], line, CONDITIONAL)
         elif len(target) == 1 or name not in self.doubts:
             self.doubts.pop(name, None)
             self.trusted.add(name)
+
+    def keep_replaced(self, name: str, subscripts: str, line: int) -> None:
+        """A file that sets a 3-D array twice holds two codebooks. The first stays, as CB@LINE."""
+        parts, old = self.assigned.setdefault(name, set()), self.variables.get(name)
+        if subscripts in parts or not subscripts:
+            if name in self.trusted and isinstance(old, np.ndarray) and old.ndim == 3:
+                self.variables[f"{name}@{line}"] = old
+            parts.clear()
+        parts.add(subscripts)
 
     def updated(self, old: Any, subscripts: list[Token], value: Any) -> Any:
         """`old` after an assignment to a part of it, grown as MATLAB would grow it."""

@@ -14,7 +14,7 @@ from .stored import Options, Stored, from_parts, require_size, to_parts
 
 
 def read(table: list[Row], options: Options) -> Array:
-    data = [row for row in table if row.numeric]
+    data = [row for row in table if row.numeric and not _labels(row)]
     if not data:
         raise ValueError("there is no table of numbers in it, so it isn't a codebook")
     for row in table:
@@ -33,6 +33,7 @@ def read(table: list[Row], options: Options) -> Array:
     matrix = _matrix(data)
     while matrix.shape[1] > 2 and _counts(matrix[:, 0]):
         matrix = matrix[:, 1:]
+    matrix = _in_label_order(matrix, data, [row for row in table if _labels(row)])
     if captions and not np.iscomplexobj(matrix):
         real, imaginary = indexed.part_columns(captions[-1].cells[-matrix.shape[1] :])
         if real and 2 * len(real) == matrix.shape[1]:
@@ -77,13 +78,26 @@ def _matrix(data: list[Row]) -> Array:
 
 
 def _numbers_the_columns(row: Row) -> bool:
-    """Whether a row of numbers is a header, such as 0 1 2 3 or 00 01 10 11."""
+    """Whether a row of numbers is a header, such as 0 1 2 3."""
     cells = row.cells[_first_number(row) :]
-    count, bits = len(cells), len(cells[0])
-    return count > 2 and (
-        any(cells == [str(n + first) for n in range(count)] for first in (0, 1))
-        or (count == 2**bits and sorted(cells) == [f"{n:0{bits}b}" for n in range(count)])
-    )
+    count = len(cells)
+    return count > 2 and any(cells == [str(n + first) for n in range(count)] for first in (0, 1))
+
+
+def _labels(row: Row) -> list[int]:
+    return indexed.label_order(row.cells[_first_number(row) :])
+
+
+def _in_label_order(matrix: Array, data: list[Row], headers: list[Row]) -> Array:
+    """Sorts the columns below each header of bits, such as 00 01 11 10."""
+    lines, result = np.array([row.line for row in data]), matrix.copy()
+    for header, end in zip(headers, [*(row.line for row in headers[1:]), np.inf], strict=False):
+        if (order := _labels(header)) != sorted(order):
+            if len(order) != matrix.shape[1]:
+                raise ValueError(f"line {header.line}: its labels need one column each")
+            below = slice(*np.searchsorted(lines, [header.line, end]))
+            result[below] = matrix[below, order]
+    return result
 
 
 def _counts(column: Array) -> bool:

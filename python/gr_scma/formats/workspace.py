@@ -7,6 +7,7 @@ A workspace maps names to arrays, strings, lists (cell arrays), dictionaries (st
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +15,14 @@ import numpy as np
 from ..checks import Array
 from .inference import Verdict, interpret, judge
 from .layout import Reading
-from .stored import MAX_VALUES, MAX_VARIABLES, Options, Unread, excerpt
+from .stored import MAX_VALUES, MAX_VARIABLES, Options, Unread, excerpt, from_parts, require_size
 
 Workspace = dict[str, Any]
 
 ONE_USER_EACH = ("J,K,M",)
 OPTION = "--variable (variable= in Python and GRC)"
 MAX_CANDIDATES = 64
+PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 
 class Variable(NamedTuple):
@@ -49,6 +51,7 @@ def find_codebook(
         for name, leaf in leaves.items()
         if isinstance(leaf, np.ndarray) and leaf.ndim > 1 and (leaf.size > 1 or name in marked)
     }
+    variables = _with_parts_joined(variables, doubts)
     families = dict(_families(variables, options.axes))
     grouped = {member for family in families.values() for member in family.members}
     whole = {name: v for name, v in variables.items() if name not in grouped} | families
@@ -60,14 +63,14 @@ def find_codebook(
                 f"there is no matrix named {name!r}. Choose with {OPTION} from: {_listed(whole)}"
             )
         _require_trusted(variables[name].members, doubts)
-        return _interpret(name, variables[name])
+        return _spread(_interpret(name, variables[name]), leaves, doubts)
 
     verdicts = _candidates(whole, marked)
     for name in verdicts or whole:
         _require_trusted(whole[name].members, doubts)
     if names := _without_copies(verdicts) or [*whole] * (len(whole) == 1 and not doubts):
         if len(names) == 1:
-            return _interpret(names[0], whole[names[0]])
+            return _spread(_interpret(names[0], whole[names[0]]), leaves, doubts)
         raise ValueError(
             f"it holds more than one codebook. Choose with {OPTION} from: "
             + _listed({name: whole[name] for name in names})
@@ -87,6 +90,48 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _leaves(f"{name}{{{index}}}", inner)
     else:
         yield name, value
+
+
+def _with_parts_joined(
+    variables: dict[str, Variable], doubts: Mapping[str, str]
+) -> dict[str, Variable]:
+    """Turns pairs such as CB_re and CB_im into CB_re+im."""
+    joined, lower = dict(variables), {name.lower(): name for name in variables}
+    for (name, real), (first, second) in product(variables.items(), PARTS):
+        ends = rf"^{first}(?=[^a-z]|$)|{first}$" if len(first) > 1 else rf"(?<=.){first}$"
+        if not (match := re.search(ends, name.lower())):
+            continue
+        before, after = name[: match.start()], name[match.end() :]
+        other = lower.get(f"{before}{second}{after}".lower(), "")
+        if {name, other} <= joined.keys() and not {name, other} & doubts.keys():
+            arrays = real.array, variables[other].array
+            if arrays[0].shape == arrays[1].shape and not any(map(np.iscomplexobj, arrays)):
+                del joined[name], joined[other]
+                both = real._replace(array=from_parts(*arrays), members=[name, other])
+                joined[f"{before}{first}+{second}{after}"] = both
+    return joined
+
+
+def _spread(codewords: Array, leaves: Mapping[str, Any], doubts: Mapping[str, str]) -> Array:
+    """Some files hold only each user's non-zero rows, and the factor graph beside them."""
+    users, rows = codewords.shape[:2]
+    graphs = {
+        graph.tobytes(): (name, graph)
+        for name, leaf in leaves.items()
+        if isinstance(leaf, np.ndarray) and leaf.ndim == 2 and np.isin(leaf, (0, 1)).all()
+        for graph in ([leaf.T == 1] if leaf.shape[1] == users else [leaf == 1])
+        if len(graph) == users and graph.shape[1] > rows and (graph.sum(1) == rows).all()
+    }
+    if not graphs or not codewords.reshape(users, rows, -1).any(2).all():
+        return codewords
+    (name, graph), *others = graphs.values()
+    if others:
+        raise ValueError("the codebook has no zero rows, and several factor graphs fit it")
+    _require_trusted([name], doubts)
+    require_size(shape := (*graph.shape, *codewords.shape[2:]))
+    spread = np.zeros(shape, codewords.dtype)
+    spread[graph] = codewords.reshape(-1, *shape[2:])
+    return spread
 
 
 def _numbered(name: str) -> tuple[str, int]:

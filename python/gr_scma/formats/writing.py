@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..atomic import replacing, require_writable
 from . import aff3ct, mat, native, numpy_files, table
+from .reading import holds_error_rates
 from .stored import MAX_TEXT_BYTES, Stored, oversized
 
 WRITERS = {
@@ -29,6 +30,8 @@ def check_destination(path: Path, stokes: bool) -> None:
             + ", ".join(CARRY_STOKES)
         )
     require_writable(path)
+    if path.expanduser().is_file() and holds_error_rates(path.expanduser()):
+        raise ValueError(f"{path} holds error rates, which would be lost. Choose another file")
 
 
 def write(path: Path, stored: Stored) -> None:

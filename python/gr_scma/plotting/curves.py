@@ -14,11 +14,11 @@ from .figure import MARKERS, literal, new_figure
 def labels(curves: Sequence[Curve]) -> list[str]:
     """Each curve's name, and the settings that tell it from the others."""
     each = [settings(curve.link) for curve in curves]
-    varied = [
-        key for key in each[0] if key != "gains" and any(s[key] != each[0][key] for s in each)
-    ]
+    varied = [key for key in each[0] if any(s[key] != each[0][key] for s in each)]
 
     def words(key: str, value: Any) -> str:
+        if key == "gains" and not isinstance(value, str):
+            return f"gains {[own[key] for own in each].index(value) + 1}" if value else "no gains"
         return value if isinstance(value, str) else f"{key.replace('_', ' ')} {value}"
 
     return [
@@ -66,11 +66,15 @@ def _plot_parts(axes: Any, curve: Curve, kind: str, index: int) -> None:
 
 
 def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
-    from ..design import union_bound
+    from ..design.metrics.bounds import CHANNELS, union_bound
 
     link = curve.link
-    if link.code != "none" or link.antennas > 1 or link.fading.endswith("sc"):
-        raise ValueError("the union bound is for one antenna, independent gains and no code")
+    plain = link.code == "none" and link.antennas == 1 and not link.fading.endswith("sc")
+    if not plain or link.estimation_error or link.channel not in CHANNELS:
+        raise ValueError(
+            f"the union bound is for {', '.join(CHANNELS)}, with one antenna, gains that are "
+            "independent and known, and no code"
+        )
     ebn0 = np.linspace(curve.ebn0_db[0], curve.ebn0_db[-1], 15)
     bounds = [union_bound(link.codebook, value, link.channel) for value in ebn0]
     values = [bound.value if bound.value < 0.5 else np.nan for bound in bounds]

@@ -64,6 +64,10 @@ class Link:
             raise ValueError(f"{self.codebook.users} users don't divide into {self.tiers} tiers")
         if self.tiers == 1 and (self.sic, self.passes) != (Link.sic, Link.passes):
             raise ValueError("--sic and --passes need --tiers 2 or more")
+        if self.stokes_mapping != Link.stokes_mapping and not self.codebook.stokes:
+            raise ValueError("--stokes-mapping needs a Stokes codebook")
+        if self.frame_bits != Link.frame_bits and self.code == "none" and self.fading[:1] != "s":
+            raise ValueError("--frame-bits needs --code turbo, or slow fading")
         Chain(self, ebn0_db=0, first_frame=0, frames=0)
 
     def __str__(self) -> str:
@@ -71,6 +75,7 @@ class Link:
         words = {
             self.channel + f" ({self.fading})" * (self.fading != Link.fading): True,
             f"{self.antennas} antennas": self.antennas > 1,
+            f"estimation error {self.estimation_error:g}": self.estimation_error > 0,
             self.detector: True,
             steps: self.detector != "ml",
             "joint detection" if self.sic == "joint" else f"{self.sic} SIC": self.tiers > 1,

@@ -16,6 +16,7 @@ from ..atomic import replacing, require_writable
 from ..codebook import Codebook
 from ..counting import ErrorCounts
 from ..formats import native, text
+from ..formats.reading import holds_error_rates
 from .curve import Curve, Point
 from .link import Link
 
@@ -75,7 +76,7 @@ def _csv(curves: Sequence[Curve]) -> bytes:
         # A spreadsheet would run a name that starts like a formula.
         name = "'" * curve.name.startswith((*"=+-@\t\r",)) + curve.name
         for point in curve.points:
-            row = {"codebook": name, "channel": curve.link.channel}
+            row = {"codebook": name}
             for key, value in point_json(curve.link, point).items():
                 if key == "ber_interval":
                     row |= {"ber_low": value[0], "ber_high": value[1]}
@@ -83,8 +84,11 @@ def _csv(curves: Sequence[Curve]) -> bytes:
                     row |= {f"{key}_{index}": each for index, each in enumerate(value)}
                 else:
                     row[key] = value
-            rows.append(row)
-    writer = csv.DictWriter(file := io.StringIO(), [*{key: 0 for row in rows for key in row}])
+            rows.append(row | settings(curve.link))
+    writer = csv.DictWriter(
+        file := io.StringIO(),
+        [*{key: 0 for row in rows for key in row}] or ["codebook", "ebn0_db", ""],
+    )
     writer.writeheader()
     writer.writerows(rows)
     return file.getvalue().encode()
@@ -110,10 +114,12 @@ def check_destination(path: Path) -> None:
     if path.suffix.lower() not in WRITERS:
         raise ValueError(f"cannot write results to {path}: use one of {', '.join(WRITERS)}")
     require_writable(path)
+    file = path.expanduser()
+    if file.is_file() and file.stat().st_size and not holds_error_rates(file):
+        raise ValueError(f"{path} is not a results file, and would be lost. Choose another file")
 
 
 def save(curves: Sequence[Curve], path: Path) -> None:
-    check_destination(path)
     content = WRITERS[path.suffix.lower()](curves)
     with replacing(path) as file:
         file.write(content)
@@ -192,5 +198,7 @@ def resume(links: Sequence[Link], path: Path) -> list[Curve]:
             f"its codebooks are {', '.join(theirs)} (list one of them too, to add yours)"
         ] = None
     if differences:
-        raise ValueError(f"cannot resume {path}: {'; '.join(differences)}. Or choose another file")
+        raise ValueError(
+            f"cannot resume {path}: {'; '.join(differences)}. Match them, or choose another file"
+        )
     return curves

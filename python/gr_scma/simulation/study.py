@@ -5,7 +5,7 @@ import math
 import os
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
+from ..atomic import exclusive
 from ..codebook import CodebookLike, load_codebook
+from ..tiers import tiered
 from ..workers import Pool, open_pool
 from . import results
 from .curve import Crossing, Curve, Point
@@ -25,22 +27,22 @@ SEARCHED_DB = (-20, 100)
 
 
 class Study:
-    """`curves` has one for each link. A subclass may show the progress."""
+    """Once it is running, `curves` has one for each link. A subclass may show the progress."""
 
     pool: Pool
+    curves: list[Curve]
 
     def __init__(self, links: Sequence[Link], out: str | os.PathLike[str] | None = None) -> None:
         self._path = None if out is None else Path(out)
-        self._kept = results.resume(links, self._path) if self._path else []
-        self._saved_at = -math.inf
-        self.curves = [self._curve(link) for link in links]
+        self._links, self._saved_at = links, -math.inf
+        self._kept: list[Curve] = []
 
     def _curve(self, link: Link) -> Curve:
         for curve in self._kept:
             if curve.name == link.codebook.name and curve.link.codebook == link.codebook:
                 return curve
             if curve.name == link.codebook.name and self._path:
-                raise ValueError(f"two codebooks are named {curve.name}: rename one's file")
+                raise ValueError(f"two codebooks are named {curve.name}: give one another name")
         self._kept.append(Curve(link))
         return self._kept[-1]
 
@@ -51,11 +53,14 @@ class Study:
 
     @contextmanager
     def running(self, workers: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-        with open_pool(workers, scheduler) as self.pool:
-            try:
-                yield
-            finally:
-                self.save()
+        with exclusive(self._path) if self._path else nullcontext():
+            self._kept = results.resume(self._links, self._path) if self._path else []
+            self.curves = [self._curve(link) for link in self._links]
+            with open_pool(workers, scheduler) as self.pool:
+                try:
+                    yield
+                finally:
+                    self.save()
 
     def advance(self, curve: Curve, point: Point, limits: Limits) -> None:
         curve.measured[point.ebn0_db] = point
@@ -114,12 +119,29 @@ class Study:
                 step /= 2
 
 
+def _link(codebook: CodebookLike, channel: str, settings: dict[str, Any]) -> Link:
+    known = {field.name: None for field in dataclasses.fields(Link)[2:]}
+    for name in settings:
+        checks.choose("setting", name, known)
+    return Link(tiered(load_codebook(codebook), settings.get("tiers", 1)), channel, **settings)
+
+
+def _limits(errors: int, frame_errors: int, max_blocks: int, max_seconds: float) -> Limits:
+    return Limits(
+        checks.integer("errors", errors),
+        checks.integer("max_blocks", max_blocks),
+        max_seconds,
+        checks.integer("frame_errors", frame_errors),
+    )
+
+
 def simulate(
     codebook: CodebookLike,
     ebn0_db: ArrayLike,
     channel: str = "awgn",
     *,
     errors: int = Limits.errors,
+    frame_errors: int = Limits.frame_errors,
     max_blocks: int = Limits.blocks,
     max_seconds: float = math.inf,
     min_ber: float = 0.0,
@@ -130,18 +152,17 @@ def simulate(
 ) -> Curve:
     """What `scma ber` does. The keywords are its options, such as `iterations` or `code`.
 
-    With `tiers`, pass the codebook that `power_domain` made. With `out`, the curve also has
-    the points that the file held.
+    For `tiers` at other powers than the default, pass the codebook that `power_domain` made.
+    With `out`, the curve also has the points that the file held.
 
     >>> curve = simulate("li-4x6", [0, 4, 8], workers=1)
     >>> curve.ber.round(2).tolist()
     [0.15, 0.05, 0.0]
     """
-    limits = Limits(
-        checks.integer("errors", errors), checks.integer("max_blocks", max_blocks), max_seconds
-    )
-    values = checks.shaped("ebn0_db", np.atleast_1d(ebn0_db), float, ("points",)).tolist()
-    study = Study([Link(load_codebook(codebook), channel, **settings)], out)
+    limits = _limits(errors, frame_errors, max_blocks, max_seconds)
+    given = checks.shaped("ebn0_db", np.atleast_1d(ebn0_db), float, ("points",)).tolist()
+    values = [round(value, 10) for value in given]  # so that 3 * 0.1 resumes 0.3
+    study = Study([_link(codebook, channel, settings)], out)
     with study.running(workers, scheduler):
         list(study.sweep(study.curves[0], values, limits, min_ber))
     return study.curves[0]
@@ -153,12 +174,16 @@ def required_ebn0(
     channel: str = "awgn",
     *,
     errors: int = Limits.errors,
+    frame_errors: int = Limits.frame_errors,
+    max_blocks: int = 2**48,
+    max_seconds: float = math.inf,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     **settings: Any,
 ) -> Crossing | None:
-    """What `scma ber --target-ber` does. None means an error floor above `ber`."""
-    study = Study([Link(load_codebook(codebook), channel, **settings)], out)
+    """What `scma ber --target-ber` does. None means a floor above `ber`, or too few blocks."""
+    limits = _limits(errors, frame_errors, max_blocks, max_seconds)
+    study = Study([_link(codebook, channel, settings)], out)
     with study.running(workers, scheduler):
-        return study.search(study.curves[0], ber, Limits(checks.integer("errors", errors), 2**48))
+        return study.search(study.curves[0], ber, limits)

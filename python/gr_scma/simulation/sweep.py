@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
 from .. import checks
@@ -18,6 +18,8 @@ from .link import Chain, Link
 # end an easy point early, and long ones hide the cost of starting a flowgraph.
 FIRST_UNIT_COST = 2**25
 LAST_UNIT_COST = 2**33
+
+PATIENCE = 5.0
 
 _starting = threading.Lock()
 
@@ -99,6 +101,11 @@ def run_point(
             wanted = pool.workers() * (1 if near_end else 2)
             while len(running) < wanted and (unit := next(plan, None)):
                 running.append(pool.executor.submit(run_unit, link, ebn0_db, *unit))
+            if not wait([running[0]], PATIENCE).done:
+                # A cluster may have lost all its workers.
+                if point and time.perf_counter() - started > limits.seconds:
+                    break
+                continue
             latest = running.popleft().result()
             counts = point.counts + latest if point else latest
             report(point := Point(ebn0_db, counts, time.perf_counter() - started))

@@ -88,7 +88,13 @@ def block_code(
         else checks.integer("q", q, 2, 64)
     )
     length = int(matrix.sum(0).max())
-    code = galois.reed_solomon(q, _dimension(size, q, b, length), length)
+    dimension = _dimension(size, q, b, length)
+    if dimension > (fewest := matrix.sum(0).min()):
+        raise ValueError(
+            f"a user on {fewest} of the resources can't tell words of dimension b = {dimension} "
+            f"apart: raise q, so that q^{fewest} >= M"
+        )
+    code = galois.reed_solomon(q, dimension, length)
     words = checks.choose("projections", projections, PROJECTIONS)(q)[code]
     confusion = _confusion(words, checks.finite("snr_db", snr_db))
     kept = _purge(confusion, size, rng)

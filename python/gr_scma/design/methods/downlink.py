@@ -1,6 +1,7 @@
 """Lei's downlink design, sections III-A to III-D."""
 
 import os
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,9 @@ def _matrices(angles: Array) -> Array:
 
 def _given(mother: CodebookLike | ArrayLike, shape: tuple[int, int]) -> Array:
     if isinstance(mother, Codebook | str | os.PathLike):
+        with suppress(ValueError):
+            if (alone := load_codebook(mother, axes="K,M").codewords).shape == (1, *shape):
+                return _given(alone[0], shape)
         book = load_codebook(mother)
         return _given(book.codewords[0, book.graph[:, 0]], shape)
     rows = checks.shaped(f"for this graph and M = {shape[1]}, the mother", mother, complex, shape)
@@ -46,7 +50,7 @@ def downlink(
 
     Args:
         constellation: qam or apsk, which the Tabu search orders on each resource.
-        mother: start from this instead: an (N, M) array, or the first user of a codebook.
+        mother: start from this instead: an (N, M) matrix, or the first user of a codebook.
         algorithm: Lei's 2 gives each user the whole mother; 3 gives each resource one row.
         joint: solve (20) on the graph. Otherwise solve (15), and assign afterwards.
         epsilon: least distance on a resource in (20). The default is half of what is possible.

@@ -137,7 +137,7 @@ def optimize(
         equal_powers: give all users the same power.
         least_mpd: at mean codeword energy 1, with full diversity.
         start: a codebook to improve on. It sets the graph and M.
-        seconds: the time budget. A descent that has begun is finished.
+        seconds: the time budget. On a large graph, one step of a descent can overrun it.
         ber: the error rate at which Eb/N0 is to be least.
         restarts: this many descents, whatever the time. The origin records how many were made.
         steps: this many steps on the decoder's errors, whatever the time.
@@ -155,6 +155,10 @@ def optimize(
     given = None if start is None else load_codebook(start).normalized()
     if given and given.stokes:
         raise ValueError("optimize works on complex codewords. For Stokes vectors, use stokes")
+    if given and (size not in (4, given.size) or not np.array_equal(graph, "4x6")):
+        raise ValueError("the start sets the graph and M, so leave those out")
+    if restarts == 0 and not given:
+        raise ValueError("restarts must be at least 1, unless there is a start")
     matrix, size = (given.graph, given.size) if given else (factor_graph(graph, seed=seed), size)
     family, rng = Family(matrix, size, bool(equal_powers), True), np.random.default_rng(seed)
     first = None if given is None else family.freed().words(family.freed().vector(given.codewords))
@@ -164,6 +168,8 @@ def optimize(
         Budget(n, share * seconds) for n, share in zip(counts, shares, strict=True)
     )
     elite: list[Result] = []
+    if restarts is None:
+        goal = goal._replace(deadline=time.monotonic() + seconds)
 
     best = Best[Array]("-Eb/N0" if goal.channels else "MED", progress)
     with local_pool(workers) as pool, best:

@@ -1,6 +1,7 @@
 """One local search: L-BFGS on a list of events, which is renewed as the codebook moves."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import NamedTuple
@@ -24,6 +25,8 @@ class Goal(NamedTuple):
     """Weights on the Eb/N0 that each needs for `ber`. With none, the goal is the MED."""
     ber: float
     least_mpd: float
+    deadline: float = math.inf
+    """On the monotonic clock. A descent stops there."""
 
 
 class Result(NamedTuple):
@@ -70,6 +73,8 @@ def _for_distance(
     events, radius2 = nearest(family, words, count, 2 * record**2 or 0.3)
     reach = math.sqrt(radius2) / 16
     for _ in range(80):
+        if time.monotonic() > goal.deadline:
+            break
         trial = _improved(
             family, words, partial(events.soft_minimum, sharpness=sharpness), goal, reach
         )
@@ -116,8 +121,11 @@ def _for_errors(family: Family, words: Array, goal: Goal) -> Result:
         score = -sum(weight * needed[c] for c, weight in goal.channels.items())
         if turn > 3 and abs(score - best.score) < 0.002:
             break
-        if turn > 2 and score > best.score:
+        is_late = time.monotonic() > goal.deadline
+        if (turn > 2 or is_late) and score > best.score:
             best = Result(score, words, needed)
+        if is_late:
+            break
         # Coming up from a low Eb/N0 smooths the way, as a soft minimum does.
         levels = {c: min(level, levels[c] + 1) - 2 * (turn == 0) for c, level in needed.items()}
 
