@@ -196,7 +196,7 @@ def test_a_stream_that_ends_within_a_frame_says_so(capfd):
         (lambda: TurboCode(BPSK, 8), "nearest sizes are 40 and 48"),
         (lambda: TurboCode(BPSK, 10**6), "nearest sizes are 6080 and 6144"),
         (lambda: TurboCode(BPSK, 40, 1), "rate must be at least"),
-        (lambda: TurboCode(BPSK, 104, 0.9), "even without noise"),
+        (lambda: TurboCode(BPSK, 1024, 0.99), "even without noise"),
         (lambda: TurboCode(BPSK, 40).decode(np.ones((90, 1, 1))), "leave 10 over"),
         (
             lambda: TurboCode(BPSK, 40).receive(Detector("huawei"), np.ones((80, 4)), 1),

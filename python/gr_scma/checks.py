@@ -58,6 +58,8 @@ def numbers(what: str, values: ArrayLike, dtype: DTypeLike) -> Array:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{what} must be an array whose rows have equal lengths") from None
+    if array.dtype == dtype and array.dtype.kind in "biufc":
+        return array
     is_complex = np.dtype(dtype).kind == "c"
     if array.dtype.kind not in ("biufc" if is_complex else "biuf"):
         kind = "numbers" if is_complex else "real numbers"

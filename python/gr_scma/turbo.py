@@ -16,7 +16,7 @@ class TurboCode:
 
     Args:
         frame_bits: information bits in a word: one of LTE's 188 sizes, from 40 to 6144.
-        rate: from 0.01 to about 0.9. Below 1/3, bits repeat. It is rounded to fill whole blocks.
+        rate: from 0.01 to about 0.98. Below 1/3, bits repeat. It is rounded to fill whole blocks.
         across_users: deal each word out to all users, so that the weakest doesn't set the
             error rate. Otherwise each user sends its own.
         algorithm: `max-log`, with extrinsic values scaled by 0.75, or exact `log-map`.

@@ -104,6 +104,19 @@ def test_a_long_prefix_doesnt_shift_the_lock_by_a_period(fft_size, prefix, snr_d
     assert_delivered(format, receive(format, through(signal(format, 60), snr_db)), 60, range(6))
 
 
+@pytest.mark.parametrize("gap", [1, 20, 100, 256, 288, 5000, FORMAT.length, 20_000])
+def test_a_frame_after_a_pause_and_on_another_carrier_is_found(gap):
+    first, second = np.split(signal(FORMAT, 4), 2)
+    turned = second * np.exp(0.01j * (gap > 20) * np.arange(len(second)))
+    samples = through(np.concatenate([first, np.zeros(gap), turned]), 15)
+    assert_delivered(FORMAT, receive(FORMAT, samples), 4, range(6))
+
+
+def test_the_timing_follows_a_clock_that_drifts_past_the_prefix():
+    frames = receive(FORMAT, through(signal(FORMAT, 60), 15, 0.01, 100))
+    assert_delivered(FORMAT, frames, 60, range(6))
+
+
 def test_zeros_stay_within_full_scale_without_clipping():
     transmitter = Transmitter(FrameFormat(code="none"))
     transmitter.send(0, bytes(5000))

@@ -101,11 +101,11 @@ def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> 
         devices.open_device(arguments.source, False, tuning),
         gr.top_block("scma_rx"),
     )
-    source.set_min_output_buffer(BUFFER_ITEMS)
     sink = SampleSink(tuning.channels, listener.take)
     for channel, end in enumerate(
         devices.outputs(flowgraph, source, arguments.source, tuning.channels)
     ):
+        end[0].set_min_output_buffer(channel, BUFFER_ITEMS)
         flowgraph.connect(end, (sink, channel))
     print("scma: listening; Ctrl-C stops", file=sys.stderr, flush=True)
     listener.started = time.monotonic()

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ..checks import Array
-from .compiled import compiled
+from ..compiled import compiled
 
 
 def squared_distances(points: Array) -> Array:

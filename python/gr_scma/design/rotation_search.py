@@ -12,8 +12,8 @@ from scipy.optimize import differential_evolution
 
 from .. import checks
 from ..checks import Array
+from ..compiled import compiled
 from . import assignment, spreading
-from .compiled import compiled
 from .metrics.distances import distance_bound, user_group
 from .record import Best, Progress
 

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .. import _native
 from .format import FrameFormat
 from .pdus import PDUS, POINTS, REPORTS, Publisher, Sender
 from .receiver import Receiver
-from .streams import FrameSource, Slots
+from .streams import BUFFER_ITEMS, FrameSource, Slots
 from .transmitter import Transmitter
 
 
@@ -82,7 +82,10 @@ class ofdm_receiver(gr.hier_block2):
                 self.message_port_register_hier_out(str(port))
                 self.msg_connect(sink, str(port), self, str(port))
             for channel in range(format.channels):
-                self.connect((self, channel), (sink, channel))
+                # A long buffer lets Python catch up in few calls.
+                backlog = blocks.copy(gr.sizeof_gr_complex)
+                backlog.set_min_output_buffer(0, BUFFER_ITEMS)
+                self.connect((self, channel), backlog, (sink, channel))
 
         _native.adopt(self._impl, sink, wire)
 

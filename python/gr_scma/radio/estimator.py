@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
+from . import kernels
 from .format import MARGIN, FrameFormat
 
 
@@ -39,63 +40,43 @@ class Estimator:
         self._format, mask = format, format._pilot_mask
         # Each port's own carriers, padded to one length with some that have no pilot.
         self._own = np.argsort(~mask, axis=1, kind="stable")[:, : mask.sum(1).max()]
-        self._known = np.take_along_axis(format._pilots, self._own[:, None], 2).conj()[:, None]
+        self._known = np.take_along_axis(format._pilots, self._own[:, None], 2).conj()[:, :, None]
+        rows = format._pilot_symbols[..., None] + format._symbols * np.arange(format.channels)
+        self._places = rows[..., None] * mask.shape[1] + self._own[:, None, None]
+        self._carriers = format._carriers[self._own]
+        self._times = np.ascontiguousarray(format._pilot_symbols - format._symbols / 2)
         self._counts = mask.sum(1)
-        self._radians = 2 * np.pi * format._carriers / format.fft_size
+        radians = 2 * np.pi * format._carriers / format.fft_size
         delays = np.arange(-MARGIN, format.prefix + MARGIN + 1)
-        self._basis = np.exp(-1j * np.outer(self._radians, delays))
+        self._basis = np.exp(-1j * np.outer(radians, delays))
         own = self._basis[self._own] * np.take_along_axis(mask, self._own, 1)[..., None]
         self._adjoint = own.conj().swapaxes(1, 2)
+        self._blur = sum(np.eye(len(delays), k=k) for k in (-1, 0, 0, 1)) / (4 * format.channels)
         self._gram = self._adjoint @ own
         self._rough = np.linalg.inv(
             self._gram + 0.02 * self._counts[:, None, None] * np.eye(len(delays))
         )
 
-    def _track(self, seen: Array) -> tuple[Array, Array, float]:
-        """Aligns the groups with each other. Returns them, their phases, and the slip."""
-        times = self._format._pilot_symbols
-        radians, slip = self._radians[self._own][:, None], 0.0
-        centred = (times - self._format._symbols / 2)[..., None]
-        steps = np.einsum("pcgn,pcgn->pg", seen[:, :, 1:], seen[:, :, :-1].conj())
-        phases = np.pad(np.angle(steps).cumsum(1), ((0, 0), (1, 0)))
-        for _ in range(2):
-            aligned = seen * phasors(slip * centred * radians - phases[..., None])[:, None]
-            # Each pilot's phase error against its carrier's mean, weighted by its strength.
-            errors = (aligned * aligned.mean(2, keepdims=True).conj()).sum(1)
-            phases = phases + np.angle(errors.sum(2))
-            weights = np.maximum(errors.real.mean(1, keepdims=True), 0) + 1e-30
-            across = radians - (weights * radians).sum(2, keepdims=True) / weights.sum(
-                2, keepdims=True
-            )
-            levers = (centred - centred.mean(1, keepdims=True)) * across
-            slip -= float((errors.imag * levers).sum() / (weights * levers**2).sum())
-        return seen * phasors(slip * centred * radians - phases[..., None])[:, None], phases, slip
-
     def _smooth(self, means: Array, noise: float) -> Array:
         """Delay taps, (ports, delays, channels), by LMMSE on the profile that the pilots show."""
         matched = self._adjoint @ means.swapaxes(1, 2)
-        profile = _power(self._rough @ matched).mean(2)
-        padded = np.pad(profile, ((0, 0), (1, 1)))
-        profile = (padded[:, :-2] + 2 * profile + padded[:, 2:]) / 4
+        profile = _power(self._rough @ matched).sum(2) @ self._blur
         floor = noise / self._counts[:, None]
         prior = np.maximum(
             profile - 1.5 * floor, 0.02 * floor + 1e-4 * profile.max(1, keepdims=True)
         )
-        return np.linalg.solve(
-            self._gram + (noise / prior)[..., None] * np.eye(prior.shape[1]), matched
-        )
+        loaded = self._gram.copy()
+        np.einsum("pdd->pd", loaded)[:] += noise / prior
+        return np.linalg.solve(loaded, matched)
 
     def __call__(self, grid: Array) -> Estimate:
         """`grid` is (channels, symbols, carriers), at a mean power of 1."""
         form = self._format
-        seen = (
-            grid[:, form._pilot_symbols[:, :, None], self._own[:, None]].swapaxes(0, 1)
-            * self._known
-        )
-        aligned, phases, slip = self._track(seen)
-        means, groups = aligned.mean(2), aligned.shape[2]
+        seen = np.ascontiguousarray(grid.take(self._places) * self._known)
+        means, phases, slope, residue = kernels.track(seen, self._carriers, self._times)
+        groups, slip = phases.shape[1], slope * form.fft_size / (2 * np.pi)
         freedom = (groups - 1) * (self._counts.sum() * len(grid) - form._ports / 2)
-        noise = max(float(_power(aligned - means[:, :, None]).sum() / freedom), 1e-5)
+        noise = max(float(residue / freedom), 1e-5)
 
         strengths = _power(means).sum((1, 2)) / self._counts / len(grid)
         coherence = float(strengths.mean()) - noise / groups

@@ -12,8 +12,8 @@ from threadpoolctl import ThreadpoolController
 from .. import checks
 from ..checks import Array
 from ..detection import Detector
-from . import words
-from .estimator import Estimate, Estimator, phasors
+from . import kernels, words
+from .estimator import Estimate, Estimator
 from .format import MARGIN, FrameFormat
 from .synchronizer import Lock, Synchronizer, centre
 
@@ -75,8 +75,12 @@ class Receiver:
         self._searched = -format.fft_size
         self._step = self._synchronizer.short_step
         self._lock: Lock | None = None
+        self._is_guess = False
         self.bad_samples = 0
         """How many were NaN, infinite or absurdly large. They count as zero."""
+        # The first frame would otherwise wait for numba.
+        grid = self._demodulate(Lock(0, 0.0))
+        self._observe(grid, self._estimator(grid))
 
     def push(self, samples: ArrayLike) -> list[Frame]:
         """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
@@ -98,7 +102,12 @@ class Receiver:
             self._lock = lock
             if self._taken < self._needed():
                 break
-            if frame := self._receive(lock):
+            frame, following = self._receive(lock)
+            is_whole = frame and frame.pieces and len(frame.pieces) == len(frame.active)
+            if self._is_guess and not is_whole:
+                self._lock, self._is_guess = None, False
+                continue
+            if frame:
                 frames.append(frame)
             # Without a good CRC the lock may be false, and a real frame may start within it.
             skipped = (
@@ -106,7 +115,9 @@ class Receiver:
                 if frame and frame.pieces
                 else self._format._body
             )
-            self._lock, self._searched = None, lock.start + skipped
+            self._searched = lock.start + skipped
+            # Frames mostly come back to back, and trying that first spares the search.
+            self._lock, self._is_guess = (following, True) if is_whole else (None, False)
             self._step = self._synchronizer.short_step
         spent = min(
             max(self._searched - self._lead + self._format.fft_size - self._origin, 0),
@@ -156,33 +167,32 @@ class Receiver:
         body = self._held[:, first : first + form._symbols * span]
         if short := form._symbols * span - body.shape[1]:
             body = np.pad(body, ((0, 0), (0, short)))
-        # A receiver's DC offset would land among the subcarriers once the carrier is corrected.
-        windows = (
-            body.reshape(len(body), -1, span)[..., form.prefix :] - body.mean(1)[:, None, None]
-        )
-        windows *= phasors(-2 * np.pi * lock.offset * np.arange(size))
+        windows = kernels.windows(np.ascontiguousarray(body), size, form.prefix, float(lock.offset))
         grid = fft.fft(windows, overwrite_x=True).take(form._carriers, 2)
         parts = grid.view(np.float32).ravel()
-        grid *= np.float32(1 / (max(parts.max(), -parts.min()) + 1e-30))
-        level = math.sqrt(parts @ parts / grid.size) + 1e-30
-        turns = phasors(-2 * np.pi * (lock.offset * span * np.arange(form._symbols) % 1))
-        return grid * (turns / np.float32(level))[:, None]
+        parts *= np.float32(1 / (math.sqrt(parts @ parts / grid.size) + 1e-30))
+        return grid
 
-    def _receive(self, lock: Lock) -> Frame | None:
-        """None if no pilots follow what looked like a preamble."""
+    def _lateness(self, estimate: Estimate) -> int:
+        prefix = self._format.prefix
+        middle = centre(np.concatenate([estimate.profile, np.zeros(prefix)]), prefix)
+        return min(max(middle - MARGIN - prefix // 2, -prefix // 2), prefix // 2)
+
+    def _receive(self, lock: Lock) -> tuple[Frame | None, Lock]:
+        """The frame, unless no pilots follow what looked like a preamble, and where one that
+        followed at once would be."""
         form = self._format
         estimate = self._estimator(grid := self._demodulate(lock))
         if estimate.coherence < 0.1:
-            return None
+            return None, lock
         # The users' preambles mask each other, and their pilots show the delays better.
-        if estimate.profile[MARGIN + 1 : -MARGIN - 1].sum() < 0.99 * estimate.profile.sum():
-            middle = centre(np.pad(estimate.profile, (0, form.prefix)), form.prefix)
-            late = int(
-                np.clip(middle - MARGIN - form.prefix // 2, -form.prefix // 2, form.prefix // 2)
-            )
-            if late:
-                lock = lock._replace(start=lock.start + late)
-                estimate = self._estimator(grid := self._demodulate(lock))
+        late = self._lateness(estimate)
+        if (
+            late
+            and estimate.profile[MARGIN + 1 : -MARGIN - 1].sum() < 0.99 * estimate.profile.sum()
+        ):
+            lock, late = lock._replace(start=lock.start + late), 0
+            estimate = self._estimator(grid := self._demodulate(lock))
         y, gains = self._observe(grid, estimate)
         active = tuple(
             np.flatnonzero(estimate.active).tolist()
@@ -202,7 +212,7 @@ class Receiver:
             if form.mode == "downlink"
             else y.reshape(len(y), -1)[:, 0]
         )
-        return Frame(
+        frame = Frame(
             lock.start + form.prefix // 2,
             10 * math.log10(signal / estimate.noise),
             float(lock.offset + drift),
@@ -212,14 +222,12 @@ class Receiver:
             bits,
             shown,
         )
+        return frame, Lock(lock.start + late + form.length, frame.offset)
 
     def _observe(self, grid: Array, estimate: Estimate) -> tuple[Array, Array]:
         """Samples and gains, as the detector takes them."""
         form = self._format
-        times = np.arange(form._symbols) - form._symbols / 2
-        grid = grid * phasors(
-            np.outer(times * estimate.slip, 2 * np.pi * form._carriers / form.fft_size)
-        )
+        kernels.straighten(grid, form._carriers, 2 * math.pi * estimate.slip / form.fft_size)
         y = grid.reshape(len(grid), -1).take(self._places, 1) * self._unspin
         turns = estimate.turns.take(self._symbols, 1) * np.float32(form._scale)
         gains = estimate.responses.take(self._carriers, 2) * turns[:, None]

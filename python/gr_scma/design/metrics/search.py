@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ..compiled import compiled
+from ...compiled import compiled
 from .differences import Differences
 
 UNLIMITED = 2**62
