@@ -3,7 +3,7 @@
 import resource
 import time
 
-from common import best_seconds, decoding, row
+from common import decoding, row
 
 import gr_scma
 from gr_scma.simulation.link import Link
@@ -11,6 +11,7 @@ from gr_scma.simulation.sweep import Limits, run_point
 from gr_scma.workers import local_pool
 
 CODEBOOK = gr_scma.load_codebook("li-4x6")
+BLOCKS = 2 * 10**7
 
 
 def cpu_seconds() -> float:
@@ -30,6 +31,21 @@ def run_chain(channel: str, blocks: int) -> tuple[float, float]:
     return cpu_seconds() - start, (parent + pool.workers() * largest_worker) / 1024
 
 
+def decode_alone(channel: str, blocks: int) -> float:
+    """CPU seconds."""
+    call, start = decoding(CODEBOOK, 50_000, channel), time.thread_time()
+    for _ in range(blocks // 50_000):
+        call()
+    return time.thread_time() - start
+
+
+def run_decoder(channel: str, blocks: int) -> float:
+    """On all cores at once and for as long as the chain, so that both meet the same machine."""
+    with local_pool() as pool:
+        count = pool.workers()
+        return sum(pool.executor.map(decode_alone, [channel] * count, [blocks // count] * count))
+
+
 def main() -> None:
     row("length of the AWGN run", "CPU ns/bit", "peak MB")
     for bits in (10**8, 10**9):
@@ -38,12 +54,8 @@ def main() -> None:
 
     row("Mbit/s for each CPU second", "decoder", "chain", "ratio")
     for channel in ("awgn", "rayleigh-downlink", "rayleigh-uplink"):
-        calls = {channel: decoding(CODEBOOK, 2**16, channel)}
-        rounds = [
-            (best_seconds(calls)[channel] / 2**16, run_chain(channel, 10**7)[0] / 10**7)
-            for _ in range(3)
-        ]
-        alone, whole = map(min, zip(*rounds, strict=True))
+        rounds = [(run_decoder(channel, BLOCKS), run_chain(channel, BLOCKS)[0]) for _ in range(4)]
+        alone, whole = (sum(each) / len(each) / BLOCKS for each in zip(*rounds, strict=True))
         row(channel, 12e-6 / alone, 12e-6 / whole, alone / whole)
 
 

@@ -50,7 +50,7 @@ def main() -> None:
         remote = sweep(blocks, "--scheduler", cluster.scheduler_address)
         busy, units = time.process_time() - started, cluster.scheduler.n_tasks
     row("Dask over local, a minute's sweep", remote / sweep(blocks))
-    row("a unit's seconds", "on a worker", "on the scheduler")
+    row("a unit's seconds", "worker", "scheduler")
     row("", remote * blocks / 1e6 * len(os.sched_getaffinity(0)) / units, busy / units)
 
 

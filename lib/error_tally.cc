@@ -56,9 +56,15 @@ void error_tally::add(const uint8_t* sent,
                       float* running_ber)
 {
     const size_t length = block_length();
+    constexpr size_t run = 16; // at a low error rate, one comparison clears them all
+    bool is_clean = false;
     for (size_t block = 0; block < blocks; block++, sent += length, decoded += length) {
-        const uint32_t errors =
-            std::equal(sent, sent + length, decoded) ? 0 : count_block(sent, decoded);
+        if (block % run == 0)
+            is_clean =
+                std::equal(sent, sent + std::min(run, blocks - block) * length, decoded);
+        const uint32_t errors = is_clean || std::equal(sent, sent + length, decoded)
+                                    ? 0
+                                    : count_block(sent, decoded);
         d_window_errors += errors;
         uint64_t span = ++d_counts.blocks;
         if (!d_window.empty()) {

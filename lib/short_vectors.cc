@@ -8,6 +8,9 @@
 namespace gr::scma {
 namespace {
 
+template <size_t value>
+using fixed = std::integral_constant<size_t, value>;
+
 // These vectors are too short to gain from wide registers. What matters is a length that
 // is known at compile time, so that the compiler unrolls the loops and uses the
 // baseline's SIMD. `work(start, width)` covers [0, length) in such pieces.
@@ -15,7 +18,7 @@ template <size_t width, class Work>
 [[gnu::always_inline]] inline void in_pieces(size_t length, Work work, size_t start = 0)
 {
     for (; start + width <= length; start += width)
-        work(start, std::integral_constant<size_t, width>());
+        work(start, fixed<width>());
     if constexpr (width > 1)
         if (start < length)
             in_pieces<width / 2>(length, work, start);
@@ -33,16 +36,22 @@ void look_up(const float* table,
              float* out,
              size_t blocks)
 {
-    for (size_t block = 0; block < blocks; block++)
-        for (size_t user = 0; user < users; user++, out += length) {
-            size_t row = user;
-            for (size_t bit = 0; bit < width; bit++)
-                row = 2 * row + (*bits++ & 1);
-            in_pieces<8>(length, [&](size_t start, auto piece) {
-                std::memcpy(
-                    out + start, table + row * length + start, piece * sizeof(*out));
-            });
-        }
+    auto run = [=](auto width, auto length) mutable {
+        for (size_t block = 0; block < blocks; block++)
+            for (size_t user = 0; user < users; user++, out += length) {
+                size_t row = user;
+                for (size_t bit = 0; bit < width; bit++)
+                    row = 2 * row + (*bits++ & 1);
+                in_pieces<8>(length, [&](size_t start, auto piece) {
+                    std::memcpy(
+                        out + start, table + row * length + start, piece * sizeof(*out));
+                });
+            }
+    };
+    if (width == 2 && length == 8)
+        run(fixed<2>(), fixed<8>());
+    else
+        run(width, length);
 }
 
 void weighted_sum(const float* weights,

@@ -74,6 +74,44 @@ void sweep(const Floats* table,
             table, rows, stride, row_weights, message, out, reduced, start + width);
 }
 
+/// Two sweeps in one, for last edges of four points each. The table between them, which
+/// would crowd a large node out of the cache, is never stored.
+template <class Ring>
+HWY_NOINLINE void sweep_twice(const Floats* HWY_RESTRICT table,
+                              size_t rows,
+                              const Floats* row_weights,
+                              const Floats* const* in,
+                              Floats* out,
+                              Floats* HWY_RESTRICT reduced)
+{
+    constexpr size_t size = 4;
+    const Floats *first = in[0], *second = in[1];
+    Floats sums[2][size];
+    for (size_t i = 0; i < size; i++)
+        sums[0][i] = sums[1][i] = Ring::zero();
+    for (size_t row = 0; row < rows; row++) {
+        const Floats weight = row_weights[row];
+        Floats whole;
+        HWY_UNROLL(4)
+        for (size_t b = 0; b < size; b++, table += size) {
+            const Floats pair = Ring::times(weight, first[b]);
+            Floats total;
+            HWY_UNROLL(4)
+            for (size_t c = 0; c < size; c++) {
+                total = c ? Ring::times_plus(table[c], second[c], total)
+                          : Ring::times(table[c], second[c]);
+                sums[1][c] = Ring::times_plus(table[c], pair, sums[1][c]);
+            }
+            sums[0][b] = Ring::times_plus(total, weight, sums[0][b]);
+            whole = b ? Ring::times_plus(total, first[b], whole)
+                      : Ring::times(total, first[b]);
+        }
+        reduced[row] = whole;
+    }
+    for (size_t i = 0; i < 2; i++)
+        normalize<Ring>(sums[i], size, out + i * size);
+}
+
 /// Vectors of scratch that `update_node` needs.
 inline size_t update_scratch(const factor_graph& graph)
 {
@@ -89,11 +127,13 @@ void update_node(const factor_graph::edge* edges,
                  Floats* out,
                  Floats* scratch)
 {
-    // Products of the first 1, 2, ... degree - 1 messages, stacked one after another.
+    const bool twice =
+        degree > 2 && edges[degree - 1].size() == 4 && edges[degree - 2].size() == 4;
+    // Products of the first 1, 2, ... messages, stacked one after another.
     const Floats* weights = in[0];
     size_t rows = edges[0].size();
     Floats* top = scratch;
-    for (int i = 1; i + 1 < degree; i++) {
+    for (int i = 1; i + 1 + twice < degree; i++) {
         const size_t size = edges[i].size();
         for (size_t row = 0; row < rows; row++) {
             const Floats weight = weights[row];
@@ -105,10 +145,15 @@ void update_node(const factor_graph::edge* edges,
         top += rows;
     }
     for (int i = degree - 1; i > 0; i--) {
-        const size_t size = edges[i].size();
-        Floats* message = out + edges[i].offset;
-        sweep<Ring>(table, rows, size, weights, in[i], message, top);
-        normalize<Ring>(message, size, message);
+        if (twice && i == degree - 1) {
+            i--;
+            sweep_twice<Ring>(table, rows, weights, in + i, out + edges[i].offset, top);
+        } else {
+            const size_t size = edges[i].size();
+            Floats* message = out + edges[i].offset;
+            sweep<Ring>(table, rows, size, weights, in[i], message, top);
+            normalize<Ring>(message, size, message);
+        }
         table = top;
         top += rows;
         rows /= edges[i - 1].size();
