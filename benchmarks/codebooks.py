@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import gr_scma
+from gr_scma.design import med
 from gr_scma.plotting import curves, figure
 
 OURS = ("opt-balanced", "opt-awgn", "opt-downlink", "opt-uplink", "opt-med-4x6", "li-4x6", "huawei")
@@ -22,7 +23,7 @@ def main(plot: str, *files: str) -> None:
     panels = drawn.subplots(1, len(CHANNELS))
     print("| codebook | MED | AWGN | downlink | uplink |\n|---|---|---|---|---|")
     for index, book in enumerate(map(gr_scma.load_codebook, (*OURS, *files))):
-        cells = [book.name, f"{gr_scma.design.med(book).value:.3f}"]
+        cells = [book.name, f"{med(book).value:.3f}"]
         for axes, (channel, span) in zip(panels, CHANNELS.items(), strict=True):
             curve = gr_scma.simulate(
                 book,

@@ -34,6 +34,13 @@ block_class<Block> bind_block(py::module_& module, const char* name)
     }));
 }
 
+/// Bound as a member pointer, this method of a second base class would trip UBSan.
+template <class Block>
+void set_noise_variance(Block& block, float variance)
+{
+    block.set_noise_variance(variance);
+}
+
 /// Calls `wire`, which connects `part` inside `block`, and holds `part` while anything
 /// else holds `block`. A flowgraph owns only the C++ half of a Python block, and crashes
 /// if the other half is collected. Each call releases what earlier ones no longer need.
@@ -89,7 +96,7 @@ void bind_blocks(py::module_& module)
                                                                          "Decoder")
         .def("iterations", &decoder::iterations)
         .def("_set_iterations", &decoder::set_iterations)
-        .def("set_noise_variance", &decoder::set_noise_variance);
+        .def("set_noise_variance", &set_noise_variance<decoder>);
 
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
         module, "FrameBlock")
@@ -100,5 +107,5 @@ void bind_blocks(py::module_& module)
         module, "TurboReceiver")
         .def("iterations", &turbo_receiver::iterations)
         .def("_set_iterations", &turbo_receiver::set_iterations)
-        .def("set_noise_variance", &turbo_receiver::set_noise_variance);
+        .def("set_noise_variance", &set_noise_variance<turbo_receiver>);
 }

@@ -35,11 +35,11 @@ def windows(body: Array, size: int, prefix: int, offset: float) -> Array:
 @compiled
 def _aligned(pilots: Array, carriers: Array, slope: float, phase: float) -> Array:
     """Turns (channels, count) by `slope` radians a carrier, less `phase`."""
-    result, step = np.empty_like(pilots), cmath.rect(1, slope)
+    result, step = np.empty_like(pilots), cmath.rect(1.0, slope)
     turn, at = 0j, carriers[0] + 1
     for n, carrier in enumerate(carriers):
         if carrier < at:
-            turn, at = cmath.rect(1, slope * carrier - phase), carrier
+            turn, at = cmath.rect(1.0, slope * carrier - phase), carrier
         while at < carrier:
             turn, at = turn * step, at + 1
         for channel in range(len(pilots)):
