@@ -31,6 +31,8 @@ def main(script):
     application = Qt.QApplication([])
     flowgraph = runpy.run_path(str(script))[script.stem]()
     flowgraph.start()
+    if hasattr(flowgraph, "flowgraph_started"):  # later GNU Radios' probes wait for this
+        flowgraph.flowgraph_started.set()
     flowgraph.show()
     if hasattr(flowgraph, "receiver"):
         rates = packet_rates(application, flowgraph)

@@ -108,7 +108,7 @@ def power_imbalanced(
             )
             minimize(
                 loss,
-                evolved.x,
+                np.clip(evolved.x, *bounds.T),  # it can be out by a rounding
                 (),
                 "Nelder-Mead",
                 bounds=bounds,
