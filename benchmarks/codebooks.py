@@ -44,6 +44,8 @@ def main(plot: str, *files: str) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
     for axes, channel in zip(panels, CHANNELS, strict=True):
         curves.finish(axes, channel)
+    for axes in panels[:-1]:
+        axes.get_legend().remove()
     figure.save(drawn, Path(plot))
 
 

@@ -40,6 +40,7 @@ def main() -> None:
     row("2 cores over 1", one / two)
 
     blocks = round(60 / two) * 1e6
+    before = sweep(blocks)  # on both sides of the cluster's turn, in case the machine drifts
     local = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
@@ -49,7 +50,7 @@ def main() -> None:
         started = time.process_time()
         remote = sweep(blocks, "--scheduler", cluster.scheduler_address)
         busy, units = time.process_time() - started, cluster.scheduler.n_tasks
-    row("Dask over local, a minute's sweep", remote / sweep(blocks))
+    row("Dask over local, a minute's sweep", 2 * remote / (before + sweep(blocks)))
     row("a unit's seconds", "worker", "scheduler")
     row("", remote * blocks / 1e6 * len(os.sched_getaffinity(0)) / units, busy / units)
 

@@ -17,6 +17,7 @@ from scipy.special import erfcinv
 import gr_scma
 from gr_scma import Codebook, load_codebook, load_results, simulate
 from gr_scma.atomic import exclusive
+from gr_scma.plotting.curves import draw_curves
 
 SAMPLE = Path(__file__).parent / "samples/version-1.json"
 SCMA = Path(sys.executable).with_name("scma")
@@ -153,6 +154,15 @@ def test_exports_hold_the_same_numbers_and_no_formulas(scma, tmp_path):
     assert all(
         text in (tmp_path / "a.svg").read_text() for text in ("=1+1", "seed 7", "union bound")
     )
+
+
+def test_a_dozen_curves_differ_and_the_legend_stays_off_them():
+    figure = draw_curves([simulate(QPSK, [0, 2])] * 12)
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    lines, _ = axes.get_legend_handles_labels()
+    assert len({(line.get_color(), line.get_marker()) for line in lines}) == 12
+    assert axes.get_window_extent().x1 < axes.get_legend().get_window_extent().x0
 
 
 def test_limits():

@@ -28,7 +28,10 @@ def labels(curves: Sequence[Curve]) -> list[str]:
 
 
 def style(index: int) -> dict[str, Any]:
-    return {"color": f"C{index % 10}", "marker": MARKERS[index % len(MARKERS)], "markersize": 4}
+    """The ten colours come round again with other markers, hollow, on broken lines."""
+    lap, colour = divmod(index, 10)
+    own = {"color": f"C{colour}", "marker": MARKERS[(colour + lap) % len(MARKERS)], "markersize": 4}
+    return own | ({"linestyle": "-.", "markerfacecolor": "white"} if lap else {})
 
 
 def plot_curve(axes: Any, curve: Curve, label: str, index: int, rate: str = "ber") -> None:
@@ -50,7 +53,10 @@ def finish(axes: Any, title: str, rate: str = "ber") -> None:
     axes.set_title(literal(title), fontsize=10, wrap=True)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
-    axes.legend(fontsize=8, loc="best")
+    if len(axes.get_legend_handles_labels()[1]) > 10:  # it would cover the curves
+        axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    else:
+        axes.legend(fontsize=8, loc="best")
 
 
 def _plot_parts(axes: Any, curve: Curve, kind: str, index: int) -> None:
