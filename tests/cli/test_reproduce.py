@@ -18,7 +18,8 @@ def test_a_quick_run_reports_on_every_paper(scma, tmp_path):
     }
     assert verdicts["lei", "Table 1, lei-2d: worst MED-U and MED, at energy 2"] == "holds"
     assert verdicts["hou", "Table 1, DCSC, M = 8: SS-MED, CW-MED"] == "does not hold"
-    assert verdicts["chege", "Table 3, lds"] == "holds"
+    figures = "CW-MED², kissing, MPD², kissing, diversity, projections"
+    assert verdicts["chege", f"Table 3, lds: {figures}"] == "holds"
     assert verdicts["li", "Table I, xiao: MED, MPD"] == "does not hold"
     assert verdicts["li", "Table I and figure 3, ga"] == "not measured"
     assert verdicts["dong", "Figure 2: bits at 2 dB"] == "holds"

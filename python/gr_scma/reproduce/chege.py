@@ -31,7 +31,7 @@ def run(lab: Lab) -> None:
         m = design.measure(book)
         row = (m.codeword_meds[0] ** 2, m.euclidean_kissing[0], m.mpd**2, m.product_kissing[0])
         lab.values(
-            f"Table 3, {name}",
+            f"Table 3, {name}: CW-MED², kissing, MPD², kissing, diversity, projections",
             TABLE[name],
             (*row, m.diversity, m.projections[0]),
             0.005,

@@ -71,9 +71,9 @@ def markdown(papers: Mapping[str, Findings], quick: bool, baselines: Sequence[st
         f"`{command}` wrote this page"
         + f", given files for the baselines {', '.join(baselines)}" * bool(baselines)
         + ".",
-        "Codebooks are compared at equal Eb/N0. A gain holds if it is within 0.2 dB or a fifth of",
-        "the claim, and is *smaller* if only its sign is right. Sampling error is about 0.1 dB in",
-        "AWGN and 0.3 dB in fading."
+        "Codebooks are compared at equal Eb/N0. A gain holds if it falls short by no more than",
+        "0.2 dB or a fifth of the claim, and is *smaller* if only its sign is right. Sampling",
+        "error is about 0.1 dB in AWGN and 0.3 dB in fading."
         + " The quick run's is about twice that, and its searches are short." * quick,
     ]
     for paper, findings in papers.items():
