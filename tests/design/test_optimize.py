@@ -62,6 +62,14 @@ def test_built_ins_reach_ber_1e_4_in_time(name, channel, ebn0_db):
     assert gr_scma.simulate(name, ebn0_db, channel, iterations=10, errors=10_000, seed=5).ber < 1e-4
 
 
+def test_the_uplinks_built_in_is_no_worse_than_the_best_published(peers):
+    ours, theirs = (
+        gr_scma.simulate(book, 19.6, "rayleigh-uplink", iterations=10, errors=6000, seed=5)
+        for book in ("opt-uplink", peers / "codebooks/ssd-pcb1.mat")
+    )
+    assert ours.ber[0] < theirs.ber_interval[0, 1]
+
+
 @pytest.mark.parametrize(
     ("is_linear", "equal_powers"), [*itertools.product([True, False], repeat=2)]
 )
