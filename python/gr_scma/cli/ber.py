@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..codebook.builtin import NAMES
 from ..simulation import results
 from ..simulation.curve import Crossing, Curve, Point
@@ -102,8 +104,9 @@ class Table:
         extras = "".join(f"{f'{kind} {n}':>10}" for kind, n in self.extras)
         lines = [f"{printable(book.name)} ({shape}): {self.link}", ROW.format(*names) + extras]
         if self.link.tiers > 1:
-            powers = " ".join(f"{power:.1f}" for power in self.link.powers_db)
-            lines.insert(1, f"users' powers in dB: {powers}")
+            tiers = np.reshape(self.link.powers_db, (self.link.tiers, -1))
+            spans = (dict.fromkeys([f"{tier.min():z.1f}", f"{tier.max():z.1f}"]) for tier in tiers)
+            lines.insert(1, f"users' powers in dB, by tier: {'; '.join(map(' to '.join, spans))}")
         return "\n".join(lines)
 
     def row(self, point: Point) -> str:
