@@ -96,3 +96,8 @@ main.main()
 """
     done = subprocess.run([sys.executable, "-c", script, "list"], capture_output=True, text=True)
     assert (done.stdout, "a remark" in done.stderr) == ("the result\n", True)
+
+
+def test_the_header_gives_each_tiers_powers(scma):
+    words = ("ber", "--codebook", "huawei", "--tiers", 2, "--powers-db", "0,-12", "--ebn0", 4)
+    assert "users' powers in dB, by tier: 0.0; -12.0\n" in scma(*words).out
