@@ -18,7 +18,8 @@ DEFINITIONS = {
 
 
 def run(folder, *command):
-    environment = {**os.environ, "HOME": str(folder)}
+    # The tests share a home, where GRC caches its block library.
+    environment = {**os.environ, "HOME": str(folder.parent)}
     done = subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, text=True, timeout=200
     )
