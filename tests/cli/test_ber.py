@@ -101,3 +101,9 @@ main.main()
 def test_the_header_gives_each_tiers_powers(scma):
     words = ("ber", "--codebook", "huawei", "--tiers", 2, "--powers-db", "0,-12", "--ebn0", 4)
     assert "users' powers in dB, by tier: 0.0; -12.0\n" in scma(*words).out
+
+
+def test_the_header_gives_the_range_of_unequal_powers(scma):
+    powers = "0,-1,-2,-3,-4,-5,-20,-20,-20,-20,-20,-20"
+    words = ("ber", "--codebook", "huawei", "--tiers", 2, "--powers-db", powers, "--ebn0", 4)
+    assert "by tier: -5.0 to 0.0; -20.0\n" in scma(*words).out

@@ -105,8 +105,9 @@ class Table:
         lines = [f"{printable(book.name)} ({shape}): {self.link}", ROW.format(*names) + extras]
         if self.link.tiers > 1:
             tiers = np.reshape(self.link.powers_db, (self.link.tiers, -1))
-            spans = (dict.fromkeys([f"{tier.min():z.1f}", f"{tier.max():z.1f}"]) for tier in tiers)
-            lines.insert(1, f"users' powers in dB, by tier: {'; '.join(map(' to '.join, spans))}")
+            ends = ((f"{tier.min():z.1f}", f"{tier.max():z.1f}") for tier in tiers)
+            spans = "; ".join(low if low == high else f"{low} to {high}" for low, high in ends)
+            lines.insert(1, f"users' powers in dB, by tier: {spans}")
         return "\n".join(lines)
 
     def row(self, point: Point) -> str:
