@@ -6,9 +6,9 @@ import time
 from common import decoding, row
 
 import gr_scma
+from gr_scma._parallel.workers import local_pool
 from gr_scma.simulation.link import Link
 from gr_scma.simulation.sweep import Limits, run_point
-from gr_scma.workers import local_pool
 
 CODEBOOK = gr_scma.load_codebook("li-4x6")
 BLOCKS = 2 * 10**7

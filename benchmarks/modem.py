@@ -9,7 +9,7 @@ from common import row
 from gnuradio import blocks, gr
 
 import gr_scma
-from gr_scma.checks import Array
+from gr_scma._util.checks import Array
 from gr_scma.radio import FrameFormat, Receiver, Transmitter
 
 RNG = np.random.default_rng(0)

@@ -31,17 +31,17 @@ if TYPE_CHECKING:
         turbo_encoder,
         turbo_receiver,
     )
-    from .channels import Channel
     from .codebook import Codebook, load_codebook
-    from .counting import ErrorCounts, count_errors
-    from .detection import Detector
-    from .polarization import to_jones, to_stokes
+    from .codebook.tiers import power_domain, two_tier_network
+    from .phy.channels.channel import Channel
+    from .phy.codes.turbo import TurboCode
+    from .phy.counting import ErrorCounts, count_errors
+    from .phy.detectors.detector import Detector
+    from .phy.polarization import to_jones, to_stokes
+    from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
     from .radio.blocks import ofdm_receiver, ofdm_transmitter
     from .simulation import Curve, load_results, required_ebn0, simulate
-    from .tiers import power_domain, two_tier_network
-    from .transmitter import encode, random_bits, superpose
-    from .turbo import TurboCode
 
 __all__ = [
     "Channel",
@@ -82,13 +82,13 @@ __all__ = [
 # Names load on first use, so that `scma --help` needs neither NumPy nor GNU Radio.
 _MODULES = (
     "codebook",
-    "tiers",
-    "transmitter",
-    "polarization",
-    "channels",
-    "detection",
-    "counting",
-    "turbo",
+    "codebook.tiers",
+    "phy.transmitter",
+    "phy.polarization",
+    "phy.channels.channel",
+    "phy.detectors.detector",
+    "phy.counting",
+    "phy.codes.turbo",
     "blocks",
     "simulation",
     "radio",

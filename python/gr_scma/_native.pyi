@@ -2,7 +2,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any, TypeAlias
 
-from .checks import Array
+from ._util.checks import Array
 
 version: str
 

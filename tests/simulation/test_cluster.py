@@ -7,10 +7,10 @@ import pytest
 from distributed import Client, LocalCluster
 
 import gr_scma
-from gr_scma import cluster
+from gr_scma._parallel import cluster
+from gr_scma._parallel.workers import open_pool
 from gr_scma.simulation.link import Link
 from gr_scma.simulation.sweep import Limits, run_point
-from gr_scma.workers import open_pool
 
 LINK = Link(gr_scma.load_codebook("li-5x10"), "rayleigh-uplink", seed=3)
 LIMITS = Limits(errors=10**9, blocks=2_000_000)

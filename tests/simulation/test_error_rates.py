@@ -3,9 +3,9 @@ import pytest
 from scipy.special import erfc
 
 import gr_scma
+from gr_scma._parallel.workers import local_pool
 from gr_scma.simulation.link import Chain, Link
 from gr_scma.simulation.sweep import Limits, run_point
-from gr_scma.workers import local_pool
 from support.rates import assert_ber, measure, peer_curve
 
 QPSK = gr_scma.Codebook([[[3 + 3j, 3 - 3j, -3 + 3j, -3 - 3j]]])

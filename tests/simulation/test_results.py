@@ -16,7 +16,7 @@ from scipy.special import erfcinv
 
 import gr_scma
 from gr_scma import Codebook, load_codebook, load_results, simulate
-from gr_scma.atomic import exclusive
+from gr_scma._util.atomic import exclusive
 from gr_scma.plotting.curves import draw_curves
 
 SAMPLE = Path(__file__).parent / "samples/version-1.json"

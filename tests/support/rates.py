@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from gr_scma._parallel.workers import local_pool
 from gr_scma.simulation.sweep import Limits, run_point
-from gr_scma.workers import local_pool
 
 SIGMAS = 4
 

@@ -5,9 +5,10 @@ They buffer whole frames inside. `leftover()` counts the input items of an unfin
 
 from typing import Any
 
-from .. import _native, checks
-from ..detection import Detector, checked_iterations
-from ..turbo import TurboCode
+from .. import _native
+from .._util import checks
+from ..phy.codes.turbo import TurboCode
+from ..phy.detectors.detector import Detector, checked_iterations
 from .core import OUTPUTS, decoder_ports
 
 

@@ -6,14 +6,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import _native, checks
-from ..channels import Channel
+from .. import _native
+from .._util import checks
 from ..codebook import CodebookLike, load_codebook
-from ..counting import ErrorCounts, from_native
-from ..detection import GAIN_LAYOUTS, Detector, checked_iterations
-from ..polarization import native_mapping
-from ..transmitter import native_mapper
-from ..turbo import TurboCode
+from ..phy.channels.channel import Channel
+from ..phy.codes.turbo import TurboCode
+from ..phy.counting import ErrorCounts, from_native
+from ..phy.detectors.detector import GAIN_LAYOUTS, Detector, checked_iterations
+from ..phy.polarization import native_mapping
+from ..phy.transmitter import native_mapper
 
 OUTPUTS = {
     "bits": _native.DecoderOutput.bits,

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import MODELS
 from ..codebook import Codebook
-from ..detection import ALGORITHMS, SCHEDULES
+from ..codebook.tiers import power_domain, tiered, two_tier_network
+from ..phy.channels.channel import MODELS
+from ..phy.detectors.detector import ALGORITHMS, SCHEDULES
 from ..simulation.link import FADING_MODES, Link
-from ..tiers import power_domain, tiered, two_tier_network
 from .values import fraction, gain_list, number_list, whole_number
 
 # Each is a field of Link: how to read it, what to call its value, and its help.

@@ -4,7 +4,7 @@ import dataclasses
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from typing import Any
 
-from .. import checks
+from .._util import checks
 from ..radio import FrameFormat
 from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning
 from ..radio.format import MODES

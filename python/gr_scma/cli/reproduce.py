@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from importlib import import_module
 from pathlib import Path
 
-from .. import checks
-from ..atomic import replacing
+from .._parallel.workers import open_pool
+from .._util import checks
+from .._util.atomic import replacing
 from ..codebook import Codebook, load_codebook
 from ..reproduce import BASELINES, PAPERS, report
 from ..reproduce.lab import Lab
-from ..workers import open_pool
 from .terminal import print_json, printable, progress_bar
 from .values import whole_number
 

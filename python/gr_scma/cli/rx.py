@@ -11,8 +11,8 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..checks import Array
-from ..detection import ALGORITHMS
+from .._util.checks import Array
+from ..phy.detectors.detector import ALGORITHMS
 from ..radio import Frame, FrameFormat, Receiver, devices, recordings
 from ..radio.inbox import Inbox
 from ..radio.pattern import PatternCounter

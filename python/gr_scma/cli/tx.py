@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import checks
-from ..checks import Array
+from .._util import checks
+from .._util.checks import Array
 from ..radio import FrameFormat, Transmitter, devices, recordings
 from ..radio.streams import FrameSource, Slots
 from . import radio_options

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import formats
-from ..checks import Array
+from .._util.checks import Array
 from . import printed
 from .model import Codebook
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks, formats
-from ..checks import Array
+from .. import formats
+from .._util import checks
+from .._util.checks import Array
 
 
 class Codebook:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array
+from .._util.checks import Array
 
 # For each user, the resources that it occupies.
 DONG_GRAPH = ((0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3))

@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from ..checks import Array
-from ..compiled import compiled
+from .._util.checks import Array
+from .._util.compiled import compiled
 
 
 def squared_distances(points: Array) -> Array:

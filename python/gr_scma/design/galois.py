@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 
 
 def field(order: int) -> tuple[Array, Array]:

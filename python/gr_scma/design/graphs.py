@@ -7,8 +7,8 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
+from .._util import checks
+from .._util.checks import Array
 
 GraphLike = str | ArrayLike
 MOST_RESOURCES, MOST_USERS = 256, 1024

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 
 
 def signs(size: int) -> Array:

@@ -11,7 +11,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from .. import checks
+from .._util import checks
 from ..codebook import Codebook
 from ..codebook.builtin import CITATIONS
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from .. import checks
-from ..checks import Array
-from ..compiled import compiled
+from .._util import checks
+from .._util.checks import Array
+from .._util.compiled import compiled
 from . import assignment, spreading
 from .metrics.distances import distance_bound, user_group
 from .record import Best, Progress

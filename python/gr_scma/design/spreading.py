@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from ..codebook.rotation import turned
 from .metrics.distances import distance_bound
 

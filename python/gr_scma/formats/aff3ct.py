@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .cells import Row
 from .stored import Stored, from_parts, require_size, to_parts
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .stored import MAX_VALUES, excerpt, require_size
 from .tokens import Token
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .cells import Row
 from .stored import from_parts, require_size
 

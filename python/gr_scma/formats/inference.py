@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .layout import Reading, parse, readings
 
 MATLAB = ("K,M,J", "J,K,M")

@@ -14,7 +14,7 @@ from itertools import product
 
 import numpy as np
 
-from ..checks import SIZES, Array
+from .._util.checks import SIZES, Array
 from .stored import from_parts
 
 LENGTHS = {"M": SIZES, "P": (2,), "S": (3,)}

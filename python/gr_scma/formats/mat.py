@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .inference import MATLAB
 from .stored import MAX_VALUES, Options, Stored
 from .workspace import Workspace, find_codebook

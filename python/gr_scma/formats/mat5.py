@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .stored import MAX_FILE_BYTES, MAX_VALUES, MAX_VARIABLES, Unread, from_parts, oversized
 from .workspace import Workspace
 

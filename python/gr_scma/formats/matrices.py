@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from . import mat5, mat73, numpy_files
 from .reading import HDF5, content_of
 from .text import decode, tidy

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .stored import MAX_VALUES, Stored, excerpt, from_parts, require_size, to_parts
 from .text import tidy
 

@@ -9,7 +9,7 @@ from typing import IO
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .inference import NUMPY, interpret
 from .stored import MAX_FILE_BYTES, MAX_VARIABLES, Options, Stored, Unread, oversized
 from .workspace import Workspace, find_codebook

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from . import aff3ct, cells, layout, mat, mat5, mat73, native, numpy_files, octave, script, table
 from .stored import MAX_FILE_BYTES, Options, Stored
 from .text import decode, tidy

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .expressions import Evaluator, Unsupported, padded
 from .inference import MATLAB
 from .stored import MAX_VARIABLES, Options, excerpt, require_size

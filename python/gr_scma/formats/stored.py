@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 
 MIB = 2**20
 MAX_VALUES = 2**16

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from . import indexed
 from .cells import Row, number
 from .inference import NUMPY, interpret

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .inference import Verdict, interpret, judge
 from .layout import Reading
 from .stored import MAX_VALUES, MAX_VARIABLES, Options, Unread, excerpt, from_parts, require_size

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..atomic import replacing, require_writable
+from .._util.atomic import replacing, require_writable
 from . import aff3ct, mat, native, numpy_files, table
 from .reading import holds_error_rates
 from .stored import MAX_TEXT_BYTES, Stored, oversized

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..checks import Array
+from .._util.checks import Array
 from ..codebook import Codebook
 from ..design.metrics.differences import coordinates
 from .figure import MARKERS, literal, new_figure

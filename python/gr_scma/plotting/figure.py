@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ..atomic import replacing, require_writable
+from .._util.atomic import replacing, require_writable
 
 FORMATS = (".png", ".pdf", ".svg")
 MARKERS = "os^Dv<>PXh"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from . import kernels
 from .format import MARGIN, FrameFormat
 

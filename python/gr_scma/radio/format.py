@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import _native, checks
-from ..checks import Array
+from .. import _native
+from .._util import checks
+from .._util.checks import Array
 from ..codebook import Codebook, CodebookLike, load_codebook
-from ..turbo import TurboCode
+from ..phy.codes.turbo import TurboCode
 
 MODES = ("downlink", "uplink", "polarized")
 PREAMBLE_PERIODS = 3

@@ -4,8 +4,8 @@ import cmath
 
 import numpy as np
 
-from ..checks import Array
-from ..compiled import compiled
+from .._util.checks import Array
+from .._util.compiled import compiled
 
 
 @compiled

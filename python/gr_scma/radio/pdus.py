@@ -8,7 +8,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from ..checks import Array
+from .._util.checks import Array
 from .messages import Tally
 from .receiver import Frame, Receiver
 from .streams import SampleSink

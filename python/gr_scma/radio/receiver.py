@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from threadpoolctl import ThreadpoolController
 
-from .. import checks
-from ..checks import Array
-from ..detection import Detector
+from .._util import checks
+from .._util.checks import Array
+from ..phy.detectors.detector import Detector
 from . import kernels, words
 from .estimator import Estimate, Estimator
 from .format import MARGIN, FrameFormat

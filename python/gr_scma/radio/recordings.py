@@ -10,9 +10,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from .. import checks, formats
-from ..atomic import replacing
-from ..checks import Array
+from .. import formats
+from .._util import checks
+from .._util.atomic import replacing
+from .._util.checks import Array
 from ..codebook import Codebook
 from ..formats import native
 from .format import FrameFormat

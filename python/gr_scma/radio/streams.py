@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..checks import Array
+from .._util.checks import Array
 from .format import FrameFormat
 
 BUFFER_ITEMS = 2**18

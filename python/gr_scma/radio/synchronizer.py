@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..checks import Array
+from .._util.checks import Array
 from .estimator import phasors
 from .format import PREAMBLE_PERIODS, FrameFormat
 

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import fft
 
-from .. import checks
-from ..checks import Array
-from ..polarization import to_jones
-from ..transmitter import encode, superpose
+from .._util import checks
+from .._util.checks import Array
+from ..phy.polarization import to_jones
+from ..phy.transmitter import encode, superpose
 from . import words
 from .format import PREAMBLE_PERIODS, FrameFormat
 

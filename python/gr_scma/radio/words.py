@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from .._util.checks import Array
 from .format import known_bits
 
 VERSION = 1

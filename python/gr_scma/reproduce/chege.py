@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import design
-from ..tiers import power_domain
+from ..codebook.tiers import power_domain
 from .lab import Lab
 
 # Table 3: squared Euclidean distance and its kissing number, the same for the product distance,

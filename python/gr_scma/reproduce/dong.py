@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import design
 from ..codebook import Codebook
-from ..gains import GainsLike
+from ..codebook.gains import GainsLike
 from .lab import Lab, lines
 
 FIXED: dict[str, Any] = {"channel": "fixed-uplink", "gains": "dong", "iterations": 4}

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..checks import Array
+from .._parallel.workers import Pool
+from .._util.checks import Array
 from ..codebook import Codebook, CodebookLike, load_codebook
 from ..plotting import curves, figure
 from ..simulation.curve import Curve
 from ..simulation.link import Link
 from ..simulation.sweep import Limits, run_point
-from ..workers import Pool
 from .report import Findings
 
 T = TypeVar("T")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
-from ..counting import ErrorCounts
+from .._util.checks import Array
+from ..phy.counting import ErrorCounts
 from .link import Link
 
 

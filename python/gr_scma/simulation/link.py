@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import blocks, checks
-from ..channels import MODELS
+from .. import blocks
+from .._util import checks
 from ..codebook import Codebook
-from ..counting import ErrorCounts
-from ..detection import Detector
-from ..gains import GainsLike
-from ..turbo import TurboCode
+from ..codebook.gains import GainsLike
+from ..phy.channels.channel import MODELS
+from ..phy.codes.turbo import TurboCode
+from ..phy.counting import ErrorCounts
+from ..phy.detectors.detector import Detector
 
 # Chege's modes: whether a user's resources share one gain, and whether it lasts a frame. The
 # paper's F and FF differ only in coding.

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, formats
-from ..atomic import replacing, require_writable
+from .. import formats
+from .._util import checks
+from .._util.atomic import replacing, require_writable
 from ..codebook import Codebook
-from ..counting import ErrorCounts
 from ..formats import native, text
 from ..formats.reading import holds_error_rates
+from ..phy.counting import ErrorCounts
 from .curve import Curve, Point
 from .link import Link
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..atomic import exclusive
+from .._parallel.workers import Pool, open_pool
+from .._util import checks
+from .._util.atomic import exclusive
 from ..codebook import CodebookLike, load_codebook
-from ..tiers import tiered
-from ..workers import Pool, open_pool
+from ..codebook.tiers import tiered
 from . import results
 from .curve import Crossing, Curve, Point
 from .link import Link

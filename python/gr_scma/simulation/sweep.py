@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
-from .. import checks
-from ..counting import ErrorCounts
-from ..workers import Pool
+from .._parallel.workers import Pool
+from .._util import checks
+from ..phy.counting import ErrorCounts
 from .curve import Point
 from .link import Chain, Link
 

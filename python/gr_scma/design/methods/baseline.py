@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook
 from .. import assignment, constellations, linear, spreading
 from ..graphs import GraphLike, factor_graph

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook
 from .. import assignment, constellations, galois, spreading
 from ..graphs import GraphLike, factor_graph

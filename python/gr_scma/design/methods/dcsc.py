@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook
 from .. import assignment, constellations, spreading
 from ..graphs import GraphLike, factor_graph

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook, CodebookLike, load_codebook
 from .. import constellations, rotation_search
 from ..graphs import GraphLike, factor_graph

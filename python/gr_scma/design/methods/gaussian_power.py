@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...codebook import Codebook
-from ...gains import GainsLike, checked_gains
+from ...codebook.gains import GainsLike, checked_gains
 from .. import linear
 from ..graphs import GraphLike, factor_graph
 from ..metrics.bounds import snr_noise_variance

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook
-from ...gains import GainsLike, checked_gains
+from ...codebook.gains import GainsLike, checked_gains
 from .. import linear
 from ..graphs import GraphLike, factor_graph
 from ..metrics import contraction

@@ -8,10 +8,10 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from ... import checks
-from ...checks import Array
+from ..._parallel.workers import Pool, local_pool
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook, CodebookLike, load_codebook
-from ...workers import Pool, local_pool
 from .. import linear
 from ..graphs import GraphLike, factor_graph
 from ..metrics.distances import least_distance, least_product

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import differential_evolution, minimize
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook
 from ...codebook.printed import LI_SIGNATURES
 from .. import assignment, constellations, spreading

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from ... import checks
+from ..._util import checks
 from ...codebook import Codebook
 from .baseline import BASELINES, baseline
 from .block_code import block_code

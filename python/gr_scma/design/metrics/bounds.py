@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook, CodebookLike, load_codebook
 from . import contraction
 from .differences import Differences, all_differences

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
+from ..._util.checks import Array
 
 
 def along(values: Array, axis: int, axes: int) -> Array:

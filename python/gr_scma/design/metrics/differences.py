@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...checks import Array
+from ..._util.checks import Array
 
 
 def coordinates(codewords: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
+from ..._util.checks import Array
 from ...codebook import CodebookLike, load_codebook
 from .differences import Differences, all_differences, coordinates, differences, symbol_pairs
 from .search import Search

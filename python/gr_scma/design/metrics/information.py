@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import checks
-from ...checks import Array
+from ..._util import checks
+from ..._util.checks import Array
 from ...codebook import Codebook, CodebookLike
-from ...gains import GainsLike, checked_gains
+from ...codebook.gains import GainsLike, checked_gains
 from . import contraction
 from .bounds import MOST_VALUES, iq_codebook, snr_noise_variance
 

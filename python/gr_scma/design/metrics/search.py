@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
-from ...compiled import compiled
+from ..._util.checks import Array
+from ..._util.compiled import compiled
 from .differences import Differences
 
 UNLIMITED = 2**62

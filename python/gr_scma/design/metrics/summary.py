@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checks import Array
+from ..._util.checks import Array
 from ...codebook import Codebook, CodebookLike, load_codebook
 from ..graphs import girth
 from . import distances

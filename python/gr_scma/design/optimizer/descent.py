@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ...checks import Array
+from ..._util.checks import Array
 from .. import assignment
 from ..metrics.distances import least_distance, least_product
 from .events import Events, fewest_users, joined, nearest

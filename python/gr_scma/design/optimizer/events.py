@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.optimize import brentq
 from scipy.special import erfc
 
-from ...checks import Array
+from ..._util.checks import Array
 from ..metrics.distances import HASTY
 from ..metrics.search import Search
 from .family import Family

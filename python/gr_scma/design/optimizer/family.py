@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...checks import Array
+from ..._util.checks import Array
 from .. import linear
 from ..metrics.differences import Differences, coordinates, differences
 

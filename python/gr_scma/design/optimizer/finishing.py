@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ...channels import Channel
-from ...checks import Array
+from ..._parallel.workers import Pool
+from ..._util.checks import Array
 from ...codebook import Codebook
-from ...detection import Detector
-from ...transmitter import encode, random_bits, superpose
-from ...workers import Pool
+from ...phy.channels.channel import Channel
+from ...phy.detectors.detector import Detector
+from ...phy.transmitter import encode, random_bits, superpose
 from .descent import SLOPES, Goal, mpd_penalty
 from .family import Family
 

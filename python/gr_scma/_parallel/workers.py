@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from . import checks, cluster
+from .._util import checks
+from . import cluster
 
 
 class Pool(NamedTuple):

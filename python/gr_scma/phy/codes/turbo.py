@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, checks
-from .checks import Array
-from .codebook import Codebook, CodebookLike, load_codebook
-from .detection import Detector
+from ... import _native
+from ..._util import checks
+from ..._util.checks import Array
+from ...codebook import Codebook, CodebookLike, load_codebook
+from ..detectors.detector import Detector
 
 TURBO_ALGORITHMS = {"max-log": False, "log-map": True}
 

@@ -5,7 +5,8 @@ from operator import add
 
 from numpy.typing import ArrayLike
 
-from . import _native, checks
+from .. import _native
+from .._util import checks
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, checks
-from .checks import Array
-from .codebook import Codebook, CodebookLike, load_codebook
+from .. import _native
+from .._util import checks
+from .._util.checks import Array
+from ..codebook import Codebook, CodebookLike, load_codebook
 
 
 def native_codebook(codebook: Codebook) -> _native.Codebook:

@@ -18,7 +18,7 @@ WAITING = "scma: waiting for a Dask worker to join"
 @cache
 def release() -> str:
     """The version, and a digest of the code that decides a count, since checkouts share one."""
-    from . import _native
+    from .. import _native
 
     package = Path(__file__).parent
     sources = sorted(

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, checks
-from .checks import Array
-from .codebook import Codebook, CodebookLike, load_codebook
-from .gains import GainsLike, fixed_gains
+from ... import _native
+from ..._util import checks
+from ..._util.checks import Array
+from ...codebook import Codebook, CodebookLike, load_codebook
+from ...codebook.gains import GainsLike, fixed_gains
 
 
 class Model(NamedTuple):

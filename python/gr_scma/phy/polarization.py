@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, checks
-from .checks import Array
+from .. import _native
+from .._util import checks
+from .._util.checks import Array
 
 MAPPINGS = {"root": _native.StokesMapping.root, "printed": _native.StokesMapping.printed}
 

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, checks
-from .channels import sample_shape
-from .checks import Array
-from .codebook import CodebookLike, load_codebook
-from .polarization import native_mapping
-from .transmitter import native_codebook
+from ... import _native
+from ..._util import checks
+from ..._util.checks import Array
+from ...codebook import CodebookLike, load_codebook
+from ..channels.channel import sample_shape
+from ..polarization import native_mapping
+from ..transmitter import native_codebook
 
 ALGORITHMS = {
     "mpa": _native.Algorithm.mpa,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .checks import Array
-from .codebook.printed import dong_gains
+from .._util import checks
+from .._util.checks import Array
+from .printed import dong_gains
 
 GainsLike = ArrayLike | str | None
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .checks import Array
-from .codebook import Codebook, CodebookLike, load_codebook
-from .codebook.rotation import turned
+from .._util import checks
+from .._util.checks import Array
+from . import Codebook, CodebookLike, load_codebook
+from .rotation import turned
 
 # A 4x6 codebook with M = 4 needs 15 to 18 dB on a resource for BER 1e-4.
 STEP_DB = 20.0
