@@ -9,6 +9,7 @@ target_sources(
     gnuradio-scma
     PRIVATE blocks/bit_source.cc
             blocks/channel.cc
+            blocks/code_blocks.cc
             blocks/decoder.cc
             blocks/decoder_ports.cc
             blocks/encoder.cc
@@ -16,25 +17,28 @@ target_sources(
             blocks/frame_block.cc
             blocks/stokes_converters.cc
             blocks/superposition.cc
-            blocks/turbo_blocks.cc
             blocks/vector_block.cc
-            canceller.cc
-            channel_model.cc
+            channel/channel_model.cc
+            channel/polarization.cc
             codebook.cc
-            detector.cc
+            coding/frame_code.cc
+            coding/framed_code.cc
+            coding/iterative_receiver.cc
+            coding/lte_turbo.cc
+            coding/turbo_code.cc
+            detect/algorithms.cc
+            detect/canceller.cc
+            detect/detector.cc
+            detect/factor_graph.cc
+            detect/soft_detector.cc
             error_tally.cc
-            factor_graph.cc
-            polarization.cc
             scratch.cc
             short_vectors.cc
             simd/detect.cc
             simd/instruction_sets.cc
             simd/random.cc
             simd/turbo_decode.cc
-            transmitter.cc
-            turbo/iterative_receiver.cc
-            turbo/lte_turbo.cc
-            turbo/turbo_code.cc)
+            transmitter.cc)
 
 # GNU Radio's headers take longer to compile than the blocks do, so the blocks share one unit.
 get_target_property(blocks gnuradio-scma SOURCES)

@@ -20,12 +20,24 @@ error_tally::error_tally(int users, int bits_per_user, size_t window, uint64_t f
     d_counts.frame_errors.resize(users);
     d_last_bad_frame.resize(users);
     d_window.resize(window);
+    d_whole_frames = d_counts;
 }
 
 void error_tally::reset()
 {
+    const uint64_t skipping =
+        d_skipping ? d_skipping : (d_frame - d_counts.blocks % d_frame) % d_frame;
     *this = error_tally(
         d_counts.bit_errors.size(), d_bits_per_user, d_window.size(), d_frame);
+    d_skipping = skipping;
+}
+
+void error_tally::realign()
+{
+    if (d_counts.blocks % d_frame)
+        d_counts = d_whole_frames;
+    d_skipping = d_frame_in_hand = 0;
+    std::fill(d_last_bad_frame.begin(), d_last_bad_frame.end(), 0);
 }
 
 uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
@@ -33,20 +45,24 @@ uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
     const uint64_t frame =
         (d_frame == 1 ? d_counts.blocks : d_counts.blocks / d_frame) + 1;
     if (std::exchange(d_frame_in_hand, frame) != frame)
-        d_frame_errors = 0;
-    uint32_t total = 0;
+        d_frame_errors = d_bad_users = 0;
+    uint32_t total = 0, newly_bad = 0;
     for (size_t user = 0; user < d_counts.bit_errors.size(); user++) {
         uint32_t errors = 0;
         for (size_t bit = 0; bit < d_bits_per_user; bit++)
             errors += (*sent++ ^ *decoded++) & 1;
         d_counts.bit_errors[user] += errors;
         d_counts.symbol_errors[user] += errors > 0;
-        d_counts.frame_errors[user] += errors > 0 && d_last_bad_frame[user] != frame;
+        const bool is_first = errors > 0 && d_last_bad_frame[user] != frame;
+        d_counts.frame_errors[user] += is_first;
+        newly_bad += is_first;
         d_last_bad_frame[user] = errors ? frame : d_last_bad_frame[user];
         total += errors;
     }
     d_counts.squared_errors += total * (total + 2 * d_frame_errors);
     d_frame_errors += total;
+    d_counts.squared_frame_errors += newly_bad * (newly_bad + 2 * d_bad_users);
+    d_bad_users += newly_bad;
     return total;
 }
 
@@ -54,6 +70,31 @@ void error_tally::add(const uint8_t* sent,
                       const uint8_t* decoded,
                       size_t blocks,
                       float* running_ber)
+{
+    const size_t skipped = std::min<uint64_t>(blocks, d_skipping);
+    d_skipping -= skipped;
+    if (running_ber)
+        std::fill_n(running_ber, skipped, 0);
+    const auto add_part = [&](size_t first, size_t end) {
+        const size_t start = first * block_length();
+        add_run(sent + start,
+                decoded + start,
+                end - first,
+                running_ber ? running_ber + first : nullptr);
+    };
+    const size_t count = blocks - skipped;
+    const size_t unfinished =
+        std::min<uint64_t>(count, (d_counts.blocks + count) % d_frame);
+    add_part(skipped, blocks - unfinished);
+    if (d_counts.blocks % d_frame == 0)
+        d_whole_frames = d_counts;
+    add_part(blocks - unfinished, blocks);
+}
+
+void error_tally::add_run(const uint8_t* sent,
+                          const uint8_t* decoded,
+                          size_t blocks,
+                          float* running_ber)
 {
     const size_t length = block_length();
     constexpr size_t run = 16; // at a low error rate, one comparison clears them all
@@ -66,7 +107,8 @@ void error_tally::add(const uint8_t* sent,
                                     ? 0
                                     : count_block(sent, decoded);
         d_window_errors += errors;
-        uint64_t span = ++d_counts.blocks;
+        d_counts.blocks++;
+        uint64_t span = ++d_seen;
         if (!d_window.empty()) {
             uint32_t& oldest = d_window[span % d_window.size()];
             d_window_errors -= oldest;

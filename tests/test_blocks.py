@@ -29,7 +29,9 @@ def test_each_block_equals_its_numpy_call(count, most_items):
     n0 = np.full(count, BOOK.noise_variance(9), np.float32)
     options = {"seed": 4, "estimation_error": 0.01}
     y, gains = gr_scma.Channel(BOOK, "rayleigh-uplink", **options).apply(words, n0[0])
-    check(gr_scma.channel(BOOK, "rayleigh-uplink", 9, **options), [words], y, gains, n0)
+    on_a_resource = BOOK.energy * BOOK.users / BOOK.resources
+    told = np.full(count, BOOK.noise_variance(9) + 0.01 * on_a_resource, np.float32)
+    check(gr_scma.channel(BOOK, "rayleigh-uplink", 9, **options), [words], y, gains, told)
     check(gr_scma.channel(BOOK, "rayleigh-uplink", 9, **options), [words], y)
 
     llrs = gr_scma.Detector(BOOK).llrs(y, n0, gains)

@@ -19,12 +19,17 @@ std::vector<size_t> output_sizes(const channel_model& model)
 
 } // namespace
 
-channel::channel(const channel_model& model, double noise_variance, uint64_t first_block)
+channel::channel(const channel_model& model,
+                 double noise_variance,
+                 uint64_t first_block,
+                 double estimation_noise)
     : vector_block("scma_channel",
                    { sizeof(gr_complex) * model.input_length() },
                    output_sizes(model),
                    output_sizes(model).size() - 1),
       d_model(model),
+      d_estimation_noise(estimation_noise),
+      d_first_block(first_block),
       d_next_block(first_block)
 {
     set_noise_variance(noise_variance);
@@ -34,6 +39,16 @@ void channel::set_noise_variance(double noise_variance)
 {
     require_noise_variance(noise_variance);
     d_noise_variance = noise_variance;
+}
+
+// After a restart the frames begin anew, so a fade must too.
+bool channel::start()
+{
+    const uint64_t coherence = d_model.options().coherence;
+    const uint64_t into_fade = (d_next_block - d_first_block) % coherence;
+    if (nitems_read(0) == 0 && into_fade > 0)
+        d_next_block += coherence - into_fade;
+    return vector_block::start();
 }
 
 int channel::work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out)
@@ -48,7 +63,9 @@ int channel::work(int items, gr_vector_const_void_star& in, gr_vector_void_star&
                   d_next_block,
                   items);
     if (out.size() > noise_port)
-        std::fill_n(static_cast<float*>(out[noise_port]), items, noise_variance);
+        std::fill_n(static_cast<float*>(out[noise_port]),
+                    items,
+                    noise_variance + d_estimation_noise);
     d_next_block += items;
     forward_tags(items);
     return items;

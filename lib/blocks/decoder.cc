@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/ports.h"
 #include <gnuradio/scma/decoder.h>
 
 #include <algorithm>
@@ -18,7 +19,7 @@ void decide(const float* llrs,
 
 } // namespace
 
-decoder::decoder(std::shared_ptr<detector> engine, const decoder_ports& ports)
+decoder::decoder(std::shared_ptr<soft_detector> engine, const decoder_ports& ports)
     : vector_block("scma_decoder",
                    sizes(*engine, ports),
                    { value_size(ports.output) * engine->llrs_length() }),
@@ -28,7 +29,7 @@ decoder::decoder(std::shared_ptr<detector> engine, const decoder_ports& ports)
 }
 
 int decoder::work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out)
-{
+try {
     // A bounded call lets the flowgraph stop promptly however large the tables are.
     const size_t blocks = std::min<size_t>(items, d_detector->batch_blocks());
     const size_t count = blocks * d_detector->llrs_length();
@@ -45,6 +46,8 @@ int decoder::work(int items, gr_vector_const_void_star& in, gr_vector_void_star&
     }
     forward_tags(blocks);
     return blocks;
+} catch (const std::exception& error) {
+    return give_up(*d_logger, error);
 }
 
 } // namespace gr::scma

@@ -11,7 +11,7 @@ observation_inputs::observation_inputs(const decoder_ports& ports) : d_ports(por
         set_noise_variance(*ports.noise_variance);
 }
 
-std::vector<size_t> observation_inputs::sizes(const detector& engine,
+std::vector<size_t> observation_inputs::sizes(const soft_detector& engine,
                                               const decoder_ports& ports)
 {
     std::vector<size_t> sizes{ sizeof(gr_complex) * engine.samples_length() };

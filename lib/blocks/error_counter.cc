@@ -25,6 +25,15 @@ void error_counter::reset()
     d_tally.reset();
 }
 
+// After a restart the frames begin anew: see frame_block::start.
+bool error_counter::start()
+{
+    const std::lock_guard lock(d_mutex);
+    if (nitems_read(0) == 0)
+        d_tally.realign();
+    return vector_block::start();
+}
+
 int error_counter::work(int items,
                         gr_vector_const_void_star& in,
                         gr_vector_void_star& out)

@@ -2,6 +2,7 @@
 
 #include "blocks/ports.h"
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/scma/frame_block.h>
 
 #include <cstring>
@@ -90,7 +91,7 @@ int frame_block::general_work(int room,
                               gr_vector_int& available,
                               gr_vector_const_void_star& in,
                               gr_vector_void_star& out)
-{
+try {
     if (d_sent == d_ready) {
         const size_t taken =
             take(*std::min_element(available.begin(), available.end()), in);
@@ -109,11 +110,25 @@ int frame_block::general_work(int room,
     std::memcpy(out[0], d_output.data() + d_sent * d_out_size, items * d_out_size);
     d_sent += items;
     return items;
+} catch (const std::exception& error) {
+    return give_up(*d_logger, error);
+}
+
+// A flowgraph that starts again, as it does at unlock(), has new and empty buffers. So
+// every block along the chain drops what it holds, and they all begin a frame together.
+bool frame_block::start()
+{
+    if (nitems_read(0) == 0) {
+        d_held = d_ready = d_sent = d_frames = 0;
+        d_tags.clear();
+    }
+    return block::start();
 }
 
 bool frame_block::stop()
 {
-    if (leftover())
+    // A stream that was paused or stopped by hand is always within a frame.
+    if (leftover() && detail()->input(0)->done())
         d_logger->warn(
             "the stream stopped within a frame: {} of its {} items were left over",
             leftover(),

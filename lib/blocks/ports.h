@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 #include <unistd.h>
 
@@ -26,6 +27,14 @@ inline long buffer_items(size_t item_size)
     const size_t granule = page / std::gcd(page, item_size);
     const size_t wanted = std::clamp<size_t>((4 << 20) / item_size, 64, 16384);
     return (wanted + granule - 1) / granule * granule;
+}
+
+/// Ends the stream after a user's part has failed. Left to GNU Radio, the exception would
+/// end one thread, and the flowgraph would wait for ever.
+inline int give_up(gr::logger& log, const std::exception& error)
+{
+    log.error("{:s}", error.what());
+    return block::WORK_DONE;
 }
 
 } // namespace gr::scma

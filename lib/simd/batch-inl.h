@@ -7,7 +7,7 @@
 #define SCMA_BATCH_INL_H
 #endif
 
-#include "factor_graph.h"
+#include "detect/factor_graph.h"
 #include "simd/lanes-inl.h"
 #include <hwy/cache_control.h>
 

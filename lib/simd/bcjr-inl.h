@@ -7,8 +7,8 @@
 #define SCMA_BCJR_INL_H
 #endif
 
+#include "coding/trellis.h"
 #include "simd/lanes-inl.h"
-#include "turbo/trellis.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {

@@ -7,7 +7,7 @@
 #define SCMA_BIT_BELIEFS_INL_H
 #endif
 
-#include "factor_graph.h"
+#include "detect/factor_graph.h"
 #include "simd/semirings-inl.h"
 
 HWY_BEFORE_NAMESPACE();

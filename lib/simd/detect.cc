@@ -32,24 +32,21 @@ void in_vectors(const factor_graph& graph,
     }
 }
 
-template <class Model>
-auto in_ring(algorithm kind)
+template <class Ring>
+void on_tables(const factor_graph& graph,
+               const detector_options& options,
+               const observation& input,
+               float* llrs)
 {
-    return kind == algorithm::max_log ? in_vectors<table_detector<Model, max_sum>>
-                                      : in_vectors<table_detector<Model, sum_product>>;
+    if (graph.waves.empty())
+        in_vectors<table_detector<iq_model, Ring>>(graph, options, input, llrs);
+    else
+        in_vectors<table_detector<stokes_model, Ring>>(graph, options, input, llrs);
 }
 
-void detect(const factor_graph& graph,
-            const detector_options& options,
-            const observation& input,
-            float* llrs)
-{
-    const auto chosen = options.algorithm == algorithm::epa
-                            ? in_vectors<expectation_propagation>
-                        : graph.waves.empty() ? in_ring<iq_model>(options.algorithm)
-                                              : in_ring<stokes_model>(options.algorithm);
-    chosen(graph, options, input, llrs);
-}
+constexpr detection_kernel& sum_product_kernel = on_tables<sum_product>;
+constexpr detection_kernel& max_log_kernel = on_tables<max_sum>;
+constexpr detection_kernel& propagation_kernel = in_vectors<expectation_propagation>;
 
 } // namespace gr::scma::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -57,15 +54,35 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::scma::simd {
 
-HWY_EXPORT(detect);
+HWY_EXPORT(sum_product_kernel);
+HWY_EXPORT(max_log_kernel);
+HWY_EXPORT(propagation_kernel);
 
-void detect(const factor_graph& graph,
-            const detector_options& options,
-            const observation& input,
-            float* llrs)
+void detect_sum_product(const factor_graph& graph,
+                        const detector_options& options,
+                        const observation& input,
+                        float* llrs)
 {
     const flush_denormals scope;
-    HWY_DYNAMIC_DISPATCH(detect)(graph, options, input, llrs);
+    HWY_DYNAMIC_DISPATCH(sum_product_kernel)(graph, options, input, llrs);
+}
+
+void detect_max_log(const factor_graph& graph,
+                    const detector_options& options,
+                    const observation& input,
+                    float* llrs)
+{
+    const flush_denormals scope;
+    HWY_DYNAMIC_DISPATCH(max_log_kernel)(graph, options, input, llrs);
+}
+
+void detect_expectation_propagation(const factor_graph& graph,
+                                    const detector_options& options,
+                                    const observation& input,
+                                    float* llrs)
+{
+    const flush_denormals scope;
+    HWY_DYNAMIC_DISPATCH(propagation_kernel)(graph, options, input, llrs);
 }
 
 } // namespace gr::scma::simd

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "factor_graph.h"
+#include "detect/factor_graph.h"
 #include <gnuradio/scma/detector.h>
 
 namespace gr::scma::simd {
 
-void detect(const factor_graph& graph,
-            const detector_options& options,
-            const observation& input,
-            float* llrs);
+using detection_kernel = void(const factor_graph& graph,
+                              const detector_options& options,
+                              const observation& input,
+                              float* llrs);
+
+detection_kernel detect_sum_product;
+detection_kernel detect_max_log;
+detection_kernel detect_expectation_propagation;
 
 } // namespace gr::scma::simd

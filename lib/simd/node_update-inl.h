@@ -7,7 +7,7 @@
 #define SCMA_NODE_UPDATE_INL_H
 #endif
 
-#include "factor_graph.h"
+#include "detect/factor_graph.h"
 #include "simd/semirings-inl.h"
 
 /// The resource node's update: for each edge, sum the table over all the other edges'

@@ -1,6 +1,19 @@
+# Dask workers compare this digest, since builds of one version can count differently.
+file(GLOB_RECURSE sources ${PROJECT_SOURCE_DIR}/include/*.h ${PROJECT_SOURCE_DIR}/lib/*.h
+     ${PROJECT_SOURCE_DIR}/lib/*.cc *.h *.cc)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+foreach(source IN LISTS sources)
+    file(SHA256 ${source} own)
+    string(SHA256 digest "${digest}${own}")
+endforeach()
+set(digest_file ${CMAKE_CURRENT_BINARY_DIR}/source_digest.cc)
+file(CONFIGURE OUTPUT ${digest_file} CONTENT "extern const char* const source_digest = \"${digest}\";\n")
+set_source_files_properties(${digest_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # NO_EXTRAS: link-time optimisation triples the build time and gains nothing here.
-pybind11_add_module(_native NO_EXTRAS blocks.cc calls.cc module.cc turbo.cc)
+pybind11_add_module(_native NO_EXTRAS blocks.cc channel.cc coding.cc detector.cc module.cc tally.cc
+                    transmitter.cc turbo.cc ${digest_file})
 target_link_libraries(_native PRIVATE gnuradio-scma)
 target_compile_definitions(_native PRIVATE SCMA_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1)
-set_target_properties(_native PROPERTIES UNITY_BUILD ON)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -63,7 +63,7 @@ using observed = std::tuple<array<gr_complex>,
                             gr::scma::gain_layout,
                             std::optional<array<float>>>;
 
-inline gr::scma::observation observe(const gr::scma::detector& engine,
+inline gr::scma::observation observe(const gr::scma::soft_detector& engine,
                                      const observed& given)
 {
     const auto& [samples, noise_variance, noise_variances, gains, layout, priors] = given;

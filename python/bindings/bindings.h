@@ -7,6 +7,10 @@
 
 namespace py = pybind11;
 
-void bind_calls(py::module_& module);
+void bind_transmitter(py::module_& module);
+void bind_channel(py::module_& module);
+void bind_detector(py::module_& module);
+void bind_tally(py::module_& module);
+void bind_coding(py::module_& module);
 void bind_turbo(py::module_& module);
 void bind_blocks(py::module_& module);

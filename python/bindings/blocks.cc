@@ -4,12 +4,12 @@
 #include <gnuradio/hier_block2.h>
 #include <gnuradio/scma/bit_source.h>
 #include <gnuradio/scma/channel.h>
+#include <gnuradio/scma/code_blocks.h>
 #include <gnuradio/scma/decoder.h>
 #include <gnuradio/scma/encoder.h>
 #include <gnuradio/scma/error_counter.h>
 #include <gnuradio/scma/stokes_converters.h>
 #include <gnuradio/scma/superposition.h>
-#include <gnuradio/scma/turbo_blocks.h>
 
 #include <list>
 
@@ -79,7 +79,7 @@ void bind_blocks(py::module_& module)
     bind_block<superposition, const superposer&>(module, "Superposition");
     bind_block<stokes_to_jones, size_t, stokes_mapping>(module, "StokesToJones");
     bind_block<jones_to_stokes, size_t, stokes_mapping>(module, "JonesToStokes");
-    bind_block<channel, const channel_model&, double, count>(module, "Channel")
+    bind_block<channel, const channel_model&, double, count, double>(module, "Channel")
         .def("noise_variance", &channel::noise_variance)
         .def("set_noise_variance", &channel::set_noise_variance);
     bind_block<error_counter, const error_tally&>(module, "ErrorCounter")
@@ -92,8 +92,8 @@ void bind_blocks(py::module_& module)
         .value("soft_bits", decoder_output::soft_bits);
     py::class_<decoder_ports>(module, "DecoderPorts")
         .def(py::init<gain_layout, std::optional<float>, bool, decoder_output>());
-    bind_block<decoder, std::shared_ptr<detector>, const decoder_ports&>(module,
-                                                                         "Decoder")
+    bind_block<decoder, std::shared_ptr<soft_detector>, const decoder_ports&>(module,
+                                                                              "Decoder")
         .def("iterations", &decoder::iterations)
         .def("_set_iterations", &decoder::set_iterations)
         .def("set_noise_variance", &set_noise_variance<decoder>);
@@ -101,11 +101,14 @@ void bind_blocks(py::module_& module)
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
         module, "FrameBlock")
         .def("leftover", &frame_block::leftover);
-    bind_block<turbo_encoder, const turbo_code&>(module, "TurboEncoder");
-    bind_block<turbo_decoder, const turbo_code&, decoder_output>(module, "TurboDecoder");
-    bind_block<turbo_receiver, const iterative_receiver&, const decoder_ports&>(
-        module, "TurboReceiver")
-        .def("iterations", &turbo_receiver::iterations)
-        .def("_set_iterations", &turbo_receiver::set_iterations)
-        .def("set_noise_variance", &set_noise_variance<turbo_receiver>);
+    using code = std::shared_ptr<frame_code>;
+    bind_block<code_encoder, code, std::string>(module, "CodeEncoder");
+    bind_block<code_decoder, code, decoder_output, std::string>(module, "CodeDecoder");
+    bind_block<code_receiver,
+               const iterative_receiver&,
+               const decoder_ports&,
+               std::string>(module, "CodeReceiver")
+        .def("iterations", &code_receiver::iterations)
+        .def("_set_iterations", &code_receiver::set_iterations)
+        .def("set_noise_variance", &set_noise_variance<code_receiver>);
 }

@@ -2,12 +2,20 @@
 
 #include "bindings.h"
 
+/// Of all the C++ that this module was built from.
+extern const char* const source_digest;
+
 PYBIND11_MODULE(_native, module)
 {
     // Registers gr::sync_block, which the blocks derive from.
     py::module_::import("gnuradio.gr");
     module.attr("version") = SCMA_VERSION;
-    bind_calls(module);
+    module.attr("source_digest") = source_digest;
+    bind_transmitter(module);
+    bind_channel(module);
+    bind_detector(module);
+    bind_tally(module);
+    bind_coding(module);
     bind_turbo(module);
     bind_blocks(module);
 }

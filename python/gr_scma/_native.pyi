@@ -5,17 +5,21 @@ from typing import Any, TypeAlias
 from ._util.checks import Array
 
 version: str
+source_digest: str
 
 class Fading(Enum):
     none = 0
     fixed = 1
     rayleigh = 2
 
-class Algorithm(Enum):
-    mpa = 0
-    max_log = 1
-    epa = 2
-    ml = 3
+class Algorithm: ...
+
+class AlgorithmTraits:
+    algorithm: Algorithm
+    name: str
+    label: str
+    iterates: bool
+    scheduled: bool
 
 class Cancellation(Enum):
     hard = 0
@@ -42,6 +46,7 @@ class DecoderOutput(Enum):
 def random_bits(seed: int, first: int, count: int, /) -> Array: ...
 def to_jones(stokes: Array, mapping: StokesMapping, /) -> Array: ...
 def to_stokes(jones: Array, mapping: StokesMapping, /) -> Array: ...
+def algorithms() -> list[AlgorithmTraits]: ...
 def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str, /) -> None: ...
 
@@ -71,11 +76,13 @@ class ChannelOptions:
         gains: list[complex],
         estimation_error: float,
         seed: int,
+        equal_energy: bool,
         /,
     ) -> None: ...
 
 class ChannelModel:
     def __init__(self, options: ChannelOptions, /) -> None: ...
+    def reseeded(self, seed: int, /) -> ChannelModel: ...
     def apply(self, sent: Array, n0: float, first_block: int, /) -> tuple[Array, Array]: ...
 
 class DetectorOptions:
@@ -95,11 +102,18 @@ class DetectorOptions:
 
 Observed: TypeAlias = tuple[Array, float, Array | None, Array | None, GainLayout, Array | None]
 
-class Detector:
+class SoftDetector:
+    def detect(self, observed: Observed, /) -> Array: ...
+
+class PythonDetector(SoftDetector):
+    def __init__(
+        self, codebook: Codebook, antennas: int, llrs: Callable[[Observed], Array], /
+    ) -> None: ...
+
+class Detector(SoftDetector):
     hypotheses: int
     cost: int
     def __init__(self, codebook: Codebook, options: DetectorOptions, /) -> None: ...
-    def detect(self, observed: Observed, /) -> Array: ...
 
 class TurboOptions:
     def __init__(
@@ -113,16 +127,36 @@ class TurboOptions:
         /,
     ) -> None: ...
 
-class TurboCode:
+class FrameCode:
+    users: int
+    frame_bits: int
     frame_blocks: int
     batch_frames: int
-    def __init__(self, users: int, bits: int, options: TurboOptions, /) -> None: ...
     def encode(self, information: Array, /) -> Array: ...
     def decode(self, llrs: Array, feed_back: bool, /) -> tuple[Array, Array]: ...
 
+class TurboCode(FrameCode):
+    def __init__(self, users: int, bits: int, options: TurboOptions, /) -> None: ...
+
+class PythonCode(FrameCode):
+    def __init__(
+        self,
+        users: int,
+        bits: int,
+        frame_bits: int,
+        frame_blocks: int,
+        batch_frames: int,
+        encode: Callable[[Array], Array],
+        decode: Callable[[Array], Array],
+        extrinsic: Callable[[Array], Array],
+        /,
+    ) -> None: ...
+
 class IterativeReceiver:
-    def __init__(self, detector: Detector, code: TurboCode, outer_iterations: int, /) -> None: ...
-    def receive(self, observed: Observed, /) -> Array: ...
+    def __init__(
+        self, detector: SoftDetector, code: FrameCode, outer_iterations: int, /
+    ) -> None: ...
+    def receive(self, observed: Observed, is_done: Callable[[Array], bool] | None, /) -> Array: ...
 
 class ErrorCounts:
     blocks: int
@@ -130,6 +164,7 @@ class ErrorCounts:
     symbol_errors: list[int]
     frame_errors: list[int]
     squared_errors: int
+    squared_frame_errors: int
 
 class ErrorTally:
     def __init__(self, users: int, bits_per_user: int, window: int, frame: int, /) -> None: ...
@@ -151,12 +186,14 @@ class Superposition:
     def __init__(self, adder: Superposer, /) -> None: ...
 
 class Channel:
-    def __init__(self, model: ChannelModel, n0: float, first_block: int, /) -> None: ...
+    def __init__(
+        self, model: ChannelModel, n0: float, first_block: int, estimation_noise: float, /
+    ) -> None: ...
     def noise_variance(self) -> float: ...
     def set_noise_variance(self, noise_variance: float, /) -> None: ...
 
 class Decoder:
-    def __init__(self, detector: Detector, ports: DecoderPorts, /) -> None: ...
+    def __init__(self, detector: SoftDetector, ports: DecoderPorts, /) -> None: ...
     def iterations(self) -> int: ...
     def _set_iterations(self, iterations: int, /) -> None: ...
     def set_noise_variance(self, noise_variance: float, /) -> None: ...
@@ -172,14 +209,14 @@ class StokesToJones:
 class JonesToStokes:
     def __init__(self, resources: int, mapping: StokesMapping, /) -> None: ...
 
-class TurboEncoder:
-    def __init__(self, code: TurboCode, /) -> None: ...
+class CodeEncoder:
+    def __init__(self, code: FrameCode, name: str, /) -> None: ...
 
-class TurboDecoder:
-    def __init__(self, code: TurboCode, output: DecoderOutput, /) -> None: ...
+class CodeDecoder:
+    def __init__(self, code: FrameCode, output: DecoderOutput, name: str, /) -> None: ...
 
-class TurboReceiver:
-    def __init__(self, receiver: IterativeReceiver, ports: DecoderPorts, /) -> None: ...
+class CodeReceiver:
+    def __init__(self, receiver: IterativeReceiver, ports: DecoderPorts, name: str, /) -> None: ...
     def _set_iterations(self, iterations: int, /) -> None: ...
 
 def adopt(block: Any, part: object, wire: Callable[[], None], /) -> None: ...

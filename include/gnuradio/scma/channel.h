@@ -15,17 +15,26 @@ class SCMA_API channel : public vector_block
 public:
     using sptr = std::shared_ptr<channel>;
 
-    channel(const channel_model& model, double noise_variance, uint64_t first_block = 0);
+    /// \param estimation_noise what the error in the reported gains adds to a sample's
+    /// noise
+    channel(const channel_model& model,
+            double noise_variance,
+            uint64_t first_block = 0,
+            double estimation_noise = 0);
 
-    double noise_variance() const { return d_noise_variance; }
+    /// What a detector should assume: the thermal noise, plus the estimation noise.
+    double noise_variance() const { return d_noise_variance + d_estimation_noise; }
+    /// Sets the thermal noise.
     void set_noise_variance(double noise_variance);
 
+    bool start() override;
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
     channel_model d_model;
     std::atomic<double> d_noise_variance;
-    uint64_t d_next_block;
+    double d_estimation_noise;
+    uint64_t d_first_block, d_next_block;
 };
 
 } // namespace gr::scma

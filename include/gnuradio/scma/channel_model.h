@@ -30,6 +30,8 @@ struct channel_options {
     /// Variance of the complex Gaussian error on the reported gains.
     double estimation_error = 0;
     uint64_t seed = 0;
+    /// Whether polarized Rayleigh gains are scaled so that leakage adds no energy.
+    bool equal_energy = false;
 };
 
 /// y[k, a] = sum over t and p of gain[t, k, a, p] x[t, k, p], plus complex Gaussian
@@ -41,6 +43,11 @@ class SCMA_API channel_model
 {
 public:
     explicit channel_model(channel_options options);
+
+    const channel_options& options() const { return d_options; }
+
+    /// The same channel, with other random numbers.
+    channel_model reseeded(uint64_t seed) const;
 
     /// Complex values in one block of each stream.
     size_t input_length() const

@@ -13,7 +13,7 @@ class SCMA_API decoder : public vector_block, public observation_inputs
 public:
     using sptr = std::shared_ptr<decoder>;
 
-    decoder(std::shared_ptr<detector> engine, const decoder_ports& ports);
+    decoder(std::shared_ptr<soft_detector> engine, const decoder_ports& ports);
 
     int iterations() const { return d_detector->iterations(); }
     void set_iterations(int iterations) { d_detector->set_iterations(iterations); }
@@ -21,7 +21,7 @@ public:
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
-    std::shared_ptr<detector> d_detector;
+    std::shared_ptr<soft_detector> d_detector;
     std::vector<float> d_llrs;
 };
 

@@ -25,7 +25,8 @@ class SCMA_API observation_inputs
 {
 public:
     /// Item sizes in bytes.
-    static std::vector<size_t> sizes(const detector& engine, const decoder_ports& ports);
+    static std::vector<size_t> sizes(const soft_detector& engine,
+                                     const decoder_ports& ports);
 
     void set_noise_variance(float noise_variance);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/codebook.h>
 #include <gnuradio/scma/polarization.h>
+#include <gnuradio/scma/soft_detector.h>
 
 #include <atomic>
 #include <memory>
@@ -10,21 +10,15 @@
 namespace gr::scma {
 
 /// Sum-product, its max-log approximation, expectation propagation, and the exact
-/// posteriors over all M^J blocks.
+/// posteriors over all M^J blocks. algorithms.h says what each can do.
 enum class algorithm { mpa, max_log, epa, ml };
 
 /// What is subtracted for a detected tier: its decisions, or its posterior means.
 enum class cancellation { hard, soft };
 
-constexpr int max_antennas = 16;
-
 /// Flooding updates all resources from the last iteration's messages. Serial lets each
 /// resource use what the ones before it have just found, and converges sooner.
 enum class schedule { flooding, serial };
-
-/// What one block of gains holds: nothing, (resources, antennas) or (users, resources,
-/// antennas). A Stokes codebook's are per resource: (resources, 2 received, 2 sent).
-enum class gain_layout { none, per_resource, per_user };
 
 struct detector_options {
     scma::algorithm algorithm = algorithm::mpa;
@@ -44,37 +38,24 @@ struct detector_options {
     int passes = 1;
 };
 
-/// What the receiver knows about a run of blocks. Arrays have one row a block.
-struct observation {
-    size_t blocks = 0;
-    const gr_complex* samples = nullptr;
-    const gr_complex* gains = nullptr;
-    gain_layout layout = gain_layout::none;
-    /// One value a block, or null to use `noise_variance` for all.
-    const float* noise_variances = nullptr;
-    float noise_variance = 0;
-    /// LLRs, (users, bits) a block, or null.
-    const float* priors = nullptr;
-};
-
 class canceller;
 struct factor_graph;
 
 /// Multi-user detection, one block in each SIMD lane.
 /// All methods may be called from several threads at once.
-class SCMA_API detector
+class SCMA_API detector : public soft_detector
 {
 public:
     explicit detector(const codebook& book, detector_options options = {});
-    ~detector();
+    ~detector() override;
 
     /// Writes extrinsic LLRs, ln P(0)/P(1), as (blocks, users, bits). They are always
     /// finite. A block with a non-finite sample or gain, a NaN prior, or a noise variance
     /// that is not positive gets zeros.
-    void detect(const observation& input, float* llrs) const;
+    void detect(const observation& input, float* llrs) const override;
 
-    int iterations() const { return d_iterations; }
-    void set_iterations(int iterations);
+    int iterations() const override { return d_iterations; }
+    void set_iterations(int iterations) override;
 
     /// Joint hypotheses in one block, summed over the resources.
     size_t hypotheses() const;
@@ -83,18 +64,9 @@ public:
     size_t cost() const;
 
     /// A number of blocks that fills whole vectors and takes some milliseconds.
-    size_t batch_blocks() const;
-
-    /// Values in one block of each array.
-    size_t samples_length() const;
-    size_t gains_length(gain_layout layout) const;
-    size_t llrs_length() const;
-
-    /// `blocks` of an observation's blocks, from `first` on.
-    observation part(observation input, size_t first, size_t blocks) const;
+    size_t batch_blocks() const override;
 
 private:
-    codebook d_book;
     detector_options d_options;
     std::atomic<int> d_iterations;
     std::unique_ptr<const factor_graph> d_graph;

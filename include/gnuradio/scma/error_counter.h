@@ -19,6 +19,7 @@ public:
     error_counts counts() const;
     void reset();
 
+    bool start() override;
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:

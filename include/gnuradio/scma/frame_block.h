@@ -24,6 +24,7 @@ public:
                      gr_vector_int& available,
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
+    bool start() override;
     bool stop() override;
 
 protected:

@@ -4,26 +4,42 @@
 #include <gnuradio/scma/detector.h>
 #include <gnuradio/scma/turbo_code.h>
 
+#include <functional>
+
 namespace gr::scma {
 
-/// A detector and a turbo decoder in a loop. After the first outer iteration, the
+/// A detector and a channel decoder in a loop. After the first outer iteration, the
 /// detector has the decoder's extrinsic values as its priors.
 class SCMA_API iterative_receiver
 {
 public:
-    iterative_receiver(std::shared_ptr<detector> engine,
+    /// Sees a batch's information LLRs after each outer iteration, and may end its loop.
+    using stop_rule = std::function<bool(const float* information, size_t frames)>;
+
+    iterative_receiver(std::shared_ptr<soft_detector> engine,
+                       std::shared_ptr<const frame_code> code,
+                       int outer_iterations = 1);
+    iterative_receiver(std::shared_ptr<soft_detector> engine,
                        const turbo_code& code,
                        int outer_iterations = 1);
 
-    detector& engine() const { return *d_detector; }
-    const turbo_code& code() const { return d_code; }
+    soft_detector& engine() const { return *d_detector; }
+    const frame_code& code() const { return *d_code; }
 
     /// From whole frames of blocks, without priors, to (frames, users, frame_bits) LLRs.
-    void receive(const observation& input, float* information) const;
+    void receive(const observation& input,
+                 float* information,
+                 const stop_rule& is_done = {}) const;
 
 private:
-    std::shared_ptr<detector> d_detector;
-    turbo_code d_code;
+    void
+    receive_batch(observation input, float* information, const stop_rule& is_done) const;
+    bool detect_unfinished(const observation& input,
+                           const frame_decoder& decoder,
+                           float* llrs) const;
+
+    std::shared_ptr<soft_detector> d_detector;
+    std::shared_ptr<const frame_code> d_code;
     int d_outer_iterations;
 };
 

@@ -1,63 +1,42 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/decoder_ports.h>
-#include <gnuradio/scma/frame_block.h>
-#include <gnuradio/scma/iterative_receiver.h>
+#include <gnuradio/scma/code_blocks.h>
 
-/// An item of information is one bit from each user, so a frame is `frame_bits` items.
+/// The blocks of code_blocks.h, for the turbo code.
 namespace gr::scma {
 
-/// In: information. Out: (users, bits) bytes, for the encoder.
-class SCMA_API turbo_encoder : public frame_block
+class turbo_encoder : public code_encoder
 {
 public:
     using sptr = std::shared_ptr<turbo_encoder>;
 
-    explicit turbo_encoder(const turbo_code& code);
-
-private:
-    void process(size_t frames, const gr_vector_const_void_star& in, void* out) override;
-
-    turbo_code d_code;
-    std::vector<uint8_t> d_information;
+    explicit turbo_encoder(const turbo_code& code)
+        : code_encoder(std::make_shared<turbo_code>(code), "scma_turbo_encoder")
+    {
+    }
 };
 
-/// In: (users, bits) LLRs, from the decoder. Out: information.
-class SCMA_API turbo_decoder : public frame_block
+class turbo_decoder : public code_decoder
 {
 public:
     using sptr = std::shared_ptr<turbo_decoder>;
 
-    turbo_decoder(const turbo_code& code, decoder_output output);
-
-private:
-    void process(size_t frames, const gr_vector_const_void_star& in, void* out) override;
-
-    turbo_code d_code;
-    decoder_output d_output;
-    std::vector<float> d_information;
+    turbo_decoder(const turbo_code& code, decoder_output output)
+        : code_decoder(std::make_shared<turbo_code>(code), output, "scma_turbo_decoder")
+    {
+    }
 };
 
-/// In: as the decoder, without priors. Out: information.
-class SCMA_API turbo_receiver : public frame_block, public observation_inputs
+class turbo_receiver : public code_receiver
 {
 public:
     using sptr = std::shared_ptr<turbo_receiver>;
 
-    turbo_receiver(const iterative_receiver& receiver, const decoder_ports& ports);
-
-    int iterations() const { return d_receiver.engine().iterations(); }
-    void set_iterations(int iterations)
+    turbo_receiver(const iterative_receiver& receiver, const decoder_ports& ports)
+        : code_receiver(receiver, ports, "scma_turbo_receiver")
     {
-        d_receiver.engine().set_iterations(iterations);
     }
-
-private:
-    void process(size_t frames, const gr_vector_const_void_star& in, void* out) override;
-
-    iterative_receiver d_receiver;
-    std::vector<float> d_information;
 };
 
 } // namespace gr::scma

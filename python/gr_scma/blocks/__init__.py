@@ -4,14 +4,13 @@ from .coding import turbo_decoder, turbo_encoder, turbo_receiver
 from .core import (
     bit_source,
     channel,
-    decoder,
     encoder,
     error_counter,
     jones_to_stokes,
-    sic_decoder,
     stokes_to_jones,
     superposition,
 )
+from .detection import decoder, sic_decoder
 
 __all__ = [
     "bit_source",

@@ -1,4 +1,4 @@
-"""Turbo blocks. An item of information is one bit from each user, so J bytes.
+"""Blocks for channel codes. An item of information is one bit from each user, so J bytes.
 
 They buffer whole frames inside. `leftover()` counts the input items of an unfinished one.
 """
@@ -7,53 +7,72 @@ from typing import Any
 
 from .. import _native
 from .._util import checks
-from ..phy.codes.turbo import TurboCode
-from ..phy.detectors.detector import Detector, checked_iterations
-from .core import OUTPUTS, decoder_ports
+from ..phy.codes.adapter import native_code
+from ..phy.codes.feedback import native_receiver
+from ..phy.codes.framed import FramedCode
+from ..phy.detectors.detector import checked_iterations
+from ..phy.protocols import DetectorLike
+from .detection import OUTPUTS, chosen_detector, decoder_ports
 
 
-def _checked(code: TurboCode) -> TurboCode:
-    if not isinstance(code, TurboCode):
-        raise ValueError(f"the code must be a TurboCode, not {type(code).__name__}")
-    return code
+def _native_code(code: FramedCode) -> _native.FrameCode:
+    if not hasattr(code, "codebook"):
+        raise ValueError(
+            f"the code must be one with a codebook, such as a TurboCode, not {type(code).__name__}"
+        )
+    return native_code(code, code.codebook)
 
 
-class turbo_encoder(_native.TurboEncoder):
-    """In: information. Out: J·log2 M coded bits, for the encoder."""
-
-    def __init__(self, code: TurboCode) -> None:
-        super().__init__(_checked(code)._native)
+class code_encoder(_native.CodeEncoder):
+    def __init__(self, code: FramedCode) -> None:
+        super().__init__(_native_code(code), f"scma_{type(self).__name__}")
 
 
-class turbo_decoder(_native.TurboDecoder):
-    """In: J·log2 M LLRs, from the decoder. Out: information, as `bits`, `llrs` or `soft-bits`."""
+class code_decoder(_native.CodeDecoder):
+    def __init__(self, code: FramedCode, *, output: str = "bits") -> None:
+        kind = checks.choose("output", output, OUTPUTS)
+        super().__init__(_native_code(code), kind, f"scma_{type(self).__name__}")
 
-    def __init__(self, code: TurboCode, *, output: str = "bits") -> None:
-        super().__init__(_checked(code)._native, checks.choose("output", output, OUTPUTS))
 
-
-class turbo_receiver(_native.TurboReceiver):
-    """A detector and the turbo decoder in a loop. In: as `decoder`. Out: as `turbo_decoder`.
-
-    Args:
-        outer_iterations: 1 is no feedback.
-        options: for the `Detector`.
-    """
-
+class code_receiver(_native.CodeReceiver):
     def __init__(
         self,
-        code: TurboCode,
+        code: FramedCode,
         noise_variance: float | None = None,
         *,
         gains: str = "none",
-        outer_iterations: int = 1,
+        outer_iterations: int | None = None,
         output: str = "bits",
+        detector: DetectorLike | None = None,
         **options: Any,
     ) -> None:
-        detector = Detector(_checked(code).codebook, **options)
-        ports = decoder_ports(gains, noise_variance, False, output)
-        super().__init__(code._receiver(detector, outer_iterations), ports)
+        native, book = _native_code(code), code.codebook
+        detector, antennas = chosen_detector(book, detector, options)
+        if outer_iterations is None:
+            outer_iterations = getattr(code, "OUTER_ITERATIONS", 1)
+        super().__init__(
+            native_receiver(book, detector, native, antennas, outer_iterations),
+            decoder_ports(gains, noise_variance, False, output),
+            f"scma_{type(self).__name__}",
+        )
 
     def set_iterations(self, iterations: int) -> None:
         """Of the detector."""
         self._set_iterations(checked_iterations(iterations))
+
+
+class turbo_encoder(code_encoder):
+    """In: information. Out: J·log2 M coded bits, for the encoder."""
+
+
+class turbo_decoder(code_decoder):
+    """In: J·log2 M LLRs, from the decoder. Out: information, as `bits`, `llrs` or `soft-bits`."""
+
+
+class turbo_receiver(code_receiver):
+    """A detector and the turbo decoder in a loop. In: as `decoder`. Out: as `turbo_decoder`.
+
+    Args:
+        outer_iterations: 1, the default, is no feedback.
+        detector, options: as `decoder` takes them.
+    """

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard, cast
 
 from numpy.typing import ArrayLike
 
@@ -10,35 +10,23 @@ from .. import _native
 from .._util import checks
 from ..codebook import CodebookLike, load_codebook
 from ..phy.channels.channel import Channel
-from ..phy.codes.turbo import TurboCode
+from ..phy.codes.adapter import native_code
+from ..phy.codes.framed import FramedCode
 from ..phy.counting import ErrorCounts, from_native
-from ..phy.detectors.detector import GAIN_LAYOUTS, Detector, checked_iterations
 from ..phy.polarization import native_mapping
 from ..phy.transmitter import native_mapper
 
-OUTPUTS = {
-    "bits": _native.DecoderOutput.bits,
-    "llrs": _native.DecoderOutput.llrs,
-    "soft-bits": _native.DecoderOutput.soft_bits,
-}
+
+def _is_code(carrier: object) -> TypeGuard[FramedCode]:
+    """Ours, or a user's that has a `codebook`."""
+    return hasattr(carrier, "frame_bits")
 
 
-def decoder_ports(
-    gains: str, noise_variance: float | None, priors: bool, output: str
-) -> _native.DecoderPorts:
-    return _native.DecoderPorts(
-        checks.choose("gain layout", gains, GAIN_LAYOUTS),
-        None if noise_variance is None else checks.finite("noise_variance", noise_variance),
-        bool(priors),
-        checks.choose("output", output, OUTPUTS),
-    )
-
-
-def _item(carrier: CodebookLike | TurboCode) -> tuple[int, int]:
+def _item(carrier: CodebookLike | FramedCode) -> tuple[int, int]:
     """Users, and the bits of each in an item."""
-    if isinstance(carrier, TurboCode):
+    if _is_code(carrier):
         return carrier.codebook.users, 1
-    book = load_codebook(carrier)
+    book = load_codebook(cast(CodebookLike, carrier))
     return book.users, book.bits_per_codeword
 
 
@@ -46,14 +34,14 @@ class bit_source(_native.BitSource):
     """Seeded random bits for all users. Out: J·log2 M bytes, each 0 or 1.
 
     Args:
-        codebook: or a `TurboCode`, for items of J information bits.
+        codebook: or a code, such as a `TurboCode`, for items of J information bits.
         blocks: how many items to send. The default is an endless stream.
         first_block: where in the seed's sequence to start.
     """
 
     def __init__(
         self,
-        codebook: CodebookLike | TurboCode,
+        codebook: CodebookLike | FramedCode,
         *,
         seed: int = 0,
         blocks: int | None = None,
@@ -66,9 +54,9 @@ class bit_source(_native.BitSource):
             None if blocks is None else checks.integer("blocks", blocks),
             checks.integer("first_block", first_block, most=2**48),
         )
-        if isinstance(codebook, TurboCode):
+        if _is_code(codebook):
             # The error counter holds these bits back until whole batches of frames are decoded.
-            items = 4 * codebook._native.batch_frames * codebook.frame_bits
+            items = 4 * native_code(codebook, codebook.codebook).batch_frames * codebook.frame_bits
             self.set_min_output_buffer(0, (items // 2**14 + 1) * 2**14)
 
 
@@ -118,6 +106,8 @@ class channel(_native.Channel):
 
     In: J·K codewords for an uplink, K·2 Jones values if polarized, otherwise K superimposed values.
     Out: the samples; the gains, except in AWGN; the noise variance. Only the first is required.
+    The noise variance, there and from `noise_variance()`, is what a detector should assume: it
+    includes the channel's `estimation_noise`.
 
     Args:
         rate: information bits over transmitted bits, when there is a channel code.
@@ -140,76 +130,35 @@ class channel(_native.Channel):
         book = load_codebook(codebook)
         n0 = partial(book.noise_variance, rate=rate, stokes_mapping=stokes_mapping)
         first = checks.integer("first_block", first_block, most=2**48)
-        super().__init__(Channel(book, model, **options)._native, n0(ebn0_db), first)
+        own = Channel(book, model, stokes_mapping=stokes_mapping, **options)
+        super().__init__(own._native, n0(ebn0_db), first, own.estimation_noise)
         self._n0 = n0
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
         self.set_noise_variance(self._n0(ebn0_db))
 
 
-class decoder(_native.Decoder):
-    """A `Detector` on a stream.
-
-    In: the samples; then, if asked for and in this order, gains, noise variance and priors.
-    Out: J·log2 M bytes or floats.
-
-    Args:
-        noise_variance: N0. With None, the block has an input for it.
-        gains: `none`, `per-resource` (K, a downlink's) or `per-user` (J·K, an uplink's).
-        priors: whether the block has an input for prior LLRs.
-        output: `bits`; `llrs`, ln P(0)/P(1); or `soft-bits`, with GNU Radio's sign, positive
-            for 1. Soft outputs are extrinsic, while bits take the priors into account.
-        options: for the `Detector`.
-    """
-
-    def __init__(
-        self,
-        codebook: CodebookLike,
-        noise_variance: float | None = None,
-        *,
-        gains: str = "none",
-        priors: bool = False,
-        output: str = "bits",
-        **options: Any,
-    ) -> None:
-        ports = decoder_ports(gains, noise_variance, priors, output)
-        super().__init__(Detector(codebook, **options)._native, ports)
-
-    def set_iterations(self, iterations: int) -> None:
-        self._set_iterations(checked_iterations(iterations))
-
-
-class sic_decoder(decoder):
-    """A `decoder` that cancels the tiers of a `power_domain` codebook, the strongest first."""
-
-    def __init__(
-        self,
-        codebook: CodebookLike,
-        tiers: int,
-        noise_variance: float | None = None,
-        **options: Any,
-    ) -> None:
-        super().__init__(codebook, noise_variance, tiers=tiers, **options)
-
-
 class error_counter(_native.ErrorCounter):
     """In: sent bits, decoded bits. Optional out: the running BER, one float a block.
 
     Args:
-        codebook: or a `TurboCode`, for items of J information bits.
+        codebook: or a code, such as a `TurboCode`, for items of J information bits.
         window: how many blocks the running BER looks back over; 0 for all since `reset()`.
         frame: items that err together. The default is a code's frame, or else 1.
     """
 
     def __init__(
-        self, codebook: CodebookLike | TurboCode, *, window: int = 0, frame: int | None = None
+        self, codebook: CodebookLike | FramedCode, *, window: int = 0, frame: int | None = None
     ) -> None:
         (users, bits), window = _item(codebook), checks.integer("window", window)
-        whole = codebook.frame_bits if isinstance(codebook, TurboCode) else 1
+        whole = codebook.frame_bits if _is_code(codebook) else 1
         frame = checks.integer("frame", whole if frame is None else frame, 1)
         super().__init__(_native.ErrorTally(users, bits, window, frame))
-        self._shape = bits, frame
+        self._shape = bits, frame, _is_code(codebook)
 
     def counts(self) -> ErrorCounts:
-        """Everything counted since the start or `reset()`. Safe while the flowgraph runs."""
+        """Everything counted since the start, or since the first whole frame after `reset()`.
+
+        It is safe while the flowgraph runs.
+        """
         return from_native(self._counts(), *self._shape)

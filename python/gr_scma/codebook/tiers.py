@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 
 from .._util import checks
 from .._util.checks import Array
+from .._util.spelling import option
 from . import Codebook, CodebookLike, load_codebook
 from .rotation import turned
 
 # A 4x6 codebook with M = 4 needs 15 to 18 dB on a resource for BER 1e-4.
 STEP_DB = 20.0
+# The correlation of two users' codewords above which they are one codebook. It leaves room
+# for a weak tier that was saved with four decimals.
+SAME_DIRECTION = 0.9995
 
 
 def _levels_db(tiers: int, step_db: float) -> Array:
@@ -60,6 +64,7 @@ def power_domain(
     ]
     parameters = {
         "codebook": book.name,
+        "tiers": shape[0],
         "powers_db": decibels.tolist(),
         "rotations": angles.tolist(),
     }
@@ -67,10 +72,59 @@ def power_domain(
     return Codebook(words, name=f"{book.name} in {shape[0]} tiers", origin=origin)
 
 
-def tiered(book: Codebook, tiers: int) -> Codebook:
-    """`book` in tiers at the default powers, unless `power_domain` made it."""
-    is_ready = tiers == 1 or book.origin.get("method") == "power-domain"
-    return book if is_ready else power_domain(book, tiers)
+def tier_count(book: Codebook) -> int:
+    """Into how many runs the users fall that differ only in power and rotation.
+
+    Where the origin doesn't say, the codewords do: most file formats keep nothing else.
+    """
+    origin = book.origin
+    if origin.get("method") == "power-domain" and "tiers" in origin.get("parameters", {}):
+        return checks.integer("the codebook's tiers", origin["parameters"]["tiers"], 1)
+    if book.stokes:
+        return 1
+    words = book.codewords.reshape(book.users, -1)
+    directions = words / np.linalg.norm(words, axis=1, keepdims=True)
+    for tiers in range(book.users, 1, -1):
+        if book.users % tiers == 0:
+            runs = directions.reshape(tiers, book.users // tiers, -1)
+            if (abs((runs * runs[0].conj()).sum(2)) > SAME_DIRECTION).all():
+                return tiers
+    return 1
+
+
+def require_tiers(book: Codebook, tiers: int) -> None:
+    """A run of users that is cancelled together must be whole tiers of the codebook."""
+    if tiers > 1 and (own := tier_count(book)) > 1 and own % tiers:
+        raise ValueError(
+            f"{book.name} has {own} tiers already, not {tiers}. Use {option('tiers', own)}, "
+            "or start from the codebook that it was made of"
+        )
+
+
+def tiered(
+    book: Codebook, tiers: int, powers_db: ArrayLike | None = None, network_seed: int | None = None
+) -> Codebook:
+    """`book` in tiers: at these powers, at a random network's, or else as it is if it has tiers
+    already, and at the default powers if not."""
+    require_tiers(book, tiers := checks.integer("tiers", tiers, 1))
+    has_tiers = tiers > 1 and tier_count(book) > 1
+    if powers_db is None and network_seed is None:
+        return book if has_tiers or tiers == 1 else power_domain(book, tiers)
+    if has_tiers:
+        raise ValueError(
+            f"{book.name} has its tiers and their powers already. For other powers, start "
+            "from the codebook that it was made of"
+        )
+    if network_seed is not None:
+        return two_tier_network(book, tiers, seed=network_seed).codebook
+    powers = np.ravel(checks.numbers("powers_db", np.asarray(powers_db), float))
+    if len(powers) not in (tiers, tiers * book.users):
+        raise ValueError(
+            f"{option('powers_db')} has {len(powers)} values, and {option('tiers')} is {tiers}: "
+            f"give one for each tier, or {book.users} for each"
+        )
+    shaped = powers if len(powers) == tiers else powers.reshape(tiers, -1)
+    return power_domain(book, tiers, powers_db=shaped)
 
 
 @dataclass(frozen=True, eq=False)

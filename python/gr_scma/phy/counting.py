@@ -1,5 +1,6 @@
 """Error counts, and the rates and intervals that follow from them."""
 
+import math
 from dataclasses import dataclass
 from operator import add
 
@@ -7,34 +8,77 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._util import checks
+from .._util.checks import Array
+
+
+def _interval(errors: int, squared: int, total: int, trials: int) -> tuple[float, float]:
+    """A 95% interval for errors / total, given the sum over trials of (errors in it)².
+
+    Trials are independent, but the errors within one are not. So this is the Clopper-Pearson
+    interval for the number of independent events that would give the variance seen between
+    trials. With no errors to show that variance, a trial counts as one event, which is the
+    worst case.
+    """
+    from scipy.special import betaincinv
+
+    rate, events = errors / max(total, 1), float(trials)
+    if 0 < rate < 1 and trials > 1:
+        variance = squared - errors**2 / trials
+        events = total / max(variance / (errors * (1 - rate)), 1)
+    wrong, right = events * rate, events * (1 - rate)
+    return (
+        float(betaincinv(wrong, right + 1, 0.025)) if wrong else 0.0,
+        float(betaincinv(wrong + 1, right, 0.975)) if right else 1.0,
+    )
 
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """Errors over some blocks. Counts add with `+`. Rates are 0 before the first block."""
+    """Errors over some blocks. Counts add with `+`. Rates are 0 before the first block.
+
+    A *frame* is what one user sends in a code word or a slow fade, or else in a block. A
+    *trial* is a frame from every user. Trials are independent of each other.
+    """
 
     blocks: int
     bits_per_user: int
     user_bit_errors: tuple[int, ...]
     user_symbol_errors: tuple[int, ...]
     squared_errors: int
-    """Sum over frames of (bit errors in the frame)²."""
+    """Sum over trials of (bit errors in the trial)²."""
     frame: int
-    """Blocks in a frame: those that share a turbo word or a fade."""
+    """Blocks in a frame."""
     user_frame_errors: tuple[int, ...]
+    squared_frame_errors: int = 0
+    """The same for frame errors. Left out, it is the worst case: all users fail together."""
+    coded: bool = False
+    """Whether these are a code's information bits, one in a block. They have no symbols."""
+
+    def __post_init__(self) -> None:
+        if not self.squared_frame_errors:
+            worst = len(self.user_frame_errors) * self.frame_errors
+            object.__setattr__(self, "squared_frame_errors", worst)
 
     @property
-    def frames(self) -> int:
+    def trials(self) -> int:
         return -(-self.blocks // self.frame)
 
     @property
+    def frames(self) -> int:
+        """Of all users together, so that the FER is `frame_errors / frames`."""
+        return self.trials * len(self.user_frame_errors)
+
+    @property
     def frame_errors(self) -> int:
-        """Each user's part of a frame counts alone."""
         return sum(self.user_frame_errors)
 
     @property
     def fer(self) -> float:
-        return self.frame_errors / max(self.frames * len(self.user_frame_errors), 1)
+        return self.frame_errors / max(self.frames, 1)
+
+    @property
+    def user_fer(self) -> tuple[float, ...]:
+        return tuple(errors / max(self.trials, 1) for errors in self.user_frame_errors)
 
     @property
     def bits(self) -> int:
@@ -63,30 +107,20 @@ class ErrorCounts:
 
     @property
     def user_ser(self) -> tuple[float, ...]:
+        """NaN with a code."""
+        if self.coded:
+            return (math.nan,) * len(self.user_symbol_errors)
         return tuple(errors / max(self.blocks, 1) for errors in self.user_symbol_errors)
 
     @property
     def ber_interval(self) -> tuple[float, float]:
-        """A 95% confidence interval for the BER.
+        """At 95%. It allows for errors that come together in a trial."""
+        return _interval(self.bit_errors, self.squared_errors, self.bits, self.trials)
 
-        Frames are independent, but the errors within one are not. So this is the
-        Clopper-Pearson interval for the number of independent bits that would give the
-        variance seen between frames. With no errors to show that variance, a frame counts as
-        one bit, which is the worst case.
-        """
-        from scipy.special import betaincinv
-
-        ber = self.ber
-        trials = float(self.frames)
-        if 0 < ber < 1 and self.frames > 1:
-            variance = self.squared_errors - self.bit_errors**2 / self.frames
-            independent_variance = self.bit_errors * (1 - ber)
-            trials = self.bits / max(variance / independent_variance, 1)
-        wrong, right = trials * ber, trials * (1 - ber)
-        return (
-            float(betaincinv(wrong, right + 1, 0.025)) if wrong else 0.0,
-            float(betaincinv(wrong + 1, right, 0.975)) if right else 1.0,
-        )
+    @property
+    def fer_interval(self) -> tuple[float, float]:
+        """At 95%. It allows for users that fail together."""
+        return _interval(self.frame_errors, self.squared_frame_errors, self.frames, self.trials)
 
     def __add__(self, other: "ErrorCounts") -> "ErrorCounts":
         shapes = [(len(c.user_bit_errors), c.bits_per_user, c.frame) for c in (self, other)]
@@ -102,10 +136,14 @@ class ErrorCounts:
             self.squared_errors + other.squared_errors,
             self.frame,
             tuple(map(add, self.user_frame_errors, other.user_frame_errors)),
+            self.squared_frame_errors + other.squared_frame_errors,
+            self.coded,
         )
 
 
-def from_native(counts: _native.ErrorCounts, bits_per_user: int, frame: int) -> ErrorCounts:
+def from_native(
+    counts: _native.ErrorCounts, bits_per_user: int, frame: int, coded: bool
+) -> ErrorCounts:
     return ErrorCounts(
         counts.blocks,
         bits_per_user,
@@ -114,7 +152,16 @@ def from_native(counts: _native.ErrorCounts, bits_per_user: int, frame: int) -> 
         counts.squared_errors,
         frame,
         tuple(counts.frame_errors),
+        counts.squared_frame_errors,
+        coded,
     )
+
+
+def count_frames(sent: Array, decoded: Array, frame: int, coded: bool) -> ErrorCounts:
+    """Compares (blocks, users, bits a user) arrays, in frames of so many blocks."""
+    _, users, bits = sent.shape
+    tally = _native.ErrorTally(users, bits, 0, frame)
+    return from_native(tally.add(sent, decoded), bits, frame, coded)
 
 
 def count_errors(sent: ArrayLike, decoded: ArrayLike) -> ErrorCounts:
@@ -125,5 +172,4 @@ def count_errors(sent: ArrayLike, decoded: ArrayLike) -> ErrorCounts:
     """
     sent = checks.binary("sent", sent, ("blocks", "users", "bits"))
     decoded = checks.binary("decoded", decoded, sent.shape)
-    _, users, bits = sent.shape
-    return from_native(_native.ErrorTally(users, bits, 0, 1).add(sent, decoded), bits, 1)
+    return count_frames(sent, decoded, frame=1, coded=False)

@@ -1,5 +1,6 @@
 """Bits, codewords and their superposition, on arrays."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -26,16 +27,44 @@ def native_mapper(codebook: Codebook, users: Iterable[int] | int | None) -> _nat
     return _native.CodewordMapper(native_codebook(codebook), indexes)
 
 
+def fresh_seed(rng: np.random.Generator, **replaced: int | None) -> int:
+    """`replaced` are the caller's arguments that `rng` stands in for."""
+    if not isinstance(rng, np.random.Generator):
+        raise ValueError(f"rng must come from numpy.random.default_rng(seed), not be {rng!r}")
+    for name, value in replaced.items():
+        if value:
+            raise ValueError(f"give rng or {name}, not both")
+    return int(rng.integers(2**63))
+
+
+def seeded_bits(seed: int, first: int, count: int, item: tuple[int, ...]) -> Array:
+    """`count` items of this shape from a seed's endless sequence, starting with the `first`."""
+    length = math.prod(item)
+    return _native.random_bits(seed, first * length, count * length).reshape(count, *item)
+
+
 def random_bits(
-    codebook: CodebookLike, blocks: int, *, seed: int = 0, first_block: int = 0
+    codebook: CodebookLike,
+    blocks: int,
+    *,
+    seed: int = 0,
+    first_block: int = 0,
+    rng: np.random.Generator | None = None,
 ) -> Array:
-    """The bits that `bit_source` sends: uint8, (blocks, J, log2 M)."""
+    """Random bits for all users: uint8, (blocks, J, log2 M).
+
+    Each call with `rng` draws fresh ones. Without it, they are those that `bit_source` sends
+    for the same `seed` and `first_block`.
+    """
     book = load_codebook(codebook)
-    blocks = checks.integer("blocks", blocks, most=2**40)
-    first = checks.integer("first_block", first_block, most=2**48)
-    length = book.bits_per_block
-    bits = _native.random_bits(checks.integer("seed", seed), first * length, blocks * length)
-    return bits.reshape(blocks, book.users, book.bits_per_codeword)
+    if rng is not None:
+        seed = fresh_seed(rng, seed=seed, first_block=first_block)
+    return seeded_bits(
+        checks.integer("seed", seed),
+        checks.integer("first_block", first_block, most=2**48),
+        checks.integer("blocks", blocks, most=2**40),
+        (book.users, book.bits_per_codeword),
+    )
 
 
 def encode(

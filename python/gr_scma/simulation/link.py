@@ -202,6 +202,6 @@ class Chain:
         counts = self.counter.counts()
         if counts.blocks != self.frames * counts.frame:
             raise RuntimeError(
-                f"the flowgraph stopped after {counts.frames} of {self.frames} frames"
+                f"the flowgraph stopped after {counts.trials} of {self.frames} frames"
             )
         return counts

@@ -39,7 +39,7 @@ def point_json(link: Link, point: Point) -> dict[str, Any]:
     names = (*RATES, *FRAME_RATES, "user_ber", "user_ser")
     return {
         "ebn0_db": point.ebn0_db,
-        "blocks": counts.frames * link.frame_blocks,
+        "blocks": counts.trials * link.frame_blocks,
         **{name: getattr(counts, name) for name in names},
         "tier_ber": np.reshape(counts.user_ber, (link.tiers, -1)).mean(1).tolist(),
         "seconds": point.seconds,
@@ -54,7 +54,8 @@ def _json(curves: Sequence[Curve]) -> bytes:
             "codebook": book.name,
             "settings": settings(curve.link),
             "points": [
-                point_json(curve.link, point) | {"counts": dataclasses.asdict(point.counts)}
+                point_json(curve.link, point)
+                | {"counts": dict([*dataclasses.asdict(point.counts).items()][:7])}
                 for point in curve.points
             ],
             "codebook_file": json.loads(

@@ -88,7 +88,7 @@ class Study:
         if not 0 < checks.finite("the target BER", ber) < 0.5:
             raise ValueError(f"the target BER must be above 0 and below 0.5, not {ber:g}")
         first = self.point(curve, start, dataclasses.replace(limits, blocks=1)).counts
-        block_bits = first.bits / first.frames / curve.link.frame_blocks
+        block_bits = first.bits / first.trials / curve.link.frame_blocks
         # A bad frame brings many bit errors at once.
         burst = max(first.frame * first.bits_per_user / 25, 1)
 

@@ -47,10 +47,10 @@ class Limits:
     def progress(self, link: Link, point: Point) -> float:
         counts = point.counts
         # All users of one frame can fail together, and a few frames give no interval.
-        seen = min(counts.frame_errors, counts.frames)
+        seen = min(counts.frame_errors, counts.trials)
         frames = seen / self.frame_errors if counts.frame > 1 else math.inf
         errors = min(counts.bit_errors / self.errors, frames)
-        return max(errors, counts.frames / self.frames(link), point.seconds / self.seconds)
+        return max(errors, counts.trials / self.frames(link), point.seconds / self.seconds)
 
 
 def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
@@ -92,7 +92,7 @@ def run_point(
 ) -> Point:
     """Adds units in order, to `point` if there is one. Units that ran ahead are dropped."""
     started = time.perf_counter() - (point.seconds if point else 0)
-    plan = units(link, point.counts.frames if point else 0, limits.frames(link))
+    plan = units(link, point.counts.trials if point else 0, limits.frames(link))
     running: deque[Future[ErrorCounts]] = deque()
     try:
         while not point or limits.progress(link, point) < 1:

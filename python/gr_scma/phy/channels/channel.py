@@ -1,7 +1,9 @@
-"""Channel models."""
+"""The built-in channel models."""
 
 import math
-from typing import NamedTuple
+import warnings
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,59 +11,82 @@ from numpy.typing import ArrayLike
 from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
-from ...codebook import Codebook, CodebookLike, load_codebook
+from ...codebook import CodebookLike, load_codebook
 from ...codebook.gains import GainsLike, fixed_gains
+from ..observation import checked_antennas, gain_shapes, sample_shape
+from ..polarization import to_jones
+from ..protocols import NativePart
+from ..transmitter import fresh_seed, superpose
 
 
 class Model(NamedTuple):
+    label: str
     fading: _native.Fading
     gain_layout: str
+    settings: tuple[str, ...] = ()
+    """The link settings that it uses, besides the antennas and the seed."""
     polarized: bool = False
 
 
+_FIXED = ("gains", "estimation_error")
+_FADING = ("fading", "estimation_error")
+_POLARIZED = ("xpd_db", "equal_energy", "stokes_mapping", "estimation_error")
+_Fading = _native.Fading
 MODELS = {
-    "awgn": Model(_native.Fading.none, "none"),
-    "rayleigh-uplink": Model(_native.Fading.rayleigh, "per-user"),
-    "rayleigh-downlink": Model(_native.Fading.rayleigh, "per-resource"),
-    "fixed-uplink": Model(_native.Fading.fixed, "per-user"),
-    "fixed-downlink": Model(_native.Fading.fixed, "per-resource"),
-    "polarized-awgn": Model(_native.Fading.fixed, "per-resource", polarized=True),
-    "polarized-rayleigh": Model(_native.Fading.rayleigh, "per-resource", polarized=True),
+    "awgn": Model("AWGN", _Fading.none, "none"),
+    "rayleigh-uplink": Model("Rayleigh uplink", _Fading.rayleigh, "per-user", _FADING),
+    "rayleigh-downlink": Model("Rayleigh downlink", _Fading.rayleigh, "per-resource", _FADING),
+    "fixed-uplink": Model("Fixed uplink", _Fading.fixed, "per-user", _FIXED),
+    "fixed-downlink": Model("Fixed downlink", _Fading.fixed, "per-resource", _FIXED),
+    "polarized-awgn": Model("Polarized AWGN", _Fading.fixed, "per-resource", _POLARIZED, True),
+    "polarized-rayleigh": Model(
+        "Polarized Rayleigh", _Fading.rayleigh, "per-resource", ("fading", *_POLARIZED), True
+    ),
 }
 
+REPEATED = (
+    "this Channel has just repeated its noise and fading. In a loop, pass "
+    "rng=numpy.random.default_rng(seed), made once before it. To repeat on purpose, pass "
+    "first_block=0"
+)
 
-def sample_shape(book: Codebook, antennas: int) -> tuple[int, ...]:
-    """Of one block at the receiver."""
-    if book.stokes:
-        return (book.resources, 2)
-    return (book.resources, antennas) if antennas > 1 else (book.resources,)
 
-
-def _cross_power(model: str, xpd_db: float | None) -> float:
+def _cross_power(name: str, xpd_db: float | None) -> float:
+    model = MODELS[name]
     if xpd_db is None:
-        return 0.0 if model == "polarized-awgn" else 1.0
-    if not MODELS[model].polarized:
-        raise ValueError(f"{model} has no cross-polar discrimination: use a polarized channel")
+        return 1.0 if model.fading == _Fading.rayleigh else 0.0
+    if not model.polarized:
+        raise ValueError(f"{name} has no cross-polar discrimination: use a polarized channel")
     if not float(xpd_db) >= -100:
         raise ValueError(f"the cross-polar discrimination must be -100 dB or more, not {xpd_db}")
     return 10 ** (-float(xpd_db) / 10)
 
 
-class Channel:
+def leakage_gain_db(name: str, xpd_db: float | None, equal_energy: bool) -> float:
+    """How much more energy a polarized channel delivers than it is sent."""
+    if equal_energy or MODELS[name].fading != _Fading.rayleigh:
+        return 0.0
+    return 10 * math.log10(1 + _cross_power(name, xpd_db))
+
+
+class Channel(NativePart):
     """Gains, then complex Gaussian noise on each antenna. Rayleigh gains are CN(0, 1).
 
     Args:
         model: `awgn`, `rayleigh-uplink`, `rayleigh-downlink`, `fixed-uplink`, `fixed-downlink`,
             `polarized-awgn` or `polarized-rayleigh`. An uplink has a gain for each user and
-            resource, so it takes the users' codewords and adds them itself. The polarized
-            models take Jones vectors, and the others the superposition.
+            resource, and the others one for each resource.
         gains: for the fixed models: (J, K) or `dong` on the uplink, (K,) on the downlink.
         antennas: above 1, samples and gains get a last axis of this length.
         flat: whether a user's Rayleigh gains are the same on all its resources.
         coherence: for how many blocks Rayleigh gains stay the same.
         xpd_db: cross-polar discrimination: a co-polar gain's power over a cross-polar one's.
             The default is 0 dB in fading, and no leakage in AWGN.
+        equal_energy: scale polarized fading so that leakage adds no energy, as in AWGN.
+            Otherwise its co-polar gains have power 1, and an XPD of 0 dB adds 3 dB.
+        stokes_mapping: the transmitter's, which decides the energy sent.
         estimation_error: variance of the complex Gaussian error on the reported gains.
+            Tell the detector `n0 + estimation_noise`.
         seed: with the block's index, this decides every random number.
     """
 
@@ -75,63 +100,142 @@ class Channel:
         flat: bool = False,
         coherence: int = 1,
         xpd_db: float | None = None,
+        equal_energy: bool = False,
+        stokes_mapping: str = "root",
         estimation_error: float = 0.0,
         seed: int = 0,
     ) -> None:
-        book = load_codebook(codebook)
-        fading, layout, polarized = checks.choose("channel", model, MODELS)
-        antennas = checks.integer("antennas", antennas, 1, 16)
-        if book.stokes and not polarized:
+        self._codebook = book = load_codebook(codebook)
+        self._model = checks.choose("channel", model, MODELS)
+        self._name = model
+        self._options: dict[str, Any] = {
+            "gains": gains,
+            "antennas": checked_antennas(antennas),
+            "flat": bool(flat),
+            "coherence": checks.integer("coherence", coherence, 1),
+            "xpd_db": xpd_db,
+            "equal_energy": bool(equal_energy),
+            "stokes_mapping": stokes_mapping,
+            "estimation_error": checks.finite("estimation_error", estimation_error),
+            "seed": checks.integer("seed", seed),
+        }
+        if book.stokes and not self._model.polarized:
             raise ValueError(
                 f"{book.name} is a Stokes codebook, so it needs the channel polarized-awgn or "
                 "polarized-rayleigh"
             )
-        if polarized and (not book.stokes or antennas > 1):
+        if self._model.polarized and (not book.stokes or self.antennas > 1):
             raise ValueError(
                 f"{model} carries a Stokes codebook, such as lei-3d, to one dual-polarized antenna"
             )
-        users = (book.users,) if layout == "per-user" else ()
-        jones = (2,) if polarized else ()
-        self._received = sample_shape(book, antennas)
-        self._sent = (*users, book.resources, *jones)
-        self._gains = None if layout == "none" else (*users, *self._received, *jones)
+        if equal_energy and not self._model.polarized:
+            raise ValueError(f"equal_energy is for the polarized channels, not for {model}")
+        self._gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
+        self._native  # noqa: B018 (making it checks the other settings)
 
-        cross = _cross_power(model, xpd_db)
-        if (gains is None) == model.startswith("fixed"):
-            raise ValueError(
-                f"the {model} channel needs gains, of shape {self._gains}"
-                if gains is None
-                else f"{model} takes no gains: use fixed-uplink or fixed-downlink"
+    # Calls with neither `rng` nor `first_block`. A copy starts again from 0.
+    _plain_calls = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_plain_calls": 0}
+
+    @property
+    def antennas(self) -> int:
+        return self._options["antennas"]
+
+    @property
+    def coherence(self) -> int:
+        """Blocks that share a fade."""
+        return self._options["coherence"]
+
+    @property
+    def gain_layout(self) -> str:
+        """`none`, `per-resource` or `per-user`, as the decoder block's `gains` takes it."""
+        return self._model.gain_layout
+
+    @property
+    def estimation_noise(self) -> float:
+        """What wrong gains add to a sample's noise: the estimation error times the mean
+        energy on a resource."""
+        book, error = self._codebook, self._options["estimation_error"]
+        energy_per_bit = book.noise_variance(0, stokes_mapping=self._options["stokes_mapping"])
+        return error * energy_per_bit * book.bits_per_block / book.resources
+
+    def _fixed_gains(self, cross: float) -> list[complex]:
+        gains, takes_gains = self._options["gains"], "gains" in self._model.settings
+        if takes_gains and gains is None:
+            raise ValueError(f"the {self._name} channel needs gains, of shape {self._gain_shape}")
+        if gains is not None and not takes_gains:
+            raise ValueError(f"{self._name} takes no gains: use fixed-uplink or fixed-downlink")
+        if self._model.fading != _Fading.fixed:
+            return []
+        if self._model.polarized:
+            coupling = np.sqrt(np.array([[1, cross], [cross, 1]]) / (1 + cross))
+            gains = [coupling] * self._codebook.resources
+        return fixed_gains(gains, self._gain_shape or ()).ravel().tolist()
+
+    @cached_property
+    def _native(self) -> _native.ChannelModel:
+        book, model, options = self._codebook, self._model, self._options
+        cross = _cross_power(self._name, options["xpd_db"])
+        return _native.ChannelModel(
+            _native.ChannelOptions(
+                book.resources,
+                book.users if model.gain_layout == "per-user" else 1,
+                2 if model.polarized else self.antennas,
+                2 if model.polarized else 1,
+                model.fading,
+                options["flat"],
+                self.coherence,
+                cross,
+                self._fixed_gains(cross),
+                options["estimation_error"],
+                options["seed"],
+                options["equal_energy"],
             )
-        if model == "polarized-awgn":
-            gains = [np.sqrt(np.array([[1, cross], [cross, 1]]) / (1 + cross))] * book.resources
-        fixed = [] if gains is None else fixed_gains(gains, self._gains or ()).ravel().tolist()
-        options = _native.ChannelOptions(
-            book.resources,
-            math.prod(users),
-            2 if polarized else antennas,
-            math.prod(jones),
-            fading,
-            bool(flat),
-            checks.integer("coherence", coherence, 1),
-            cross,
-            fixed,
-            checks.finite("estimation_error", estimation_error),
-            checks.integer("seed", seed),
         )
-        self._native = _native.ChannelModel(options)
+
+    def _on_the_air(self, sent: ArrayLike) -> Array:
+        book = self._codebook
+        users = ("blocks", book.users, book.resources)
+        if self.gain_layout == "per-user":
+            return checks.shaped("sent", sent, np.complex64, users)
+        if not self._model.polarized:
+            sent = checks.shaped("sent", sent, np.complex64, ("blocks", book.resources), users)
+            return superpose(sent) if sent.ndim == 3 else sent
+        if np.ndim(sent) == 4:
+            vectors = checks.shaped("sent", sent, np.float32, (*users, 3))
+            return to_jones(superpose(vectors), self._options["stokes_mapping"])
+        return checks.shaped("sent", sent, np.complex64, ("blocks", book.resources, 2))
 
     def apply(
-        self, sent: ArrayLike, n0: float, *, first_block: int = 0
+        self,
+        sent: ArrayLike,
+        n0: float,
+        *,
+        first_block: int | None = None,
+        rng: np.random.Generator | None = None,
     ) -> tuple[Array, Array | None]:
         """Returns the received samples and the gains, as `Detector.llrs` takes them.
 
-        `sent` is (blocks, J, K) on an uplink, (blocks, K, 2) if polarized, and otherwise
-        (blocks, K). AWGN has None for gains. The same `first_block` gives the same noise and
-        fading, so advance it to continue a stream.
+        Args:
+            sent: the users' codewords, as `encode` gives them. A downlink also takes their
+                superposition, (blocks, K), or if polarized its Jones vectors, (blocks, K, 2).
+            n0: variance of the complex noise on one sample.
+            rng: each call with it draws fresh noise and fading.
+            first_block: without `rng`, where in the seed's sequence to start. The same
+                number gives the same noise and fading, and the default is 0.
         """
-        sent = checks.shaped("sent", sent, np.complex64, ("blocks", *self._sent))
-        first = checks.integer("first_block", first_block, most=2**48)
-        received, gains = self._native.apply(sent, checks.finite("n0", n0), first)
-        received = received.reshape(len(sent), *self._received)
-        return received, None if self._gains is None else gains.reshape(len(sent), *self._gains)
+        sent, model = self._on_the_air(sent), self._native
+        if rng is not None:
+            model = model.reseeded(fresh_seed(rng, first_block=first_block))
+        elif first_block is None:
+            self._plain_calls += 1
+            if self._plain_calls == 2:
+                warnings.warn(REPEATED, stacklevel=2)
+        first = checks.integer("first_block", first_block or 0, most=2**48)
+        received, gains = model.apply(sent, checks.finite("n0", n0), first)
+        received = received.reshape(len(sent), *sample_shape(self._codebook, self.antennas))
+        if self._gain_shape is None:
+            return received, None
+        return received, gains.reshape(len(sent), *self._gain_shape)

@@ -1,18 +1,18 @@
 """The LTE turbo code on SCMA blocks."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
 from ... import _native
 from ..._util import checks
-from ..._util.checks import Array
-from ...codebook import Codebook, CodebookLike, load_codebook
-from ..detectors.detector import Detector
+from ...codebook import CodebookLike
+from .framed import FramedCode
 
 TURBO_ALGORITHMS = {"max-log": False, "log-map": True}
+# One trellis step of both component decoders, in a detector's hypothesis updates.
+STEP_COSTS = {"max-log": 30, "log-map": 200}
 
 
-class TurboCode:
+class TurboCode(FramedCode):
     """Frames of one turbo word for each user, rate-matched and interleaved onto SCMA blocks.
 
     Args:
@@ -24,6 +24,7 @@ class TurboCode:
         iterations: of the decoder, at most.
         early_stopping: stop a word once both component decoders agree on every bit.
 
+    >>> import numpy as np
     >>> code = TurboCode("li-4x6", frame_bits=40, rate=1 / 2)
     >>> coded = code.encode(np.ones((3, 6, 40)))
     >>> coded.shape
@@ -43,84 +44,28 @@ class TurboCode:
         iterations: int = 6,
         early_stopping: bool = True,
     ) -> None:
-        self._codebook = book = load_codebook(codebook)
-        self._frame_bits = checks.integer("frame_bits", frame_bits, 0, 2**31 - 1)
-        options = _native.TurboOptions(
-            self._frame_bits,
-            checks.finite("the code rate", rate),
-            bool(across_users),
-            checks.integer("turbo iterations", iterations, 1, 100),
-            checks.choose("turbo decoder", algorithm, TURBO_ALGORITHMS),
-            bool(early_stopping),
+        super().__init__(
+            codebook,
+            frame_bits=checks.integer("frame_bits", frame_bits, 0, 2**31 - 1),
+            rate=checks.finite("the code rate", rate),
+            across_users=bool(across_users),
+            algorithm=algorithm,
+            iterations=checks.integer("turbo iterations", iterations, 1, 100),
+            early_stopping=bool(early_stopping),
         )
-        self._native = _native.TurboCode(book.users, book.bits_per_codeword, options)
 
-    def __str__(self) -> str:
-        return f"{self.frame_bits} bits, rate {self.rate:.3g}"
-
-    @property
-    def codebook(self) -> Codebook:
-        return self._codebook
-
-    @property
-    def frame_bits(self) -> int:
-        return self._frame_bits
-
-    @property
-    def frame_blocks(self) -> int:
-        """SCMA blocks in a frame."""
-        return self._native.frame_blocks
+    def _make_native(self, **options: Any) -> _native.FrameCode:
+        chosen = _native.TurboOptions(
+            options["frame_bits"],
+            options["rate"],
+            options["across_users"],
+            options["iterations"],
+            checks.choose("turbo decoder", options["algorithm"], TURBO_ALGORITHMS),
+            options["early_stopping"],
+        )
+        return _native.TurboCode(*self._block, chosen)
 
     @property
-    def rate(self) -> float:
-        """After rounding. Give this to `noise_variance` or the channel block."""
-        return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
-
-    def encode(self, bits: ArrayLike) -> Array:
-        """(frames, J, frame_bits) to (blocks, J, log2 M), for `gr_scma.encode`."""
-        bits = checks.binary("bits", bits, ("frames", self.codebook.users, self.frame_bits))
-        return self._native.encode(bits).reshape(-1, *self._block)
-
-    def decode(self, llrs: ArrayLike) -> Array:
-        """From a detector's LLRs to the information bits', (frames, J, frame_bits)."""
-        return self._information(self._native.decode(self._frames(llrs), False)[0])
-
-    def extrinsic(self, llrs: ArrayLike) -> Array:
-        """What decoding adds to each of a detector's LLRs. These are its next priors."""
-        return self._native.decode(self._frames(llrs), True)[1].reshape(-1, *self._block)
-
-    def receive(
-        self,
-        detector: Detector,
-        y: ArrayLike,
-        n0: ArrayLike,
-        gains: ArrayLike | None = None,
-        *,
-        outer_iterations: int = 1,
-    ) -> Array:
-        """Detects and decodes in turn, and returns what `decode` does. 1 is no feedback."""
-        observed = detector._observed(y, n0, gains, None)
-        self._require_whole(len(observed[0]))
-        return self._information(self._receiver(detector, outer_iterations).receive(observed))
-
-    @property
-    def _block(self) -> tuple[int, int]:
-        return self.codebook.users, self.codebook.bits_per_codeword
-
-    def _receiver(self, detector: Detector, outer_iterations: int) -> _native.IterativeReceiver:
-        outer = checks.integer("outer iterations", outer_iterations, 1, 100)
-        return _native.IterativeReceiver(detector._native, self._native, outer)
-
-    def _require_whole(self, blocks: int) -> None:
-        if over := blocks % self.frame_blocks:
-            raise ValueError(
-                f"a frame has {self.frame_blocks} blocks, so {blocks} leave {over} over"
-            )
-
-    def _frames(self, llrs: ArrayLike) -> Array:
-        llrs = checks.shaped("llrs", llrs, np.float32, ("blocks", *self._block))
-        self._require_whole(len(llrs))
-        return llrs.reshape(-1, self.frame_blocks, *self._block)
-
-    def _information(self, llrs: Array) -> Array:
-        return llrs.reshape(-1, self.codebook.users, self.frame_bits)
+    def _cost(self) -> int:
+        steps = self.codebook.users * self.frame_bits * self._options["iterations"]
+        return steps * STEP_COSTS[self._options["algorithm"]]

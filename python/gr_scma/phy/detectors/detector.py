@@ -1,36 +1,31 @@
 """Multi-user detection on arrays."""
 
-import numpy as np
+from functools import cached_property
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
-from ...codebook import CodebookLike, load_codebook
-from ..channels.channel import sample_shape
+from ...codebook import Codebook, CodebookLike, load_codebook
+from ...codebook.tiers import require_tiers
+from ..observation import checked_antennas, observed
 from ..polarization import native_mapping
+from ..protocols import NativePart
 from ..transmitter import native_codebook
 
-ALGORITHMS = {
-    "mpa": _native.Algorithm.mpa,
-    "max-log": _native.Algorithm.max_log,
-    "epa": _native.Algorithm.epa,
-    "ml": _native.Algorithm.ml,
-}
+# What each can do is in lib/detect/algorithms.cc.
+ALGORITHMS = {each.name: each for each in _native.algorithms()}
 SCHEDULES = {"flooding": _native.Schedule.flooding, "serial": _native.Schedule.serial}
 CANCELLATIONS = {"soft": _native.Cancellation.soft, "hard": _native.Cancellation.hard}
-GAIN_LAYOUTS = {
-    "none": _native.GainLayout.none,
-    "per-resource": _native.GainLayout.per_resource,
-    "per-user": _native.GainLayout.per_user,
-}
 
 
 def checked_iterations(iterations: int) -> int:
     return checks.integer("iterations", iterations, 1, 1000)
 
 
-class Detector:
+class Detector(NativePart):
     """Finds every user's bits.
 
     Args:
@@ -49,6 +44,7 @@ class Detector:
         cancellation: subtract a tier's `soft` posterior means, or its `hard` decisions.
         passes: over the tiers. Later ones also subtract the weaker tiers.
 
+    >>> import numpy as np
     >>> detector = Detector("huawei")
     >>> detector.llrs(np.ones((5, 4)), n0=0.1).shape
     (5, 6, 2)
@@ -69,20 +65,49 @@ class Detector:
         passes: int = 1,
     ) -> None:
         self._codebook = load_codebook(codebook)
-        antennas = checks.integer("antennas", antennas, 1, 16)
-        self._samples = sample_shape(self._codebook, antennas)
-        options = _native.DetectorOptions(
-            checks.choose("detector", algorithm, ALGORITHMS),
-            checked_iterations(iterations),
-            checks.choose("schedule", schedule, SCHEDULES),
-            bool(early_stopping),
-            antennas,
-            native_mapping(stokes_mapping),
-            checks.integer("tiers", tiers, 1, self._codebook.users),
-            checks.choose("cancellation", cancellation, CANCELLATIONS),
-            checks.integer("passes", passes, 1, 100),
+        self._options: dict[str, Any] = {
+            "algorithm": algorithm,
+            "iterations": checked_iterations(iterations),
+            "schedule": schedule,
+            "early_stopping": bool(early_stopping),
+            "antennas": checked_antennas(antennas),
+            "stokes_mapping": stokes_mapping,
+            "tiers": checks.integer("tiers", tiers, 1, self._codebook.users),
+            "cancellation": cancellation,
+            "passes": checks.integer("passes", passes, 1, 100),
+        }
+        require_tiers(self._codebook, self._options["tiers"])
+        self._native  # noqa: B018 (making it checks the other settings)
+
+    def _native_for(self, book: Codebook, antennas: int) -> _native.Detector:
+        if book.codewords.shape != self._codebook.codewords.shape:
+            raise ValueError(
+                f"the detector and the link are for different codebooks: {self._codebook!r} "
+                f"and {book!r}"
+            )
+        if antennas != self.antennas:
+            raise ValueError(f"the detector is for {self.antennas} antennas, not {antennas}")
+        return self._native
+
+    @cached_property
+    def _native(self) -> _native.Detector:
+        options = self._options
+        chosen = _native.DetectorOptions(
+            checks.choose("detector", options["algorithm"], ALGORITHMS).algorithm,
+            options["iterations"],
+            checks.choose("schedule", options["schedule"], SCHEDULES),
+            options["early_stopping"],
+            options["antennas"],
+            native_mapping(options["stokes_mapping"]),
+            options["tiers"],
+            checks.choose("cancellation", options["cancellation"], CANCELLATIONS),
+            options["passes"],
         )
-        self._native = _native.Detector(native_codebook(self._codebook), options)
+        return _native.Detector(native_codebook(self._codebook), chosen)
+
+    @property
+    def antennas(self) -> int:
+        return self._options["antennas"]
 
     @property
     def hypotheses(self) -> int:
@@ -108,25 +133,6 @@ class Detector:
                 codebook, (blocks, K, 2 received, 2 sent).
             priors: LLRs, (blocks, J, log2 M). The result is then extrinsic.
         """
-        llrs = self._native.detect(self._observed(y, n0, gains, priors))
-        return llrs.reshape(-1, self._codebook.users, self._codebook.bits_per_codeword)
-
-    def _observed(
-        self, y: ArrayLike, n0: ArrayLike, gains: ArrayLike | None, priors: ArrayLike | None
-    ) -> "_native.Observed":
         book = self._codebook
-        y = checks.shaped("y", y, np.complex64, ("blocks", *self._samples))
-        noise = checks.shaped("n0", n0, np.float32, (), (len(y),))
-        if len(bad := noise[~(np.isfinite(noise) & (noise > 0))]):
-            raise ValueError(f"the noise variance n0 must be positive and finite, not {bad[0]:g}")
-        layout = "none"
-        if gains is not None:
-            per_user = (len(y), book.users, *self._samples)
-            shapes = [(*y.shape, 2)] if book.stokes else [per_user, y.shape]
-            gains = checks.shaped("gains", gains, np.complex64, *shapes)
-            layout = "per-resource" if gains.shape == shapes[-1] else "per-user"
-        if priors is not None:
-            shape = (len(y), book.users, book.bits_per_codeword)
-            priors = checks.shaped("priors", priors, np.float32, shape)
-        common, each = (0.0, noise) if noise.ndim else (float(noise), None)
-        return y, common, each, gains, GAIN_LAYOUTS[layout], priors
+        llrs = self._native.detect(observed(book, self.antennas, y, n0, gains, priors))
+        return llrs.reshape(-1, book.users, book.bits_per_codeword)

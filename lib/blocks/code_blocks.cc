@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "require.h"
-#include <gnuradio/scma/turbo_blocks.h>
+#include <gnuradio/scma/code_blocks.h>
 
 namespace gr::scma {
 namespace {
@@ -17,7 +17,7 @@ void transpose(
                 *out++ = convert(in[row * columns + column]);
 }
 
-void deliver(const turbo_code& code,
+void deliver(const frame_code& code,
              decoder_output output,
              const float* llrs,
              size_t frames,
@@ -35,59 +35,63 @@ void deliver(const turbo_code& code,
         });
 }
 
-size_t batch_bits(const turbo_code& code)
+size_t batch_bits(const frame_code& code)
 {
-    return code.batch_frames() * code.users() * code.frame_bits();
+    return code.batch_frames() * code.information_length();
 }
 
 } // namespace
 
-turbo_encoder::turbo_encoder(const turbo_code& code)
-    : frame_block("scma_turbo_encoder",
-                  { code.users() },
-                  code.frame_bits(),
-                  code.block_bits(),
-                  code.frame_blocks(),
-                  code.batch_frames()),
+code_encoder::code_encoder(std::shared_ptr<const frame_code> code,
+                           const std::string& name)
+    : frame_block(name,
+                  { code->users() },
+                  code->frame_bits(),
+                  code->block_bits(),
+                  code->frame_blocks(),
+                  code->batch_frames()),
       d_code(code),
-      d_information(batch_bits(code))
+      d_information(batch_bits(*code))
 {
 }
 
-void turbo_encoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
+void code_encoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
 {
     transpose(static_cast<const uint8_t*>(in[0]),
               frames,
-              d_code.frame_bits(),
-              d_code.users(),
+              d_code->frame_bits(),
+              d_code->users(),
               d_information.data(),
               [](uint8_t bit) { return bit; });
-    d_code.encode(d_information.data(), static_cast<uint8_t*>(out), frames);
+    d_code->encode(d_information.data(), static_cast<uint8_t*>(out), frames);
 }
 
-turbo_decoder::turbo_decoder(const turbo_code& code, decoder_output output)
-    : frame_block("scma_turbo_decoder",
-                  { sizeof(float) * code.block_bits() },
-                  code.frame_blocks(),
-                  value_size(output) * code.users(),
-                  code.frame_bits(),
-                  code.batch_frames()),
+code_decoder::code_decoder(std::shared_ptr<const frame_code> code,
+                           decoder_output output,
+                           const std::string& name)
+    : frame_block(name,
+                  { sizeof(float) * code->block_bits() },
+                  code->frame_blocks(),
+                  value_size(output) * code->users(),
+                  code->frame_bits(),
+                  code->batch_frames()),
       d_code(code),
       d_output(output),
-      d_information(batch_bits(code))
+      d_information(batch_bits(*code))
 {
 }
 
-void turbo_decoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
+void code_decoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
 {
-    d_code.decode(
+    d_code->decode(
         static_cast<const float*>(in[0]), d_information.data(), nullptr, frames);
-    deliver(d_code, d_output, d_information.data(), frames, out);
+    deliver(*d_code, d_output, d_information.data(), frames, out);
 }
 
-turbo_receiver::turbo_receiver(const iterative_receiver& receiver,
-                               const decoder_ports& ports)
-    : frame_block("scma_turbo_receiver",
+code_receiver::code_receiver(const iterative_receiver& receiver,
+                             const decoder_ports& ports,
+                             const std::string& name)
+    : frame_block(name,
                   sizes(receiver.engine(), ports),
                   receiver.code().frame_blocks(),
                   value_size(ports.output) * receiver.code().users(),
@@ -97,12 +101,10 @@ turbo_receiver::turbo_receiver(const iterative_receiver& receiver,
       d_receiver(receiver),
       d_information(batch_bits(receiver.code()))
 {
-    require(!ports.priors, "the turbo receiver makes its own priors");
+    require(!ports.priors, "a receiver with feedback makes its own priors");
 }
 
-void turbo_receiver::process(size_t frames,
-                             const gr_vector_const_void_star& in,
-                             void* out)
+void code_receiver::process(size_t frames, const gr_vector_const_void_star& in, void* out)
 {
     d_receiver.receive(observe(frames * d_receiver.code().frame_blocks(), in),
                        d_information.data());

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "factor_graph.h"
+#include "detect/factor_graph.h"
 #include "require.h"
+#include <gnuradio/scma/algorithms.h>
 
 #include <algorithm>
 
@@ -60,10 +61,9 @@ double mpa_hypotheses(const codebook& book)
     return total;
 }
 
-void require_affordable(const codebook& book, algorithm kind)
+void require_affordable(const codebook& book, bool exact)
 {
     const double sparse = mpa_hypotheses(book);
-    const bool exact = kind == algorithm::ml;
     const double needed = exact ? std::pow(book.size(), book.users()) : sparse;
     require(needed <= max_hypotheses,
             exact ? "the system is too large for ml: "
@@ -87,10 +87,12 @@ factor_graph::factor_graph(const codebook& book, const detector_options& options
       antennas(book.is_stokes() ? 2 : options.antennas),
       edges_of_user(users)
 {
-    const bool tabled = options.algorithm != algorithm::epa;
+    const algorithm_traits& kind = traits_of(options.algorithm);
+    const bool tabled = kind.is(algorithm_traits::tabled);
+    const bool joint = kind.is(algorithm_traits::joint);
     if (tabled)
-        require_affordable(book, options.algorithm);
-    const int span = options.algorithm == algorithm::ml ? resources : 1;
+        require_affordable(book, joint);
+    const int span = joint ? resources : 1;
     for (int resource = 0; resource < resources; resource += span)
         add_node(book, resource, span, tabled);
     if (book.is_stokes())

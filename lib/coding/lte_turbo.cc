@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "coding/trellis.h"
 #include "require.h"
-#include "turbo/trellis.h"
 #include <gnuradio/scma/turbo_code.h>
 
 #include <algorithm>

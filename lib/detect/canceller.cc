@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "canceller.h"
+#include "detect/canceller.h"
 #include "require.h"
 
 #include <algorithm>

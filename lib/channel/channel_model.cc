@@ -39,6 +39,13 @@ channel_model::channel_model(channel_options options) : d_options(std::move(opti
         require(std::isfinite(std::norm(gain)), "the gains must be finite");
 }
 
+channel_model channel_model::reseeded(uint64_t seed) const
+{
+    channel_model other = *this;
+    other.d_options.seed = seed;
+    return other;
+}
+
 void channel_model::draw_gains(gr_complex* gains,
                                uint64_t first_block,
                                size_t blocks) const
@@ -71,10 +78,14 @@ void channel_model::draw_gains(gr_complex* gains,
         }
     }
     if (d_options.polarizations == 2) {
-        const float leak = std::sqrt(d_options.cross_variance);
+        const float direct =
+            d_options.equal_energy ? 1 / std::sqrt(1 + d_options.cross_variance) : 1;
+        const float leak = direct * std::sqrt(d_options.cross_variance);
         for (size_t matrix = 0; matrix < blocks * length; matrix += 4) {
+            gains[matrix] *= direct;
             gains[matrix + 1] *= leak;
             gains[matrix + 2] *= leak;
+            gains[matrix + 3] *= direct;
         }
     }
 }

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "arrays.h"
+#include "callback.h"
+#include <gnuradio/scma/iterative_receiver.h>
+
+using namespace gr::scma;
+
+namespace {
+
+/// A code that is written in Python. It decodes afresh in each round.
+class python_code : public frame_code
+{
+public:
+    python_code(int users,
+                int bits_per_codeword,
+                size_t frame_bits,
+                size_t frame_blocks,
+                size_t batch_frames,
+                py::function encode,
+                py::function decode,
+                py::function extrinsic)
+        : frame_code(users, bits_per_codeword, frame_bits, frame_blocks),
+          d_batch_frames(std::max<size_t>(batch_frames, 1)),
+          d_encode(std::move(encode)),
+          d_decode(std::move(decode)),
+          d_extrinsic(std::move(extrinsic))
+    {
+    }
+
+    size_t batch_frames() const override { return d_batch_frames; }
+
+    void encode(const uint8_t* information, uint8_t* coded, size_t frames) const override
+    {
+        const py::gil_scoped_acquire held;
+        d_encode.fill(coded,
+                      frames,
+                      coded_length(),
+                      copied(information, frames, information_length()));
+    }
+
+    std::unique_ptr<frame_decoder> decoder(size_t frames, int) const override
+    {
+        return std::make_unique<python_decoder>(*this, frames);
+    }
+
+private:
+    class python_decoder : public frame_decoder
+    {
+    public:
+        python_decoder(const python_code& code, size_t frames)
+            : d_code(code), d_frames(frames)
+        {
+        }
+
+        void decode(const float* llrs, float* information, float* extrinsic) override
+        {
+            const py::gil_scoped_acquire held;
+            const size_t length = d_code.coded_length();
+            d_code.d_decode.fill(information,
+                                 d_frames,
+                                 d_code.information_length(),
+                                 copied(llrs, d_frames, length));
+            if (extrinsic)
+                d_code.d_extrinsic.fill(
+                    extrinsic, d_frames, length, copied(llrs, d_frames, length));
+        }
+
+    private:
+        const python_code& d_code;
+        size_t d_frames;
+    };
+
+    size_t d_batch_frames;
+    callback d_encode, d_decode, d_extrinsic;
+};
+
+array<uint8_t> encode(const frame_code& self, const array<uint8_t>& information)
+{
+    const size_t frames = py::len(information);
+    const auto* in = rows(information, frames, self.information_length());
+    auto coded = empty<uint8_t>(frames, self.coded_length());
+    auto* out = coded.mutable_data();
+    without_gil([&] { self.encode(in, out, frames); });
+    return coded;
+}
+
+py::tuple decode(const frame_code& self, const array<float>& llrs, bool feed_back)
+{
+    const size_t frames = py::len(llrs), length = self.coded_length();
+    const auto* in = rows(llrs, frames, length);
+    auto information = empty<float>(frames, self.information_length());
+    auto extrinsic = empty<float>(feed_back ? frames : 0, length);
+    float *out = information.mutable_data(), *back = extrinsic.mutable_data();
+    in_steps(frames, self.batch_frames(), [&](size_t first, size_t count) {
+        self.decode(in + first * length,
+                    out + first * self.information_length(),
+                    feed_back ? back + first * length : nullptr,
+                    count);
+    });
+    return py::make_tuple(information, extrinsic);
+}
+
+array<float> receive(const iterative_receiver& self,
+                     const observed& given,
+                     const std::optional<py::function>& is_done)
+{
+    const observation input = observe(self.engine(), given);
+    const size_t blocks = self.code().frame_blocks(),
+                 length = self.code().information_length();
+    auto information = empty<float>(input.blocks / blocks, length);
+    iterative_receiver::stop_rule rule;
+    if (is_done)
+        rule = [&](const float* llrs, size_t frames) {
+            const py::gil_scoped_acquire held;
+            return (*is_done)(copied(llrs, frames, length)).cast<bool>();
+        };
+    float* out = information.mutable_data();
+    in_steps(input.blocks,
+             self.code().batch_frames() * blocks,
+             [&](size_t first, size_t count) {
+                 self.receive(self.engine().part(input, first, count),
+                              out + first / blocks * length,
+                              rule);
+             });
+    return information;
+}
+
+} // namespace
+
+void bind_coding(py::module_& module)
+{
+    py::class_<word_code>(module, "WordCode")
+        .def("rate_matching", &word_code::rate_matching)
+        .def("encode", [](const word_code& self, const array<uint8_t>& information) {
+            array<uint8_t> word(self.word_bits());
+            self.encode(rows(information, 1, self.information_bits()),
+                        word.mutable_data());
+            return word;
+        });
+    py::class_<frame_code, std::shared_ptr<frame_code>>(module, "FrameCode")
+        .def_property_readonly("users", &frame_code::users)
+        .def_property_readonly("frame_bits", &frame_code::frame_bits)
+        .def_property_readonly("frame_blocks", &frame_code::frame_blocks)
+        .def_property_readonly("batch_frames", &frame_code::batch_frames)
+        .def("encode", &encode)
+        .def("decode", &decode);
+    py::class_<python_code, frame_code, std::shared_ptr<python_code>>(module,
+                                                                      "PythonCode")
+        .def(py::init<int,
+                      int,
+                      size_t,
+                      size_t,
+                      size_t,
+                      py::function,
+                      py::function,
+                      py::function>());
+    py::class_<iterative_receiver>(module, "IterativeReceiver")
+        .def(py::init<std::shared_ptr<soft_detector>, std::shared_ptr<frame_code>, int>())
+        .def("receive", &receive);
+}

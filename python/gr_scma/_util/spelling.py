@@ -1,0 +1,33 @@
+"""Naming a setting in a message as its reader would write it: as an argument, or as a flag."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_in_command = ContextVar("in_command", default=False)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(name: str, value: object = None) -> str:
+    """
+    >>> option("outer_iterations"), option("code", "turbo")
+    ('outer_iterations', "code='turbo'")
+    >>> with command_line():
+    ...     option("outer_iterations"), option("code", "turbo")
+    ('--outer-iterations', '--code turbo')
+    """
+    if _in_command.get():
+        return flag(name) if value is None else f"{flag(name)} {value}"
+    return name if value is None else f"{name}={value!r}"
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    token = _in_command.set(True)
+    try:
+        yield
+    finally:
+        _in_command.reset(token)

@@ -1,0 +1,21 @@
+"""The channels that have a name."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ..protocols import ChannelLike
+from .channel import MODELS, Channel
+
+
+class ChannelKind(NamedTuple):
+    make: Callable[..., ChannelLike]
+    """Takes the codebook, and the settings below by name."""
+    settings: tuple[str, ...] = ()
+    """The link settings that it uses. It gets `fading` as `flat` and `coherence`."""
+
+
+CHANNELS = {
+    name: ChannelKind(partial(Channel, model=name), ("antennas", "seed", *model.settings))
+    for name, model in MODELS.items()
+}

@@ -1,0 +1,109 @@
+"""What our channel codes share: frames of one word for each user, on SCMA blocks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import _native
+from ..._util import checks
+from ..._util.checks import Array
+from ...codebook import Codebook, CodebookLike, load_codebook
+from ..protocols import DetectorLike, NativePart
+from . import feedback
+
+
+class FramedCode(NativePart, ABC):
+    """A subclass makes the C++ half from `options`, its own arguments after the codebook."""
+
+    OUTER_ITERATIONS: ClassVar[int] = 1
+    """Of `receive`, unless it is told otherwise."""
+
+    def __init__(self, codebook: CodebookLike, **options: Any) -> None:
+        self._codebook, self._options = load_codebook(codebook), options
+        self._frame_bits = self._native.frame_bits
+
+    @abstractmethod
+    def _make_native(self, **options: Any) -> _native.FrameCode: ...
+
+    @property
+    @abstractmethod
+    def _cost(self) -> int:
+        """Roughly the work of decoding a frame once, in a detector's hypothesis updates."""
+
+    @cached_property
+    def _native(self) -> _native.FrameCode:
+        return self._make_native(**self._options)
+
+    def __str__(self) -> str:
+        return f"{self.frame_bits} bits, rate {self.rate:.3g}"
+
+    @property
+    def codebook(self) -> Codebook:
+        return self._codebook
+
+    @property
+    def frame_bits(self) -> int:
+        """Information bits in each user's word."""
+        return self._frame_bits
+
+    @property
+    def frame_blocks(self) -> int:
+        """SCMA blocks in a frame."""
+        return self._native.frame_blocks
+
+    @property
+    def rate(self) -> float:
+        """After rounding. Give this to `noise_variance` or the channel block."""
+        return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
+
+    def encode(self, bits: ArrayLike) -> Array:
+        """(frames, J, frame_bits) to (blocks, J, log2 M), for `gr_scma.encode`."""
+        bits = checks.binary("bits", bits, ("frames", self.codebook.users, self.frame_bits))
+        return self._native.encode(bits).reshape(-1, *self._block)
+
+    def decode(self, llrs: ArrayLike) -> Array:
+        """From a detector's LLRs to the information bits', (frames, J, frame_bits)."""
+        information, _ = self._native.decode(self._frames(llrs), False)
+        return information.reshape(-1, self.codebook.users, self.frame_bits)
+
+    def extrinsic(self, llrs: ArrayLike) -> Array:
+        """What decoding adds to each of a detector's LLRs. These are its next priors."""
+        _, extrinsic = self._native.decode(self._frames(llrs), True)
+        return extrinsic.reshape(-1, *self._block)
+
+    def receive(
+        self,
+        detector: DetectorLike,
+        y: ArrayLike,
+        n0: ArrayLike,
+        gains: ArrayLike | None = None,
+        *,
+        outer_iterations: int | None = None,
+        until: Callable[[Array], bool] | None = None,
+    ) -> Array:
+        """Detects and decodes in turn, and returns what `decode` does.
+
+        Args:
+            detector: ours or your own. It gets `y`, `n0` and `gains`, and later priors.
+            outer_iterations: 1 is no feedback. The default is the code's own.
+            until: a test such as a CRC. It gets some frames' LLRs after each outer
+                iteration, and ends their loop by returning True.
+        """
+        from .adapter import native_code
+
+        outer = self.OUTER_ITERATIONS if outer_iterations is None else outer_iterations
+        code = native_code(self, self.codebook)
+        return feedback.receive(self.codebook, detector, code, y, n0, gains, outer, until)
+
+    @property
+    def _block(self) -> tuple[int, int]:
+        return self.codebook.users, self.codebook.bits_per_codeword
+
+    def _frames(self, llrs: ArrayLike) -> Array:
+        llrs = checks.shaped("llrs", llrs, np.float32, ("blocks", *self._block))
+        feedback.require_whole_frames(len(llrs), self.frame_blocks)
+        return llrs.reshape(-1, self.frame_blocks, *self._block)

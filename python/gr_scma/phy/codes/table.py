@@ -1,0 +1,23 @@
+"""The channel codes that have a name."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ..protocols import CodeLike
+from .turbo import TurboCode
+
+FRAMING = {"frame_bits": "frame_bits", "rate": "rate", "across_users": "across_users"}
+
+
+class CodeKind(NamedTuple):
+    make: Callable[..., CodeLike]
+    """Takes the codebook, and the arguments below."""
+    arguments: Mapping[str, str]
+    """From the name of each link setting that it uses, to its own for it."""
+
+
+CODES = {
+    "turbo": CodeKind(
+        TurboCode, FRAMING | {"turbo_decoder": "algorithm", "turbo_iterations": "iterations"}
+    ),
+}

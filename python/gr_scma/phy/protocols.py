@@ -1,0 +1,116 @@
+"""What the engine asks of a detector, a channel and a code. No base class is needed."""
+
+import traceback
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._util import checks
+from .._util.checks import Array
+
+
+class DetectorLike(Protocol):
+    def llrs(
+        self, y: Array, n0: Any, gains: Array | None = None, priors: Array | None = None
+    ) -> Array:
+        """As `Detector.llrs`. It is given `priors` only inside a feedback loop."""
+
+
+class ChannelLike(Protocol):
+    """It may also have `antennas`; `coherence`, the blocks that share a fade; and
+    `estimation_noise`, which is added to the N0 that the detector is told."""
+
+    def apply(
+        self, sent: Array, n0: float, *, rng: np.random.Generator
+    ) -> tuple[Array, Array | None]:
+        """From the users' codewords, (blocks, J, K), to the samples, and the gains or None."""
+
+
+class CodeLike(Protocol):
+    """For feedback it also needs `extrinsic`, as `TurboCode` has it."""
+
+    @property
+    def frame_bits(self) -> int: ...
+
+    def encode(self, bits: Array) -> Array:
+        """(frames, J, frame_bits) to (blocks, J, log2 M)."""
+
+    def decode(self, llrs: Array) -> Array:
+        """(blocks, J, log2 M) LLRs to (frames, J, frame_bits) LLRs."""
+
+
+METHODS = {"detector": ("llrs",), "channel": ("apply",), "code": ("encode", "decode")}
+
+
+class PartError(ValueError):
+    """A user's detector, channel or code raised, or returned something unusable."""
+
+    curves: Any = None
+    """What a sweep had counted by then."""
+
+
+class NativePart:
+    """One of our parts. Its C++ half doesn't pickle, so a copy makes its own on first use."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_native"}
+
+
+def is_unchanged(part: object, base: type, *methods: str) -> bool:
+    """Whether `part` does what `base` does, so that its C++ half may stand in for it."""
+    if not isinstance(part, base):
+        return False
+    own = (getattr(getattr(part, name), "__func__", None) for name in methods)
+    return all(each is getattr(base, name) for each, name in zip(own, methods, strict=True))
+
+
+def require_methods(role: str, part: object) -> None:
+    if isinstance(part, type):
+        raise ValueError(f"{part.__name__} is a class: give an object of it as the {role}")
+    for method in METHODS[role]:
+        if not callable(getattr(part, method, None)):
+            raise ValueError(f"a {role} needs the method {method}, and {part!r} has none")
+
+
+def own_traceback(error: BaseException) -> str:
+    """Without the frame that caught it."""
+    inner = error.__traceback__.tb_next if error.__traceback__ else None
+    return "".join(traceback.format_exception(type(error), error, inner)).rstrip()
+
+
+def call(part: object, method: str, *arguments: Any, **keywords: Any) -> Any:
+    try:
+        return getattr(part, method)(*arguments, **keywords)
+    except (Exception, SystemExit) as error:
+        name = type(part).__name__
+        raise PartError(f"{name}.{method} failed:\n{own_traceback(error)}") from None
+
+
+def returned(
+    part: object, what: str, values: Any, dtype: DTypeLike, *shapes: tuple[int | str, ...]
+) -> Array:
+    """Checks an array from a user's part. `what` is such as "llrs's result"."""
+    name = f"{type(part).__name__}.{what}"
+    try:
+        array = checks.shaped(name, values, dtype, *shapes)
+    except ValueError as error:
+        raise PartError(str(error)) from None
+    if array.dtype.kind == "c":
+        bad, kind = ~np.isfinite(array), "NaN or infinite"
+    else:
+        bad, kind = np.isnan(array), "NaN"  # an infinite LLR only means certainty
+    if bad.any():
+        first = np.argwhere(bad)[0].tolist()
+        raise PartError(f"{name} is {kind} in {bad.sum()} of {bad.size} places, first at {first}")
+    return array
+
+
+def returned_llrs(part: object, method: str, values: Any, shape: tuple[int, ...]) -> Array:
+    """Bits in place of LLRs would all count as zeros, and give a BER of one half."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "bu":
+        raise PartError(
+            f"{type(part).__name__}.{method} returned bits. Return LLRs, ln P(0)/P(1), "
+            "or at least 1.0 - 2.0 * bits"
+        )
+    return returned(part, f"{method}'s result", values, np.float32, shape)
