@@ -53,8 +53,11 @@ documentation: |-
   Sends byte PDUs of any length in OFDM frames. The output stays within 1, at an RMS of 0.25.
 
   A PDU's metadata names its user, as in {'user': 2}. Those without one go to the users in turn.
+  PDUs wait in memory for their frames, up to 1 GiB.
 
   Users: on an uplink, the ones at this transmitter. [] is everyone.
   When idle: most radios want zeros. Timed bursts put an uplink's USRPs in step, if they share 10 MHz and PPS.
+
+  The stream ends after its last frame once pmt.PMT_EOF has come. Unless it sends zeros when idle, it also ends when a block that feeds it has finished.
 
 file_format: 1

@@ -48,13 +48,14 @@ parameters:
   hide: ${ 'part' if mode == 'polarized' else 'all' }
 
 value: |-
-  ${ gr_scma.FrameFormat(codebook, mode, fft_size, prefix, code, rate, frame_bits, stokes_mapping) }
+  ${ gr_scma.FrameFormat(codebook, mode=mode, fft_size=fft_size, prefix=prefix, code=code, rate=rate, frame_bits=frame_bits, stokes_mapping=stokes_mapping) }
 
 templates:
   imports: import gr_scma
   var_make: |-
-    self.${id} = ${id} = gr_scma.FrameFormat(${codebook}, '${mode}', ${fft_size}, ${prefix},
-        '${code}', ${rate}, ${frame_bits}, '${stokes_mapping}')
+    self.${id} = ${id} = gr_scma.FrameFormat(${codebook}, mode='${mode}', fft_size=${fft_size},
+        prefix=${prefix}, code='${code}', rate=${rate}, frame_bits=${frame_bits},
+        stokes_mapping='${stokes_mapping}')
 
 documentation: |-
   The settings that the OFDM transmitter and receiver must share.

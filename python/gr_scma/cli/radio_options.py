@@ -6,6 +6,7 @@ from typing import Any
 
 from .._util import checks
 from ..radio import FrameFormat
+from ..radio.codes import CODES
 from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning
 from ..radio.format import MODES
 from ..radio.recordings import ENCODINGS
@@ -21,7 +22,7 @@ FORMAT: dict[str, tuple[Any, str, str]] = {
     "mode": (str, "NAME", f"{', '.join(MODES)} (default: downlink, or as a Stokes codebook needs)"),
     "fft_size": (whole_number, "N", "(default: 256)"),
     "prefix": (whole_number, "N", "cyclic prefix in samples (default: 32)"),
-    "code": (str, "NAME", "turbo or none (default: turbo)"),
+    "code": (str, "NAME", f"{' or '.join(CODES)} (default: turbo)"),
     "rate": (fraction, "R", "of the code (default: 1/2)"),
     "frame_bits": (whole_number, "N", "of each user (default: 2048, or 4096 uncoded)"),
     "stokes_mapping": (str, "NAME", "root or printed (default: root)"),
@@ -83,12 +84,12 @@ def tuning(arguments: Namespace, format: FrameFormat, recorded_rate: float | Non
         for flag, value in (("--freq", arguments.freq), ("--gain", arguments.gain))
     )
     return Tuning(
-        arguments.args,
-        format.channels,
-        rate,
-        freq,
-        gain,
-        arguments.external_reference,
-        arguments.antenna,
-        arguments.bandwidth,
+        args=arguments.args,
+        channels=format.channels,
+        samp_rate=rate,
+        freq=freq,
+        gain=gain,
+        external_reference=arguments.external_reference,
+        antenna=arguments.antenna,
+        bandwidth=arguments.bandwidth,
     )

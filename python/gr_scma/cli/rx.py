@@ -77,12 +77,16 @@ class Listener:
             if self._arguments.json and not self._arguments.quiet:
                 self.reports.append(frame.report())
             elif not self._arguments.quiet:
-                failed = [user for user in frame.active if user not in frame.passed]
-                print(
-                    f"frame at {frame.start:>10}: SNR {frame.snr_db:5.1f} dB, offset "
-                    f"{frame.offset * self._samp_rate:+8.0f} Hz, users passed "
-                    f"{[*frame.passed]}" + f", failed {failed}" * bool(failed)
-                )
+                print(self._describe(frame))
+
+    def _describe(self, frame: Frame) -> str:
+        line = (
+            f"frame at {frame.start:>10}: SNR {frame.snr_db:5.1f} dB, offset "
+            f"{frame.offset * self._samp_rate:+8.0f} Hz, users passed {[*frame.passed]}"
+        )
+        if failed := [user for user in frame.active if user not in frame.passed]:
+            line += f", failed {failed}"
+        return line
 
     def problems(self) -> list[str]:
         found = self.keeper.problems()
@@ -92,8 +96,9 @@ class Listener:
             ]
         elif not self.good_frames and isinstance(self.keeper, Inbox):
             found = ["no frame passed its CRC: the signal is too weak, or the frame format differs"]
-        bad = self.receiver.bad_samples
-        return found + [f"{bad:,} samples were NaN or infinite"] * bool(found and bad)
+        if found and self.receiver.bad_samples:
+            found.append(f"{self.receiver.bad_samples:,} samples were NaN or infinite")
+        return found
 
 
 def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> None:

@@ -105,7 +105,7 @@ def transmit(
     finally:
         flowgraph.stop()
         flowgraph.wait()
-    if not source.finished:  # GNU Radio swallows Ctrl-C
+    if not source.exhausted:  # GNU Radio swallows Ctrl-C
         raise KeyboardInterrupt
     time.sleep(2 * Slots.LEAD)
 

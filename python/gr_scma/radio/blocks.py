@@ -17,15 +17,21 @@ from .receiver import Receiver
 from .streams import BUFFER_ITEMS, FrameSource, Slots
 from .transmitter import Transmitter
 
+FILL_SAMPLES = 4096
+"""Zeros at a time: a new PDU waits for no more than these, and Python is called seldom."""
+RATE_SECONDS = 2
 
-def _signatures(inputs: int, outputs: int) -> tuple[Any, ...]:
-    return tuple(gr.io_signature(n, n, gr.sizeof_gr_complex * (n > 0)) for n in (inputs, outputs))
+
+def _signature(streams: int) -> Any:
+    return gr.io_signature(streams, streams, gr.sizeof_gr_complex if streams else 0)
 
 
 class ofdm_transmitter(gr.hier_block2):
     """In: byte PDUs of any length, on `pdus`. Out: samples, on one stream for each polarization.
 
-    A PDU's metadata names its `user`. Those without one go to the users in turn.
+    A PDU's metadata names its `user`. Those without one go to the users in turn. PDUs wait
+    in memory for their frames. The stream ends after the last frame if `pmt.PMT_EOF` has come on
+    `pdus`, or without `fill`, if a block that sends to it has finished.
 
     Args:
         users: on an uplink, the ones at this transmitter.
@@ -43,12 +49,13 @@ class ofdm_transmitter(gr.hier_block2):
         clock: Callable[[], float] | None = None,
         samp_rate: float = 1e6,
     ) -> None:
-        super().__init__("scma_ofdm_transmitter", *_signatures(0, format.channels))
-        silence = np.zeros((4096, format.channels), np.complex64) if fill and not clock else None
-        sender = Sender(Transmitter(format, users), silence)
-        self._source = FrameSource(
-            format.channels, sender.next_frame, clock and Slots(format, samp_rate, clock)
-        )
+        super().__init__("scma_ofdm_transmitter", _signature(0), _signature(format.channels))
+        silence = None
+        if fill and not clock:
+            silence = np.zeros((FILL_SAMPLES, format.channels), np.complex64)
+        sender = Sender(Transmitter(format, users), format.capacity, silence)
+        slots = Slots(format, samp_rate, clock) if clock else None
+        self._source = FrameSource(format.channels, sender.next_frame, slots)
         self._source.listen(PDUS, sender.queue)
         self.message_port_register_hier_in("pdus")
 
@@ -72,24 +79,24 @@ class ofdm_receiver(gr.hier_block2):
     """
 
     def __init__(self, format: FrameFormat, **options: Any) -> None:
-        super().__init__("scma_ofdm_receiver", *_signatures(format.channels, 0))
+        super().__init__("scma_ofdm_receiver", _signature(format.channels), _signature(0))
         publisher = Publisher(Receiver(format, **options), format.book.users, format.channels)
-        self._arrivals, sink = publisher.arrivals, publisher.sink
+        self._arrivals, sink, outlet = publisher.arrivals, publisher.sink, publisher.outlet
 
         def wire() -> None:
             for port in (PDUS, REPORTS, POINTS):
-                sink.message_port_register_out(port)
                 self.message_port_register_hier_out(str(port))
-                self.msg_connect(sink, str(port), self, str(port))
+                self.msg_connect(outlet, str(port), self, str(port))
             for channel in range(format.channels):
                 # A long buffer lets Python catch up in few calls.
                 backlog = blocks.copy(gr.sizeof_gr_complex)
                 backlog.set_min_output_buffer(0, BUFFER_ITEMS)
                 self.connect((self, channel), backlog, (sink, channel))
 
-        _native.adopt(self._impl, sink, wire)
+        _native.adopt(self._impl, publisher, wire)
 
     def packet_rates(self) -> list[float]:
         """Each user's PDUs a second, over the last two seconds."""
-        since = time.monotonic() - 2
-        return [sum(moment > since for moment in moments.copy()) / 2 for moments in self._arrivals]
+        since = time.monotonic() - RATE_SECONDS
+        counts = (sum(moment > since for moment in moments.copy()) for moments in self._arrivals)
+        return [count / RATE_SECONDS for count in counts]

@@ -31,7 +31,8 @@ class Inbox:
     def _begin(self, user: int) -> Path:
         self._numbers[user] += 1
         self._incomplete += 1
-        name = f"user{user}" + f"-{self._numbers[user]}" * (self._numbers[user] > 1)
+        ordinal = self._numbers[user]
+        name = f"user{user}" if ordinal == 1 else f"user{user}-{ordinal}"
         whole, partial = (self._folder / f"{name}{end}" for end in (".bin", ".bin.partial"))
         for path in filter(Path.is_file, (whole, partial)):
             names = (Path(f"{path}.old{number}") for number in itertools.count(1))

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from .words import IDLE, LAST, Piece
 
+MOST_LISTED = 8
+"""Missing frames, so that a message about them fits on a line."""
+
 
 @dataclass
 class Tally:
@@ -15,9 +18,10 @@ class Tally:
 
     def add(self, piece: Piece) -> bool:
         """Returns whether the piece has a payload that is new."""
+        at_least = piece.number if piece.flags & IDLE else piece.number + 1
         if piece.flags & (LAST | IDLE):
-            self.total = piece.number + (not piece.flags & IDLE)
-        self.seen.extend(bytes(max(piece.number + (not piece.flags & IDLE) - len(self.seen), 0)))
+            self.total = at_least
+        self.seen.extend(bytes(max(at_least - len(self.seen), 0)))
         if piece.flags & IDLE or self.seen[piece.number]:
             return False
         self.seen[piece.number] = 1
@@ -30,7 +34,11 @@ class Tally:
 
     def gaps(self) -> str:
         missing = [str(number) for number, seen in enumerate(self.seen) if not seen]
-        words = [f"frames {', '.join(missing[:8])}{', ...' * (len(missing) > 8)}"] * bool(missing)
-        return " and ".join(
-            words + [f"everything from frame {len(self.seen)} on"] * (self.total is None)
-        )
+        if len(missing) > MOST_LISTED:
+            missing[MOST_LISTED:] = ["..."]
+        gaps = []
+        if missing:
+            gaps.append(f"frames {', '.join(missing)}")
+        if self.total is None:
+            gaps.append(f"everything from frame {len(self.seen)} on")
+        return " and ".join(gaps)

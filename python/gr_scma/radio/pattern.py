@@ -8,6 +8,9 @@ from . import words
 from .format import FrameFormat
 from .receiver import Frame
 
+RANDOM_BER = 0.45
+"""Guessing gives 0.5, and a frame that is strong enough to be found does better than this."""
+
 
 class PatternCounter:
     """Takes an `Inbox`'s place. Only the payload counts, since the header and the CRC change."""
@@ -45,9 +48,11 @@ class PatternCounter:
 
     def problems(self) -> list[str]:
         bits = self._frames.sum() * self._expected.shape[1]
-        found = {
-            f"{self._others} frames held data, and not the test pattern": self._others,
-            f"{self._lost.max()} frames are missing, and aren't in the BER": self._lost.any(),
-            "the bits are random: the frame format differs": self._errors.sum() > 0.45 * bits,
-        }
-        return [problem for problem, present in found.items() if present]
+        problems = []
+        if self._others:
+            problems.append(f"{self._others} frames held data, and not the test pattern")
+        if self._lost.any():
+            problems.append(f"{self._lost.max()} frames are missing, and aren't in the BER")
+        if self._errors.sum() > RANDOM_BER * bits:
+            problems.append("the bits are random: the frame format differs")
+        return problems

@@ -1,5 +1,6 @@
 """Between PDUs and frames."""
 
+import itertools
 import time
 import zlib
 from collections import deque
@@ -11,11 +12,18 @@ from gnuradio import gr
 from .._util.checks import Array
 from .messages import Tally
 from .receiver import Frame, Receiver
-from .streams import SampleSink
+from .streams import Outlet, SampleSink
 from .transmitter import Transmitter
-from .words import IDLE, TEST
+from .words import IDLE, MOST_PIECES, TEST
 
-MOST_WAITING = 1000
+MOST_WAITING_BYTES = 2**30
+"""Messages have no back pressure, so an endless source that outruns the air would fill memory."""
+PDU_OVERHEAD_BYTES = 130
+"""About what Python needs to hold a PDU, beside its content."""
+POINTS_INTERVAL, MOST_POINTS = 0.1, 2048
+"""Seconds, and points: as much as a constellation display can show."""
+MOST_ARRIVALS = 10**4
+"""Remembered for each user's rate: more than the receiver decodes in the two seconds it spans."""
 PDUS, REPORTS, POINTS, USER = map(pmt.intern, ("pdus", "reports", "points", "user"))
 
 
@@ -32,48 +40,92 @@ def _dictionary(facts: dict[str, Any]) -> Any:
 
 
 class Sender:
-    def __init__(self, transmitter: Transmitter, silence: Array | None) -> None:
-        self._transmitter, self._silence, self._sent, self._unnamed = transmitter, silence, 0, 0
+    """Holds PDUs until their frames are wanted. With none waiting it gives `silence`."""
+
+    def __init__(self, transmitter: Transmitter, capacity: int, silence: Array | None) -> None:
+        self._transmitter, self._silence = transmitter, silence
+        self._longest = MOST_PIECES * capacity
+        self._turns = itertools.cycle(transmitter.users)
+        self._waiting: dict[int, deque[tuple[bytes, int]]] = {
+            user: deque() for user in transmitter.users
+        }
+        self._waiting_bytes = self._accepted = 0
+        self._is_ending = False
 
     def next_frame(self) -> Array | None:
-        return next(self._transmitter.frames(), self._silence)
+        for user, waiting in self._waiting.items():
+            if waiting and not self._transmitter.waiting(user):
+                content, message = waiting.popleft()
+                self._waiting_bytes -= len(content) + PDU_OVERHEAD_BYTES
+                self._transmitter.send(user, content, message)
+        frame = next(self._transmitter.frames(), None)
+        if frame is not None:
+            return frame
+        if self._is_ending:
+            raise StopIteration
+        return self._silence
 
-    def queue(self, pdu: Any) -> None:
-        users = self._transmitter.users
+    def queue(self, message: Any) -> None:
+        if pmt.is_eof_object(message):
+            self._is_ending = True
+            return
         try:
-            if not (pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))):
-                raise ValueError("it isn't a PDU of bytes")
-            if pmt.is_dict(pmt.car(pdu)) and pmt.dict_has_key(pmt.car(pdu), USER):
-                user = pmt.to_python(pmt.dict_ref(pmt.car(pdu), USER, pmt.PMT_NIL))
-            else:
-                user, self._unnamed = users[self._unnamed % len(users)], self._unnamed + 1
-            if user in users and self._transmitter.waiting(user) >= MOST_WAITING:
-                raise ValueError(f"user {user} has {MOST_WAITING} waiting already")
-            content = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-            self._transmitter.send(user, content, zlib.crc32(content, self._sent))
-            self._sent += 1
+            self._accept(message)
         except (ValueError, TypeError) as error:
             gr.logger("scma_ofdm_transmitter").warn(f"dropped a message: {error}")
 
+    def _accept(self, pdu: Any) -> None:
+        if not (pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))):
+            raise ValueError("it isn't a PDU of bytes")
+        user = self._user(pmt.car(pdu))
+        content = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        if user not in self._waiting:
+            raise ValueError(f"this transmitter has the users {[*self._waiting]}, and not {user!r}")
+        if len(content) > self._longest:
+            raise ValueError(f"a message may have at most {self._longest:,} bytes")
+        if self._waiting_bytes >= MOST_WAITING_BYTES:
+            raise ValueError(f"{MOST_WAITING_BYTES:,} bytes are waiting: slow the source down")
+        self._waiting[user].append((content, zlib.crc32(content, self._accepted)))
+        self._waiting_bytes += len(content) + PDU_OVERHEAD_BYTES
+        self._accepted += 1
+        self._is_ending = False
+
+    def _user(self, metadata: Any) -> int:
+        if pmt.is_dict(metadata) and pmt.dict_has_key(metadata, USER):
+            return pmt.to_python(pmt.dict_ref(metadata, USER, pmt.PMT_NIL))
+        return next(self._turns)
+
 
 class Publisher:
+    """Takes samples at `sink`, and gives messages at `outlet`."""
+
     def __init__(self, receiver: Receiver, users: int, channels: int) -> None:
         self._receiver, self._shown = receiver, 0.0
         self._messages: dict[int, tuple[int, Tally, dict[int, bytes]]] = {}
-        self.arrivals: list[deque[float]] = [deque(maxlen=10**4) for _ in range(users)]
-        self.sink = SampleSink(channels, self._take)
+        self.arrivals: list[deque[float]] = [deque(maxlen=MOST_ARRIVALS) for _ in range(users)]
+        self.sink = SampleSink(channels, self._take, self._end)
+        self.outlet = Outlet([PDUS, REPORTS, POINTS])
 
     def _take(self, samples: Array) -> None:
-        publish = self.sink.message_port_pub
-        for frame in self._receiver.push(samples):
+        self._publish(self._receiver.push(samples))
+
+    def _end(self) -> None:
+        try:
+            self._publish(self._receiver.finish())
+        finally:
+            self.outlet.close()
+
+    def _publish(self, frames: list[Frame]) -> None:
+        publish = self.outlet.message_port_pub
+        for frame in frames:
             publish(REPORTS, _dictionary(frame.report()))
             for user in frame.passed:
                 if (content := self._assemble(user, frame)) is not None:
                     self.arrivals[user].append(time.monotonic())
                     facts = _dictionary({"user": user, "snr_db": frame.snr_db})
                     publish(PDUS, pmt.cons(facts, pmt.init_u8vector(len(content), [*content])))
-            if time.monotonic() > self._shown + 0.1:
-                self._shown, points = time.monotonic(), frame.points[:2048].tolist()
+            if time.monotonic() > self._shown + POINTS_INTERVAL:
+                self._shown, points = time.monotonic(), frame.points[:MOST_POINTS].tolist()
                 publish(POINTS, pmt.cons(pmt.make_dict(), pmt.init_c32vector(len(points), points)))
 
     def _assemble(self, user: int, frame: Frame) -> bytes | None:

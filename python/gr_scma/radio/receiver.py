@@ -13,11 +13,24 @@ from .._util import checks
 from .._util.checks import Array
 from ..phy.detectors.detector import Detector
 from . import kernels, words
+from .codes import CODES
 from .estimator import Estimate, Estimator
-from .format import MARGIN, FrameFormat
-from .synchronizer import Lock, Synchronizer, centre
+from .format import FrameFormat, channel_code, resource_grid
+from .grid import DELAY_MARGIN
+from .synchronizer import LONG_STEP, Lock, Synchronizer, delay_centre
 
 LARGEST_SAMPLE = 1e15
+"""Sums of squares of larger ones could overflow float32."""
+LEAST_COHERENCE = 0.1
+"""Pilots that repeat less than this are noise, or 10 dB below it."""
+WELL_TIMED = 0.99
+"""With less than this share of the paths' power inside the prefix, a frame is timed again."""
+LEAST_SIGNAL = 1e-3
+"""Of the power. It keeps the SNR finite when the noise's estimate passes the whole."""
+LEAST_GAIN = 1e-9
+"""Keeps the displayed points finite where the channel has a null."""
+FLUSH_PERIODS = LONG_STEP + 16
+"""Beyond a frame's length: the search's longest step, and more than it looks ahead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,30 +70,39 @@ class Receiver:
     """
 
     def __init__(self, format: FrameFormat, *, outer_iterations: int = 4, **options: Any) -> None:
-        self._format = format
-        self._outer = checks.integer("outer iterations", outer_iterations, 1, 100)
+        self._format, self._code = format, channel_code(format)
+        self._grid = grid = resource_grid(format)
+        self._rounds = checks.integer("outer iterations", outer_iterations, 1, 100)
+        if not CODES[format.code].has_feedback:
+            self._rounds = 1
         if "antennas" in options:
             raise ValueError("the receiver has one antenna, or in the polarized mode two")
         self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
-        self._synchronizer, self._estimator = Synchronizer(format), Estimator(format)
-        self._lead = self._synchronizer.history + 2 * format.fft_size
-        self._held = np.zeros((format.channels, self._lead), np.complex64)
-        self._origin = -self._lead  # the number of the first sample held
+        self._synchronizer = Synchronizer(grid)
+        self._estimator = Estimator(grid, ports_may_be_silent=format.mode == "uplink")
+        self._blas = ThreadpoolController()
+        symbols, subcarriers = (index[: grid.blocks] for index in grid.data_cells)
+        self._block_symbols, self._block_subcarriers = symbols[:, :1].copy(), subcarriers
+        self._data_indices = symbols * len(grid.subcarriers) + subcarriers
+        self._conjugate_phases = grid.cell_phases[: grid.blocks].conj()
+        # A lock may lie up to two periods before what the search looked at.
+        self._look_back = self._synchronizer.history + 2 * grid.fft_size
+        self.bad_samples = 0
+        """How many were NaN, infinite or absurdly large. They count as zero."""
+        self._begin_stream(0)
+        # The first frame would otherwise wait for numba.
+        cells = self._demodulate(Lock(0, 0.0))
+        self._observe(cells, self._estimator(cells))
+
+    def _begin_stream(self, first_sample: int) -> None:
+        self._taken = first_sample
         self._waiting: list[Array] = []
-        self._taken, self._blas = 0, ThreadpoolController()
-        symbols, carriers = (index[: format._blocks] for index in format._cells)
-        self._symbols, self._carriers = symbols[:, :1].copy(), carriers
-        self._places = symbols * len(format._carriers) + carriers
-        self._unspin = format._spins[: format._blocks].conj()
-        self._searched = -format.fft_size
+        self._held = np.zeros((self._grid.channels, self._look_back), np.complex64)
+        self._first_held = first_sample - self._look_back
+        self._searched = first_sample - self._grid.fft_size
         self._step = self._synchronizer.short_step
         self._lock: Lock | None = None
         self._is_guess = False
-        self.bad_samples = 0
-        """How many were NaN, infinite or absurdly large. They count as zero."""
-        # The first frame would otherwise wait for numba.
-        grid = self._demodulate(Lock(0, 0.0))
-        self._observe(grid, self._estimator(grid))
 
     def push(self, samples: ArrayLike) -> list[Frame]:
         """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
@@ -110,33 +132,36 @@ class Receiver:
             if frame:
                 frames.append(frame)
             # Without a good CRC the lock may be false, and a real frame may start within it.
-            skipped = (
-                self._format.length - self._format.fft_size
-                if frame and frame.pieces
-                else self._format._body
-            )
-            self._searched = lock.start + skipped
+            if frame and frame.pieces:
+                self._searched = lock.start + self._grid.frame_samples - self._grid.fft_size
+            else:
+                self._searched = lock.start + self._grid.preamble_samples
             # Frames mostly come back to back, and trying that first spares the search.
             self._lock, self._is_guess = (following, True) if is_whole else (None, False)
             self._step = self._synchronizer.short_step
-        spent = min(
-            max(self._searched - self._lead + self._format.fft_size - self._origin, 0),
-            self._held.shape[1],
-        )
-        self._held, self._origin = self._held[:, spent:].copy(), self._origin + spent
+        self._drop_searched_samples()
         return frames
 
+    def _drop_searched_samples(self) -> None:
+        first_needed = self._searched - self._look_back + self._grid.fft_size
+        spent = min(max(first_needed - self._first_held, 0), self._held.shape[1])
+        self._held = self._held[:, spent:].copy()
+        self._first_held += spent
+
     def finish(self) -> list[Frame]:
-        """At the end of a stream: the frame that it cut short, if any, for what that's worth."""
-        silence = np.zeros(
-            (self._format.length + 48 * self._format.fft_size, self._format.channels), np.complex64
-        )
-        return self.push((silence + self._held.mean(1)).squeeze())
+        """At the end of a stream: the frame that it cut short, if any, for what that's worth.
+        Any later samples begin a new stream, and are numbered on from this one's."""
+        grid, taken = self._grid, self._taken
+        count = grid.frame_samples + FLUSH_PERIODS * grid.fft_size
+        dc_offset = self._held.mean(1)
+        frames = self.push(np.tile(dc_offset, (count, 1)).squeeze())
+        self._begin_stream(taken)
+        return frames
 
     def _needed(self) -> int:
         """How many samples must have come before there is anything to do."""
         if self._lock:
-            return self._lock.start + self._format.length - self._format.prefix
+            return self._lock.start + self._grid.frame_samples - self._grid.prefix
         return self._searched + self._step + self._synchronizer.future
 
     def _cleaned(self, samples: Array) -> Array:
@@ -151,105 +176,109 @@ class Receiver:
         """Looks at stretches of fixed length, so that the size of the pieces changes nothing."""
         finder = self._synchronizer
         while (end := self._needed()) <= self._taken:
-            seen = self._held[
-                :, self._searched - finder.history - self._origin : end - self._origin
-            ]
+            first = self._searched - finder.history
+            seen = self._held[:, first - self._first_held : end - self._first_held]
             for near in finder.candidates(seen):
                 if lock := finder.lock(seen, near):
-                    return lock._replace(start=lock.start + self._searched - finder.history)
+                    return lock._replace(start=first + lock.start)
             self._searched, self._step = self._searched + self._step, finder.long_step
         return None
 
     def _demodulate(self, lock: Lock) -> Array:
-        """(channels, symbols, carriers), at a mean power of 1."""
-        form, size = self._format, self._format.fft_size
-        span, first = size + form.prefix, lock.start - self._origin + form._body
-        body = self._held[:, first : first + form._symbols * span]
-        if short := form._symbols * span - body.shape[1]:
+        """The frame's cells, (channels, symbols, subcarriers), at a mean power of 1."""
+        grid = self._grid
+        first = lock.start - self._first_held + grid.preamble_samples
+        count = grid.symbols * grid.symbol_samples
+        body = self._held[:, first : first + count]
+        if short := count - body.shape[1]:
             body = np.pad(body, ((0, 0), (0, short)))
-        windows = kernels.windows(np.ascontiguousarray(body), size, form.prefix, float(lock.offset))
-        grid = fft.fft(windows, overwrite_x=True).take(form._carriers, 2)
-        parts = grid.view(np.float32).ravel()
-        parts *= np.float32(1 / (math.sqrt(parts @ parts / grid.size) + 1e-30))
-        return grid
+        windows = kernels.windows(
+            np.ascontiguousarray(body), grid.fft_size, grid.prefix, float(lock.offset)
+        )
+        cells = fft.fft(windows, overwrite_x=True).take(grid.subcarriers, 2)
+        parts = cells.view(np.float32).ravel()
+        parts *= np.float32(1 / (math.sqrt(parts @ parts / cells.size) + kernels.TINY))
+        return cells
 
-    def _lateness(self, estimate: Estimate) -> int:
-        prefix = self._format.prefix
-        middle = centre(np.concatenate([estimate.profile, np.zeros(prefix)]), prefix)
-        return min(max(middle - MARGIN - prefix // 2, -prefix // 2), prefix // 2)
+    def _timing_error(self, estimate: Estimate) -> int:
+        """How many samples after the prefix's middle the paths' own middle lies."""
+        prefix = self._grid.prefix
+        # The zeros keep the delays from wrapping around.
+        middle = delay_centre(np.concatenate([estimate.delay_profile, np.zeros(prefix)]), prefix)
+        return min(max(middle - DELAY_MARGIN - prefix // 2, -prefix // 2), prefix // 2)
 
     def _receive(self, lock: Lock) -> tuple[Frame | None, Lock]:
         """The frame, unless no pilots follow what looked like a preamble, and where one that
         followed at once would be."""
-        form = self._format
-        estimate = self._estimator(grid := self._demodulate(lock))
-        if estimate.coherence < 0.1:
+        grid = self._grid
+        estimate = self._estimator(cells := self._demodulate(lock))
+        if estimate.coherence < LEAST_COHERENCE:
             return None, lock
         # The users' preambles mask each other, and their pilots show the delays better.
-        late = self._lateness(estimate)
-        if (
-            late
-            and estimate.profile[MARGIN + 1 : -MARGIN - 1].sum() < 0.99 * estimate.profile.sum()
-        ):
+        late, profile = self._timing_error(estimate), estimate.delay_profile
+        inside_prefix = profile[DELAY_MARGIN + 1 : -DELAY_MARGIN - 1]
+        if late and inside_prefix.sum() < WELL_TIMED * profile.sum():
             lock, late = lock._replace(start=lock.start + late), 0
-            estimate = self._estimator(grid := self._demodulate(lock))
-        y, gains = self._observe(grid, estimate)
-        active = tuple(
-            np.flatnonzero(estimate.active).tolist()
-            if form.mode == "uplink"
-            else range(form.book.users)
-        )
-        bits, pieces = self._decode(y, estimate.noise, gains, active)
-
-        span = form.fft_size + form.prefix
-        signal = max(1 - estimate.noise, 1e-3) * len(form._carriers) / form.fft_size
-        port = int(abs(estimate.responses).sum((1, 2)).argmax())
-        drift = np.angle(np.vdot(estimate.turns[port, :-1], estimate.turns[port, 1:])) / (
-            2 * np.pi * span
-        )
-        shown = (
-            y[:, 0] / (gains[:, 0] + 1e-9)
-            if form.mode == "downlink"
-            else y.reshape(len(y), -1)[:, 0]
-        )
+            estimate = self._estimator(cells := self._demodulate(lock))
+        y, gains = self._observe(cells, estimate)
+        if self._format.mode == "uplink":
+            active = tuple(np.flatnonzero(estimate.active).tolist())
+        else:
+            active = tuple(range(self._format.book.users))
+        bits, pieces = self._decode(y, estimate.noise_variance, gains, active)
         frame = Frame(
-            lock.start + form.prefix // 2,
-            10 * math.log10(signal / estimate.noise),
-            float(lock.offset + drift),
-            1e6 * estimate.slip / span,
-            active,
-            pieces,
-            bits,
-            shown,
+            start=lock.start + grid.prefix // 2,
+            snr_db=self._snr_db(estimate),
+            offset=float(lock.offset + self._residual_offset(estimate)),
+            clock_ppm=1e6 * estimate.slip / grid.symbol_samples,
+            active=active,
+            pieces=pieces,
+            bits=bits,
+            points=self._points(y, gains),
         )
-        return frame, Lock(lock.start + late + form.length, frame.offset)
+        return frame, Lock(lock.start + late + grid.frame_samples, frame.offset)
 
-    def _observe(self, grid: Array, estimate: Estimate) -> tuple[Array, Array]:
+    def _snr_db(self, estimate: Estimate) -> float:
+        """The cells have power 1, and the unused subcarriers hold only noise."""
+        grid, noise = self._grid, estimate.noise_variance
+        signal = max(1 - noise, LEAST_SIGNAL) * len(grid.subcarriers) / grid.fft_size
+        return 10 * math.log10(signal / noise)
+
+    def _residual_offset(self, estimate: Estimate) -> float:
+        """In cycles a sample, from how the strongest port's common phase turns."""
+        phase = estimate.common_phase[abs(estimate.responses).sum((1, 2)).argmax()]
+        return np.angle(np.vdot(phase[:-1], phase[1:])) / (2 * np.pi * self._grid.symbol_samples)
+
+    def _points(self, y: Array, gains: Array) -> Array:
+        if self._format.mode == "downlink":
+            return y[:, 0] / (gains[:, 0] + LEAST_GAIN)
+        return y.reshape(len(y), -1)[:, 0]
+
+    def _observe(self, cells: Array, estimate: Estimate) -> tuple[Array, Array]:
         """Samples and gains, as the detector takes them."""
-        form = self._format
-        kernels.straighten(grid, form._carriers, 2 * math.pi * estimate.slip / form.fft_size)
-        y = grid.reshape(len(grid), -1).take(self._places, 1) * self._unspin
-        turns = estimate.turns.take(self._symbols, 1) * np.float32(form._scale)
-        gains = estimate.responses.take(self._carriers, 2) * turns[:, None]
-        if form.mode == "polarized":
+        grid = self._grid
+        kernels.remove_slip(cells, grid.subcarriers, 2 * math.pi * estimate.slip / grid.fft_size)
+        # y is (channels, blocks, K), and the gains (ports, channels, blocks, K).
+        y = cells.reshape(len(cells), -1).take(self._data_indices, 1) * self._conjugate_phases
+        common = estimate.common_phase.take(self._block_symbols, 1) * np.float32(grid.data_scale)
+        gains = estimate.responses.take(self._block_subcarriers, 2) * common[:, None]
+        if self._format.mode == "polarized":
             return y.transpose(1, 2, 0), gains.transpose(2, 3, 1, 0)
-        return y[0], gains[:, 0].swapaxes(0, 1) if form.mode == "uplink" else gains[0, 0]
+        if self._format.mode == "uplink":
+            return y[0], gains[:, 0].swapaxes(0, 1)
+        return y[0], gains[0, 0]
 
     def _decode(
-        self, y: Array, noise: float, gains: Array, active: tuple[int, ...]
+        self, y: Array, noise_variance: float, gains: Array, active: tuple[int, ...]
     ) -> tuple[Array, dict[int, words.Piece]]:
-        form = self._format
+        """Iterative detection and decoding, until every active user's CRC has held once."""
         pieces: dict[int, words.Piece] = {}
-        llrs = self._detector.llrs(y, noise, gains)
-        for left in reversed(range(self._outer if form._turbo else 1)):
-            decided = (
-                form._turbo.decode(llrs)[0]
-                if form._turbo
-                else llrs.swapaxes(0, 1).reshape(form.book.users, -1)
-            )
-            bits = (decided[:, : form.word_bits] < 0).view(np.uint8)
+        llrs = self._detector.llrs(y, noise_variance, gains)
+        for round_number in range(self._rounds):
+            if round_number > 0:
+                llrs = self._detector.llrs(y, noise_variance, gains, self._code.extrinsic(llrs))
+            bits = (self._code.decode(llrs)[0] < 0).view(np.uint8)
             pieces |= {user: piece for user in active if (piece := words.unpack(bits[user], user))}
-            if len(pieces) == len(active) or not left or not form._turbo:
+            if len(pieces) == len(active):
                 break
-            llrs = self._detector.llrs(y, noise, gains, form._turbo.extrinsic(llrs))
         return bits, dict(sorted(pieces.items()))

@@ -1,6 +1,5 @@
 """Samples in raw files, pipes and SigMF recordings. Channels are interleaved."""
 
-import dataclasses
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -20,6 +19,17 @@ from .format import FrameFormat
 from .words import VERSION
 
 CHUNK = 2**16
+FORMAT_KEYS = (
+    "codebook",
+    "mode",
+    "fft_size",
+    "prefix",
+    "code",
+    "rate",
+    "frame_bits",
+    "stokes_mapping",
+)
+"""The keys of a recording's `scma:format`, each an argument of `FrameFormat`."""
 
 
 class Encoding(NamedTuple):
@@ -93,10 +103,9 @@ def write(
     data = Path(path).expanduser().with_suffix(".sigmf-data")
     _write_raw(frames, str(data), encoding)
     book = format.book
-    settings = {field.name: getattr(format, field.name) for field in dataclasses.fields(format)}
-    settings["codebook"] = json.loads(
-        native.write(formats.Stored(book.codewords, book.name, book.origin))
-    )
+    settings = {key: getattr(format, key) for key in FORMAT_KEYS}
+    stored = formats.Stored(codewords=book.codewords, name=book.name, origin=book.origin)
+    settings["codebook"] = json.loads(native.write(stored))
     facts = {
         "core:datatype": encoding.sigmf,
         "core:sample_rate": samp_rate,
@@ -138,12 +147,11 @@ def stored_settings(path: str) -> tuple[dict[str, Any], float | None]:
         version = str(extension.get("version"))
         if extension.get("name") == "scma" and not version.startswith(f"{VERSION}."):
             raise ValueError(f"{path} has frame format {version}, which needs a newer gr-scma")
-    if not isinstance(settings, dict) or settings.keys() - {
-        f.name for f in dataclasses.fields(FrameFormat)
-    }:
+    if not isinstance(settings, dict) or settings.keys() - FORMAT_KEYS:
         raise ValueError(f"{path}: its scma:format is damaged, or needs a newer gr-scma")
-    words, name, origin = native.read(json.dumps(settings.get("codebook")), "recorded")
-    return settings | {"codebook": Codebook(words, name=name, origin=origin)}, rate
+    stored = native.read(json.dumps(settings.get("codebook")), "recorded")
+    book = Codebook(stored.codewords, name=stored.name, origin=stored.origin)
+    return settings | {"codebook": book}, rate
 
 
 def read(path: str, name: str | None, channels: int) -> Iterator[Array]:

@@ -1,7 +1,7 @@
 """Python blocks that carry frames out to a stream, and a stream in to a callback."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ from .._util.checks import Array
 from .format import FrameFormat
 
 BUFFER_ITEMS = 2**18
+"""Before a receiver: a quarter of a second at 1 MS/s, to ride out Python's pauses."""
+WORK_DONE = -1
+SYSTEM_PORT = pmt.intern("system")
 
 
 class Slots:
@@ -23,11 +26,13 @@ class Slots:
     """
 
     LEAD = 0.1
+    """Seconds for a burst to reach the radio before its time."""
+    PAUSE = 1e-3
+    """Seconds that a radio needs between bursts."""
 
     def __init__(self, format: FrameFormat, samp_rate: float, clock: Callable[[], float]) -> None:
         self._rate, self._clock, self._next = samp_rate, clock, 0
-        # A radio needs a pause between bursts.
-        self._period = math.ceil(format.length + samp_rate * 1e-3)
+        self._period = math.ceil(format.length + samp_rate * self.PAUSE)
         self._count = int(samp_rate // self._period)
         if not self._count:
             raise ValueError(
@@ -54,11 +59,19 @@ class FrameSource(gr.sync_block):
     ) -> None:
         super().__init__("scma_frame_source", None, [np.complex64] * channels)
         self._next_frame, self._slots = next_frame, slots
-        self.finished = False
-        self._rest: Array = np.zeros((0, channels), np.complex64)
+        self.exhausted = False
+        self._frame: Array = np.zeros((0, channels), np.complex64)
+        self._position = 0
+        self._port: Any = None
+
+    def start(self) -> bool:
+        # GNU Radio empties its buffers at a restart, and the rest of a frame is no use alone.
+        if self._position < len(self._frame):
+            self._position = 0
+        return True
 
     def listen(self, port: Any, handler: Callable[[Any], None]) -> None:
-        self._handler = handler
+        self._port, self._handler = port, handler
         self.message_port_register_in(port)
         self.set_msg_handler(port, self.handle)  # GNU Radio finds this by its name on the block
 
@@ -68,45 +81,91 @@ class FrameSource(gr.sync_block):
     def _tag(self, offset: int, key: str, value: Any = pmt.PMT_T) -> None:
         self.add_item_tag(0, self.nitems_written(0) + offset, pmt.intern(key), value)
 
+    def _begin_burst(self, slots: Slots) -> None:
+        second, fraction = slots.take()
+        self._tag(0, "tx_sob")
+        self._tag(0, "tx_time", pmt.make_tuple(pmt.from_uint64(second), pmt.from_double(fraction)))
+
+    def _handle_late_messages(self) -> None:
+        """The scheduler empties a block's ports one by one, so it may see the sender's "done"
+        and not its last messages. It then ends a block that gives no samples."""
+        if self._port is not None:
+            while (message := self.delete_head_nowait(self._port)) is not None:
+                self.handle(message)
+
     def work(self, _: list[Array], outputs: list[Array]) -> int:
-        if not len(self._rest):
+        if self._position == len(self._frame):
+            self._handle_late_messages()
             try:
                 frame = self._next_frame()
             except StopIteration:
-                self.finished = True
-                return -1
+                self.exhausted = True
+                return WORK_DONE
             if frame is None:
                 return 0
-            self._rest = frame.reshape(len(frame), -1)
-            if self._slots:
-                second, fraction = self._slots.take()
-                self._tag(0, "tx_sob")
-                self._tag(
-                    0, "tx_time", pmt.make_tuple(pmt.from_uint64(second), pmt.from_double(fraction))
-                )
-        part, self._rest = np.split(self._rest, [len(outputs[0])])
+            self._frame, self._position = frame.reshape(len(frame), -1), 0
+        if self._slots and self._position == 0:
+            self._begin_burst(self._slots)
+        part = self._frame[self._position : self._position + len(outputs[0])]
+        self._position += len(part)
         for output, samples in zip(outputs, part.T, strict=True):
             output[: len(part)] = samples
-        if self._slots and not len(self._rest):
+        if self._slots and self._position == len(self._frame):
             self._tag(len(part) - 1, "tx_eob")
         return len(part)
 
 
 class SampleSink(gr.sync_block):
-    """Calls `take` with the samples, as `Receiver.push` wants them. `failure` keeps what it
+    """Calls `take` with the samples, as `Receiver.push` wants them, and `end` when their stream
+    ends, but not when the flowgraph is only stopped or locked. `failure` keeps what `take`
     raised, since that can't leave the block's thread."""
 
-    def __init__(self, channels: int, take: Callable[[Array], None]) -> None:
+    def __init__(
+        self, channels: int, take: Callable[[Array], None], end: Callable[[], None] | None = None
+    ) -> None:
         super().__init__("scma_sample_sink", [np.complex64] * channels, None)
-        self._take = take
+        self._take, self._end = take, end
         self.failure: Exception | None = None
 
     def work(self, inputs: list[Array], _: list[Array]) -> int:
         try:
             self._take(inputs[0] if len(inputs) == 1 else np.stack(inputs, 1))
         except Exception as error:
-            self.failure = error
-            if not isinstance(error, OSError):
-                gr.logger(self.name()).error(repr(error))
-            return -1
+            self._fail(error)
+            return WORK_DONE
         return len(inputs[0])
+
+    def stop(self) -> bool:
+        if self._end and self.detail().done():
+            try:
+                self._end()
+            except Exception as error:  # A destructor calls stop(), so this would abort.
+                self._fail(error)
+        return True
+
+    def _fail(self, error: Exception) -> None:
+        self.failure = error
+        if not isinstance(error, OSError):
+            gr.logger(self.name()).error(repr(error))
+
+
+class Outlet(gr.basic_block):
+    """Message ports for a `SampleSink`, which stay open until `close`.
+
+    A sink learns of its stream's end only in stop(). By then GNU Radio has told the sink's own
+    subscribers that it is done, and they would miss whatever it had left to say.
+    """
+
+    def __init__(self, ports: Iterable[Any]) -> None:
+        super().__init__("scma_outlet", None, None)
+        for port in ports:
+            self.message_port_register_out(port)
+
+    def start(self) -> bool:
+        # An earlier run may have been stopped before its `close` took effect.
+        while self.delete_head_nowait(SYSTEM_PORT) is not None:
+            pass
+        return True
+
+    def close(self) -> None:
+        self._post(SYSTEM_PORT, pmt.cons(pmt.intern("done"), pmt.from_long(1)))

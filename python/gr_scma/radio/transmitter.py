@@ -13,10 +13,13 @@ from .._util.checks import Array
 from ..phy.polarization import to_jones
 from ..phy.transmitter import encode, superpose
 from . import words
-from .format import PREAMBLE_PERIODS, FrameFormat
+from .format import FrameFormat, channel_code, resource_grid
+from .grid import PREAMBLE_PERIODS
 
 # A sample then passes 1 about once in ten million, and is clipped.
 RMS = 0.25
+CLIP_MARGIN = np.float32(1.001)
+"""Keeps a clipped sample below 1 in spite of rounding."""
 
 
 class Transmitter:
@@ -33,6 +36,7 @@ class Transmitter:
 
     def __init__(self, format: FrameFormat, users: Iterable[int] | None = None) -> None:
         self._format, everyone = format, range(format.book.users)
+        self._grid, self._code = resource_grid(format), channel_code(format)
         listed = everyone if users is None else users
         self.users = [checks.integer("a user", user, most=everyone[-1]) for user in listed]
         if not self.users or len({*self.users}) < len(self.users):
@@ -78,41 +82,37 @@ class Transmitter:
         information = np.zeros((book.users, form.word_bits), np.uint8)
         for user, piece in sent.items():
             information[user] = words.pack(piece, user, form.word_bits)
-        if form._turbo:
-            bits = form._turbo.encode(information[None])
-        else:
-            spare = form._blocks * book.bits_per_codeword - form.word_bits
-            bits = (
-                np.pad(information, ((0, 0), (0, spare)))
-                .reshape(book.users, form._blocks, -1)
-                .swapaxes(0, 1)
-            )
+        bits = self._code.encode(information[None])
         values = superpose(encode(book, bits[:, [*sent]], users=sent))
         return to_jones(values, form.stokes_mapping) if book.stokes else values[..., None]
 
-    def _modulate(self, sent: dict[int, words.Piece]) -> Array:
-        form, uplink = self._format, self._format.mode == "uplink"
-        symbols, carriers = form._cells
-        # The preamble is row 0.
-        grid = np.zeros((1 + form._symbols, len(form._carriers), form.channels), np.complex64)
-        values = self._cell_values(sent) * np.float32(form._scale)
-        grid[1 + symbols, carriers] = (
-            np.resize(values, (*symbols.shape, form.channels)) * form._spins[..., None]
-        )
-        for port in sent if uplink else range(form.channels):
-            grid[0, :, port % form.channels] += form._preambles[port]
-            grid[1 + form._pilot_symbols[port], :, port % form.channels] += form._pilots[port]
+    def _fill_grid(self, sent: dict[int, words.Piece]) -> Array:
+        """(1 + symbols, subcarriers, channels), with the preamble first."""
+        grid = self._grid
+        cells = np.zeros((1 + grid.symbols, len(grid.subcarriers), grid.channels), np.complex64)
+        preamble, body = cells[0], cells[1:]
+        values = self._cell_values(sent) * np.float32(grid.data_scale)
+        # Spare blocks repeat the first ones, which keeps the last symbol's power.
+        values = np.resize(values, (*grid.cell_phases.shape, grid.channels))
+        body[grid.data_cells] = values * grid.cell_phases[..., None]
+        for port in sent if self._format.mode == "uplink" else range(grid.ports):
+            channel = port % grid.channels
+            preamble[:, channel] += grid.preambles[port]
+            body[grid.pilot_symbols[port], :, channel] += grid.pilots[port]
+        return cells
 
-        spectrum = np.zeros((len(grid), form.fft_size, form.channels), np.complex64)
-        share = len(self.users) / form.book.users / form.channels
-        spectrum[:, form._carriers] = grid * np.float32(
-            RMS / math.sqrt(len(form._carriers) * share)
-        )
-        preamble, *_ = waves = fft.ifft(spectrum, axis=1, norm="forward")
-        body = np.concatenate([waves[1:, -form.prefix :], waves[1:]], 1).reshape(-1, form.channels)
-        silence = np.zeros((form.prefix, form.channels), np.complex64)
+    def _modulate(self, sent: dict[int, words.Piece]) -> Array:
+        grid, cells = self._grid, self._fill_grid(sent)
+        cell_energy = len(self.users) / self._format.book.users / grid.channels
+        gain = np.float32(RMS / math.sqrt(len(grid.subcarriers) * cell_energy))
+        spectra = np.zeros((len(cells), grid.fft_size, grid.channels), np.complex64)
+        spectra[:, grid.subcarriers] = cells * gain
+        waves = fft.ifft(spectra, axis=1, norm="forward")
+        preamble, symbols = waves[0], waves[1:]
+        body = np.concatenate([symbols[:, -grid.prefix :], symbols], 1).reshape(-1, grid.channels)
+        guard = np.zeros((grid.prefix, grid.channels), np.complex64)
         samples = np.concatenate(
-            [preamble[-form.prefix :], *[preamble] * PREAMBLE_PERIODS, body, silence]
+            [preamble[-grid.prefix :], *[preamble] * PREAMBLE_PERIODS, body, guard]
         )
-        samples /= np.maximum(abs(samples) * np.float32(1.001), 1)
-        return samples if form.channels > 1 else samples[:, 0]
+        samples /= np.maximum(abs(samples) * CLIP_MARGIN, 1)
+        return samples if grid.channels > 1 else samples[:, 0]

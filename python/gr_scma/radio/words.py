@@ -9,12 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.checks import Array
-from .format import known_bits
+from .grid import known_bits
 
 VERSION = 1
 LAST, IDLE, TEST = 1, 2, 4
 HEADER = struct.Struct(">BI3sH")
+"""Version and flags, message, frame number, and payload length."""
+CRC_BYTES = 4
+OVERHEAD_BYTES = HEADER.size + CRC_BYTES
 MOST_PIECES = 2**24 - 1
+"""The frame number has 24 bits, and an idle word needs the one after the last."""
+WHITENING_SEED = 1000
+"""User 0's. The others' follow it."""
 
 
 class Piece(NamedTuple):
@@ -39,7 +45,7 @@ def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator
         raise ValueError(f"a message may have at most {MOST_PIECES * capacity:,} bytes")
     return (
         Piece(
-            LAST * (n == count - 1),
+            LAST if n == count - 1 else 0,
             message % 2**32,
             n,
             bytes(content[n * capacity : (n + 1) * capacity]),
@@ -51,23 +57,23 @@ def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator
 @cache
 def _whitening(user: int, bits: int) -> Array:
     """Without it, a run of zeros would put every subcarrier in phase."""
-    return known_bits(1000 + user, bits)
+    return known_bits(WHITENING_SEED + user, bits)
 
 
 def pack(piece: Piece, user: int, bits: int) -> Array:
     flags, message, number, payload = piece
     head = HEADER.pack(VERSION << 4 | flags, message, number.to_bytes(3, "big"), len(payload))
-    body = (head + payload).ljust(bits // 8 - 4, b"\0")
-    word = body + zlib.crc32(body).to_bytes(4, "big")
+    body = (head + payload).ljust(bits // 8 - CRC_BYTES, b"\0")
+    word = body + zlib.crc32(body).to_bytes(CRC_BYTES, "big")
     return np.unpackbits(np.frombuffer(word, np.uint8)) ^ _whitening(user, bits)
 
 
 def unpack(bits: Array, user: int) -> Piece | None:
     """None if the word is damaged."""
     word = np.packbits(bits ^ _whitening(user, len(bits))).tobytes()
-    if zlib.crc32(word[:-4]).to_bytes(4, "big") != word[-4:]:
+    if zlib.crc32(word[:-CRC_BYTES]).to_bytes(CRC_BYTES, "big") != word[-CRC_BYTES:]:
         return None
     first, message, number, length = HEADER.unpack_from(word)
-    if first >> 4 != VERSION or length > len(word) - HEADER.size - 4:
+    if first >> 4 != VERSION or length > len(word) - OVERHEAD_BYTES:
         return None
     return Piece(first & 15, message, int.from_bytes(number, "big"), word[HEADER.size :][:length])

@@ -1,0 +1,54 @@
+"""The channel codes that a frame can have."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._util.checks import Array
+from ..codebook import Codebook
+from ..phy.codes.turbo import TurboCode
+
+DEFAULT_RATE = 0.5
+
+
+class Uncoded:
+    """Lays each user's word on the blocks as it is. The methods are `TurboCode`'s."""
+
+    def __init__(self, codebook: Codebook, frame_bits: int, rate: float) -> None:
+        if rate != DEFAULT_RATE:
+            raise ValueError("a rate needs the turbo code")
+        self._users, self._block_bits = codebook.users, codebook.bits_per_codeword
+        self.frame_bits = frame_bits
+        self.frame_blocks = math.ceil(frame_bits / self._block_bits)
+
+    def encode(self, bits: Array) -> Array:
+        spare = self.frame_blocks * self._block_bits - self.frame_bits
+        padded = np.pad(bits, ((0, 0), (0, 0), (0, spare)))
+        blocks = padded.reshape(-1, self._users, self.frame_blocks, self._block_bits)
+        return blocks.swapaxes(1, 2).reshape(-1, self._users, self._block_bits)
+
+    def decode(self, llrs: Array) -> Array:
+        blocks = llrs.reshape(-1, self.frame_blocks, self._users, self._block_bits)
+        return blocks.swapaxes(1, 2).reshape(len(blocks), self._users, -1)[..., : self.frame_bits]
+
+    def extrinsic(self, llrs: Array) -> Array:
+        return np.zeros_like(llrs)
+
+
+Code = TurboCode | Uncoded
+
+
+class CodeChoice(NamedTuple):
+    build: Callable[[Codebook, int, float], Code]
+    """Takes the codebook, a word's bits and the rate."""
+    default_frame_bits: int
+    has_feedback: bool
+    """Whether decoding gives the detector anything for another round."""
+
+
+CODES = {
+    "turbo": CodeChoice(TurboCode, default_frame_bits=2048, has_feedback=True),
+    "none": CodeChoice(Uncoded, default_frame_bits=4096, has_feedback=False),
+}
