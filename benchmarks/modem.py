@@ -2,7 +2,7 @@
 
 import resource
 import time
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from common import row
@@ -13,6 +13,8 @@ from gr_scma._util.checks import Array
 from gr_scma.radio import FrameFormat, Receiver, Transmitter
 
 RNG = np.random.default_rng(0)
+BATCH = 100
+"""Frames at a time, when counting errors."""
 
 
 def noise(count: int) -> Array:
@@ -37,12 +39,36 @@ def stream(format: FrameFormat, samples: Array, total: int) -> float:
     return total / (time.perf_counter() - started) / 1e6
 
 
-def snr_for_one_percent(format: FrameFormat, lowest_db: float) -> float:
-    """To the next quarter of a dB."""
-    for snr_db in lowest_db + np.arange(20) / 4:
-        frames = Receiver(format).push(received(format, 200, snr_db))
-        if sum(len(frame.passed) for frame in frames) >= 0.99 * 200 * 6:
-            return float(snr_db)
+def modem_errors(format: FrameFormat, snr_db: float) -> int:
+    """Words lost in a batch, those of frames that weren't found among them."""
+    receiver = Receiver(format)
+    frames = receiver.push(received(format, BATCH, snr_db)) + receiver.finish()
+    return BATCH * format.book.users - sum(len(frame.passed) for frame in frames)
+
+
+def perfect_errors(format: FrameFormat, snr_db: float) -> int:
+    """The same for a receiver that is told the timing, the channel and the noise."""
+    book = format.book
+    code = gr_scma.TurboCode(book, format.word_bits, format.rate)
+    bits = RNG.integers(2, size=(BATCH, book.users, format.word_bits))
+    sent = gr_scma.superpose(gr_scma.encode(book, code.encode(bits)))
+    # A quarter of the band's noise falls on unused subcarriers.
+    n0 = 0.75 * np.mean(abs(sent) ** 2) * 10 ** (-snr_db / 10)
+    y = sent + np.sqrt(n0) * noise(sent.size).reshape(sent.shape)
+    llrs = code.receive(gr_scma.Detector(book), y, n0, outer_iterations=4)
+    return int(((llrs < 0) != bits).any(2).sum())
+
+
+def snr_for_one_percent(errors: Callable[[FrameFormat, float], int], format: FrameFormat) -> float:
+    """Steps by 0.1 dB, each until 200 words are lost or 2000 frames sent, and interpolates."""
+    snrs_db, log_rates = np.arange(2.8, 5, 0.1), []
+    for snr_db in snrs_db:
+        lost = frames = 0
+        while lost < 200 and frames < 2000:
+            lost, frames = lost + errors(format, snr_db), frames + BATCH
+        log_rates.append(np.log10(max(lost, 1) / (frames * format.book.users)))
+        if log_rates[-1] < -2:
+            return float(np.interp(-2, log_rates[:-3:-1], [snr_db, snr_db - 0.1]))
     return np.inf
 
 
@@ -69,14 +95,13 @@ def main() -> None:
     receiver = Receiver(coded)
     row("frames in 1e8 samples of noise", sum(len(receiver.push(noise(10**6))) for _ in range(100)))
 
-    options: dict[str, Any] = {"code": "turbo", "frame_bits": 2048, "outer_iterations": 4}
-    curve = gr_scma.simulate(
-        coded.book, np.arange(2, 4, 0.1), min_ber=1e-4, max_blocks=10**6, **options
-    )
-    # A subcarrier carries 1.5 information bits, and three quarters of them are used.
-    perfect = curve.ebn0_db[np.argmax(curve.fer < 0.01)] + 10 * np.log10(1.5 * 0.75)
     row("SNR in dB for frame error rate 1e-2", "perfect", "downlink", "uplink")
-    row("", perfect, *(snr_for_one_percent(format, perfect) for format in (coded, uplink)))
+    row(
+        "",
+        snr_for_one_percent(perfect_errors, coded),
+        snr_for_one_percent(modem_errors, coded),
+        snr_for_one_percent(modem_errors, uplink),
+    )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import blocks, gr
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import gr_scma
 from gr_scma.radio import FrameFormat, Receiver, Transmitter, words
@@ -142,14 +143,34 @@ def test_noise_tones_and_silence_give_no_frame():
     assert receiver.bad_samples == 2 * len(noise)
 
 
-def test_frame_error_rate_is_within_2_db_of_perfect_knowledge():
-    perfect = gr_scma.simulate(
-        FORMAT.book, 2.2, code="turbo", frame_bits=2048, outer_iterations=4, max_blocks=10**6
-    )
+SENSITIVITY_FRAMES = 150
+# A frame's words tend to fail together, so only the frames count as independent trials.
+# A true error rate of 1e-2 passes this limit once in 1000 seeds.
+MOST_WORD_ERROR_RATE = stats.binom.ppf(0.999, SENSITIVITY_FRAMES, 0.01) / SENSITIVITY_FRAMES
+
+
+@pytest.mark.parametrize(("mode", "snr_db"), [("downlink", 3.19), ("uplink", 3.36)])
+def test_one_word_in_100_is_lost_at_the_snr_in_the_docs(mode, snr_db):
+    format = FrameFormat(mode=mode)
+    sent = signal(format, SENSITIVITY_FRAMES)
+    noise = np.random.default_rng(0).standard_normal(2 * len(sent)).view(complex) / np.sqrt(2)
+    samples = sent * np.exp(0.07j * np.arange(len(sent))) + 0.25 * 10 ** (-snr_db / 20) * noise
+    passed = sum(len(frame.passed) for frame in receive(format, samples))
+    assert 1 - passed / (6 * SENSITIVITY_FRAMES) <= MOST_WORD_ERROR_RATE
+
+
+def test_even_perfect_knowledge_misses_that_limit_with_0_3_db_less():
     # A subcarrier carries 1.5 information bits, and three quarters of them are used.
-    snr_db = 2.2 + 10 * np.log10(1.5 * 0.75)
-    frames = receive(FORMAT, through(signal(FORMAT, 150), snr_db + 2, 0.011, 10))
-    assert 1 - sum(len(frame.passed) for frame in frames) / 900 < 0.01 < perfect.fer[0]
+    ebn0_db = 3.19 - 0.3 - 10 * np.log10(1.5 * 0.75)
+    perfect = gr_scma.simulate(
+        FORMAT.book,
+        ebn0_db,
+        code="turbo",
+        frame_bits=2048,
+        outer_iterations=4,
+        max_blocks=2048 * SENSITIVITY_FRAMES,
+    )
+    assert perfect.fer[0] > MOST_WORD_ERROR_RATE
 
 
 PIECES = st.builds(
