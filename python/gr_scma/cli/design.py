@@ -1,7 +1,6 @@
 """`scma design`. Each method's options and help come from its signature and docstring."""
 
 import inspect
-import itertools
 import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
@@ -54,8 +53,9 @@ def add_options(parser: ArgumentParser, method: Callable[..., Codebook]) -> None
         reader = READERS.get(name) or {int: whole_number, float: float}.get(kinds[0], str)
         options: Any = {"action": BooleanOptionalAction} if kinds == [bool] else {"type": reader}
         default = "" if parameter.default is None else f" (default: {parameter.default})"
+        short_flags = ["-M"] if name == "size" else []
         parser.add_argument(
-            *["-M"] * (name == "size"),
+            *short_flags,
             *dict.fromkeys(
                 f"--{flag.replace('_', '-')}" for flag in (name.removesuffix("_db"), name)
             ),
@@ -79,8 +79,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def unused_path(stem: str) -> Path:
-    paths = (Path(f"{stem}{f'-{n}' * (n > 1)}.json") for n in itertools.count(1))
-    return next(path for path in paths if not path.exists())
+    path, number = Path(f"{stem}.json"), 1
+    while path.exists():
+        number += 1
+        path = Path(f"{stem}-{number}.json")
+    return path
 
 
 def run(arguments: Namespace) -> int:
@@ -104,12 +107,12 @@ def run(arguments: Namespace) -> int:
         }
         print_json({"out": str(path), **shape, **figures, "warnings": [*warnings(book, metrics)]})
     else:
+        bound = "≤ " if "med" in metrics.upper_bounds else ""
+        remark = ". Interrupted, so this is the best so far" if interrupted else ""
         print(
             f"{printable(str(path))}: {book.users} users, {book.resources} resources, "
-            f"M = {book.size}; MED {'≤ ' * ('med' in metrics.upper_bounds)}{metrics.med:.4f}, "
-            f"MPD {metrics.mpd:.4f}, diversity {metrics.diversity}"
-            + ". Interrupted, so this is the best so far"
-            * interrupted
+            f"M = {book.size}; MED {bound}{metrics.med:.4f}, "
+            f"MPD {metrics.mpd:.4f}, diversity {metrics.diversity}{remark}"
         )
         for warning in warnings(book, metrics):
             print(f"Warning: {warning}.")

@@ -91,7 +91,8 @@ def span(field: str, style: str = ".4f") -> Callable[[Report], str]:
         if not (values := [value for value in listed if value is not None]):
             return "-"
         ends = dict.fromkeys(f"{end(values):{style}}" for end in (min, max))
-        return "≤ " * (field in report["upper_bounds"]) + " to ".join(ends)
+        shown = " to ".join(ends)
+        return f"≤ {shown}" if field in report["upper_bounds"] else shown
 
     return show
 

@@ -42,7 +42,9 @@ def command(
     words, defaults = ["scma", "design", name], inspect.signature(method).parameters
     for key, value in parameters.items():
         if value != defaults[key].default and key != "seconds":
-            words += [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
+            words.append(f"--{key.replace('_', '-')}")
+            if value is not True:
+                words.append(str(value))
     return shlex.join([*words, "--seed", str(seed)])
 
 

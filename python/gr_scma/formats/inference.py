@@ -74,7 +74,9 @@ def interpret(
     if certain:
         return choices[0].codewords
     if choices:
-        listed = "; ".join(map(str, choices[:SHOWN])) + "; ..." * (len(choices) > SHOWN)
+        listed = "; ".join(map(str, choices[:SHOWN]))
+        if len(choices) > SHOWN:
+            listed += "; ..."
         raise ValueError(
             f"the layout of this {array.shape} array can't be told from its values. "
             f"Give it with --axes (axes= in Python and GRC): {listed}"

@@ -97,7 +97,7 @@ class Reading:
         sized = {ord(letter): f"{letter}{self.lengths[letter]}" for letter in "KM"}
         spelled = ",".join(axis.translate(sized) if axis[1:] else axis for axis in axes)
         spelled = "".join(axes) if len(axes) == len(self.lengths) else spelled
-        pairs = ", re/im parts" * ("P" in self.lengths)
+        pairs = ", re/im parts" if "P" in self.lengths else ""
         return f"{spelled} (J = {self.users}, K = {self.resources}, M = {self.size}{pairs})"
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from .._util.checks import Array
-from . import mat5, mat73, numpy_files
+from . import numpy_files
+from .matlab import mat5, mat73
 from .reading import HDF5, content_of
 from .text import decode, tidy
 

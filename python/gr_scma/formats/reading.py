@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from .._util.checks import Array
-from . import aff3ct, cells, layout, mat, mat5, mat73, native, numpy_files, octave, script, table
+from . import aff3ct, cells, layout, native, numpy_files, table
+from .matlab import mat, mat5, mat73, octave, script
 from .stored import MAX_FILE_BYTES, Options, Stored
 from .text import decode, tidy
 

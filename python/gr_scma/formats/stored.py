@@ -59,4 +59,4 @@ def to_parts(values: Array) -> Array:
 def excerpt(text: str, length: int = 40) -> str:
     """A file's own words, made short and safe enough for a message."""
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:length])
-    return shown + "..." * (len(text) > length)
+    return f"{shown}..." if len(text) > length else shown

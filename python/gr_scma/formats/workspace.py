@@ -68,9 +68,12 @@ def find_codebook(
     verdicts = _candidates(whole, marked)
     for name in verdicts or whole:
         _require_trusted(whole[name].members, doubts)
-    if names := _without_copies(verdicts) or [*whole] * (len(whole) == 1 and not doubts):
-        if len(names) == 1:
-            return _spread(_interpret(names[0], whole[names[0]]), leaves, doubts)
+    names = _without_copies(verdicts)
+    if not names and len(whole) == 1 and not doubts:
+        names = [*whole]
+    if len(names) == 1:
+        return _spread(_interpret(names[0], whole[names[0]]), leaves, doubts)
+    if names:
         raise ValueError(
             f"it holds more than one codebook. Choose with {OPTION} from: "
             + _listed({name: whole[name] for name in names})

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from .._util.atomic import replacing, require_writable
-from . import aff3ct, mat, native, numpy_files, table
+from . import aff3ct, native, numpy_files, table
+from .matlab import mat
 from .reading import holds_error_rates
 from .stored import MAX_TEXT_BYTES, Stored, oversized
 

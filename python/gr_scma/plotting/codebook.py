@@ -90,7 +90,10 @@ def _draw_resources(part: Any, book: Codebook) -> None:
     sums = [book.superimposed(k, MOST_POINTS) for k in range(min(book.resources, MOST_RESOURCES))]
     sums = sums if book.stokes else [points[:, None].view(float) for points in sums]
     radius = max(float(np.linalg.norm(points, axis=-1).max()) for points in sums)
-    titles = [f"resource {k}" + ", sampled" * (len(s) == MOST_POINTS) for k, s in enumerate(sums)]
+    titles = [
+        f"resource {k}, sampled" if len(points) == MOST_POINTS else f"resource {k}"
+        for k, points in enumerate(sums)
+    ]
     for k, axes in enumerate(_panels(part, titles, radius, book.stokes)):
         size = np.clip(24 / math.sqrt(len(sums[k])), 0.4, 5)
         many = len(sums[k]) > 2000

@@ -127,7 +127,8 @@ def _for_errors(family: Family, words: Array, goal: Goal) -> Result:
         if is_late:
             break
         # Coming up from a low Eb/N0 smooths the way, as a soft minimum does.
-        levels = {c: min(level, levels[c] + 1) - 2 * (turn == 0) for c, level in needed.items()}
+        lowered_db = 2 if turn == 0 else 0
+        levels = {c: min(level, levels[c] + 1) - lowered_db for c, level in needed.items()}
 
         def loss(
             words: Array, lists: dict[str, Events] = lists, at: dict[str, float] = levels

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .stored import MAX_VARIABLES, Unread, excerpt, from_parts, oversized
-from .workspace import Workspace
+from ..stored import MAX_VARIABLES, Unread, excerpt, from_parts, oversized
+from ..workspace import Workspace
 
 START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
 FIELD = re.compile(r"[#%] (rows|columns|length|elements): (\d{1,12})\n|[#%] ndims: \d+\n([ \d]+)\n")

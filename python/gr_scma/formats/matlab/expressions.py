@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._util.checks import Array
-from .stored import MAX_VALUES, excerpt, require_size
+from ..._util.checks import Array
+from ..stored import MAX_VALUES, excerpt, require_size
 from .tokens import Token
 
 CONSTANTS = {"i": 1j, "j": 1j, "pi": math.pi}
@@ -135,8 +135,11 @@ class Evaluator:
             self.work += left.size * right.shape[1]
             self.counted(left)
             return np.asarray(left @ right)
-        scalars = {"*": left.size == 1 or right.size == 1, "/": right.size == 1}
-        if not (scalars | {"^": left.size == right.size == 1}).get(symbol, True):
+        if (
+            (symbol == "*" and left.size != 1 and right.size != 1)
+            or (symbol == "/" and right.size != 1)
+            or (symbol == "^" and (left.size != 1 or right.size != 1))
+        ):
             raise Unsupported(f"{symbol} between matrices isn't evaluated")
         return self.counted(_elementwise(OPERATORS[symbol[-1]], left, right))
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._util.checks import Array
-from .stored import MAX_FILE_BYTES, MAX_VALUES, MAX_VARIABLES, Unread, from_parts, oversized
-from .workspace import Workspace
+from ..._util.checks import Array
+from ..stored import MAX_FILE_BYTES, MAX_VALUES, MAX_VARIABLES, Unread, from_parts, oversized
+from ..workspace import Workspace
 
 TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # Unicode

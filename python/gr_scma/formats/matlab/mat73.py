@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from .stored import (
+from ..stored import (
     MAX_FILE_BYTES,
     MAX_VARIABLES,
     MIB,
@@ -26,7 +26,7 @@ from .stored import (
     from_parts,
     oversized,
 )
-from .workspace import Workspace
+from ..workspace import Workspace
 
 CPU_SECONDS = 1.0
 SPARE_MEMORY = 256 * MIB

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._util.checks import Array
-from .inference import MATLAB
-from .stored import MAX_VALUES, Options, Stored
-from .workspace import Workspace, find_codebook
+from ..._util.checks import Array
+from ..inference import MATLAB
+from ..stored import MAX_VALUES, Options, Stored
+from ..workspace import Workspace, find_codebook
 
 NOTE = "gr_scma"
 

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from .._util.checks import Array
+from ..._util.checks import Array
+from ..inference import MATLAB
+from ..stored import MAX_VARIABLES, Options, excerpt, require_size
+from ..workspace import Workspace, find_codebook
 from .expressions import Evaluator, Unsupported, padded
-from .inference import MATLAB
-from .stored import MAX_VARIABLES, Options, excerpt, require_size
 from .tokens import CLOSERS, Token, statements
-from .workspace import Workspace, find_codebook
 
 OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "arguments"}
 BRANCHES = {"else", "elseif", "case", "otherwise", "catch"}
