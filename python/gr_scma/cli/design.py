@@ -11,6 +11,7 @@ from typing import Any
 from .. import design
 from ..codebook import Codebook
 from ..design.methods.table import METHODS
+from ..design.metrics.summary import measure_in_haste
 from ..formats import writing
 from ..formats.matrices import read_matrix
 from . import codebook_options
@@ -98,14 +99,18 @@ def run(arguments: Namespace) -> int:
         made = method(**{name: given[name] for name in inspect.signature(method).parameters})
         book = Codebook(made.codewords, name=path.stem, origin=made.origin)
         book.save(path)
-        metrics = design.measure(book)
-    interrupted = "interrupted" in book.origin
+        interrupted = "interrupted" in book.origin
+        is_timed = "seconds" in given and given["restarts"] is None
+        metrics = measure_in_haste(book) if interrupted or is_timed else design.measure(book)
+    cautions = [*warnings(book, metrics)]
+    if "unfinished" in book.origin:
+        cautions.append("no descent had time to end, so a longer search will do much better")
     if arguments.json:
         shape = {name: getattr(book, name) for name in ("users", "resources", "size", "origin")}
         figures = {
             name: getattr(metrics, name) for name in ("med", "mpd", "diversity", "upper_bounds")
         }
-        print_json({"out": str(path), **shape, **figures, "warnings": [*warnings(book, metrics)]})
+        print_json({"out": str(path), **shape, **figures, "warnings": cautions})
     else:
         bound = "≤ " if "med" in metrics.upper_bounds else ""
         remark = ". Interrupted, so this is the best so far" if interrupted else ""
@@ -114,6 +119,6 @@ def run(arguments: Namespace) -> int:
             f"M = {book.size}; MED {bound}{metrics.med:.4f}, "
             f"MPD {metrics.mpd:.4f}, diversity {metrics.diversity}{remark}"
         )
-        for warning in warnings(book, metrics):
+        for warning in cautions:
             print(f"Warning: {warning}.")
     return 130 if interrupted else 0

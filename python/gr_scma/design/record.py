@@ -87,11 +87,16 @@ class Best(Generic[Value]):
         self.score = -math.inf
         self._figure, self._progress = figure, progress
         self._history: list[float] = []
-        self._interrupted = False
+        self._interrupted = self._has_fallback = False
 
     @property
     def found(self) -> bool:
         return self.score > -math.inf
+
+    def fall_back_on(self, value: Value) -> None:
+        """What to keep if the search ends before anything has a score."""
+        if not self.found:
+            self.value, self._has_fallback = value, True
 
     def offer(self, score: float, value: Value) -> None:
         if score > self.score:
@@ -115,5 +120,5 @@ class Best(Generic[Value]):
     def __exit__(
         self, kind: type[BaseException] | None, error: object, traceback: TracebackType | None
     ) -> bool:
-        self._interrupted = kind is KeyboardInterrupt and self.found
+        self._interrupted = kind is KeyboardInterrupt and (self.found or self._has_fallback)
         return self._interrupted

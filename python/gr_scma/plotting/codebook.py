@@ -130,9 +130,8 @@ def draw_codebook(book: Codebook, views: Sequence[str] = VIEWS) -> Figure:
     heights = [math.ceil(panels / COLUMNS) for _, panels in chosen]
     width = max(min(max(panels for _, panels in chosen), COLUMNS), 3)
     figure = new_figure(PANEL_INCHES * width, PANEL_INCHES * sum(heights) + 0.4)
-    note = " (the first users and resources)" * (
-        book.users > MOST_USERS or book.resources > MOST_RESOURCES
-    )
+    is_cut = book.users > MOST_USERS or book.resources > MOST_RESOURCES
+    note = " (the first users and resources)" if is_cut else ""
     figure.suptitle(f"{literal(book.name)}, at mean codeword energy 1{note}")
     subfigures = figure.subfigures(len(chosen), 1, height_ratios=heights, squeeze=False)
     for (draw, _), part in zip(chosen, subfigures.flat, strict=True):

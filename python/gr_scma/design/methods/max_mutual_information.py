@@ -108,6 +108,7 @@ def max_mutual_information(
     with Best[Array]("bits", progress) as best:
         for restart in range(restarts):
             generators = linear.random_generators(matrix, size, rng)
+            best.fall_back_on(generators)
             best.offer(judge(generators), generators)
             for iteration in range(iterations):
                 best.report((restart + iteration / iterations) / restarts)

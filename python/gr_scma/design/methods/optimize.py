@@ -5,6 +5,10 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +20,7 @@ from .. import linear
 from ..graphs import GraphLike, factor_graph
 from ..metrics.distances import least_distance, least_product
 from ..optimizer import finishing
+from ..optimizer.clock import awaited, fractions
 from ..optimizer.descent import Goal, Result, descend, relabelled
 from ..optimizer.family import Family
 from ..record import Best, Progress, recorded
@@ -28,25 +33,25 @@ OBJECTIVES: dict[str, dict[str, float]] = {
     "balanced": {"awgn": 0.5, "rayleigh-downlink": 0.5},
 }
 ELITE = 8
+# The shares of `seconds` by which each stage is to end. The rest is for the labels.
+MED_SEARCH_ENDS = 0.85
+DESCENTS_END = 0.92
+# For an error rate: the search, the race among its best, and the steps on the decoder's errors.
+SEARCH_ENDS, RACE_ENDS, STEPS_END = 0.45, 0.7, 0.98
+STEPS_SHARE = 0.4
 
 
-class Budget:
-    """Counts steps until there are `count`, or without one until `seconds` have passed."""
+class _Limits(NamedTuple):
+    started: float
+    seconds: float
+    restarts: int | None
+    steps: int | None
 
-    def __init__(self, count: int | None, seconds: float) -> None:
-        self._count, self._seconds, self.used = count, seconds, 0
-
-    def __iter__(self) -> Iterator[float]:
-        started = time.monotonic()
-        while True:
-            if self._count is None:
-                fraction = (time.monotonic() - started) / self._seconds
-            else:
-                fraction = self.used / self._count if self._count else 1
-            if fraction >= 1:
-                return
-            self.used += 1
-            yield fraction
+    def deadline(self, share: float) -> float:
+        """When this share of the time is gone. Never, if a count is to be met whatever the time."""
+        if self.restarts is None and self.steps is None:
+            return self.started + share * self.seconds
+        return math.inf
 
 
 def _start(family: Family, elite: list[Result], rng: np.random.Generator) -> Array:
@@ -63,50 +68,118 @@ def _start(family: Family, elite: list[Result], rng: np.random.Generator) -> Arr
     return (np.sqrt(1 - shares**2) * words.T + shares * noise.T).T
 
 
-def _search(
-    family: Family,
-    goal: Goal,
-    first: Array | None,
-    budget: Budget,
-    pool: Pool,
-    rng: np.random.Generator,
-) -> Iterator[tuple[float, list[Result]]]:
-    """Yields the best distinct results after each descent. Descents end in the order that they
-    began, so their speed changes nothing."""
-    elite: list[Result] = []
-    running: deque[Future[Result]] = deque()
-    for fraction in budget:
-        while len(running) < pool.workers() + 1:
-            words = _start(family, elite, rng) if first is None else first
-            record = elite[-1].score if len(elite) == ELITE else 0
-            sharpness = rng.choice([4.0, 8.0, 16.0]) if first is None else 64
-            running.append(pool.executor.submit(descend, family, words, goal, record, sharpness))
-            first = None
-        found = running.popleft().result()
-        ranked = sorted([*elite, found], key=lambda result: -result.score)
-        ranked = [result for result in ranked if result.score > -math.inf]
-        gaps = -np.diff([math.inf, *(result.score for result in ranked)])
-        elite = [r for r, gap in zip(ranked, gaps, strict=True) if gap > 4e-4 * abs(r.score)][
-            :ELITE
+class _Run:
+    """The stages of one search. All that can take long runs on the pool, so that this process
+    can give it up at the deadline or on Ctrl-C, and still has `best`."""
+
+    def __init__(self, family: Family, goal: Goal, seed: int, progress: Progress) -> None:
+        self.family, self.goal, self.rng = family, goal, np.random.default_rng(seed)
+        self.best = Best[Array]("-Eb/N0" if goal.channels else "MED", progress)
+        self.elite: list[Result] = []
+        self.effort = {"restarts": 0, "steps": 0}
+
+    def allows(self, words: Array) -> bool:
+        return least_product(words) >= self.goal.least_mpd
+
+    def search(
+        self, pool: Pool, first: Array | None, shares: Iterator[float], draft: Path, deadline: float
+    ) -> None:
+        """Keeps the best distinct results as `elite`. Descents end in the order that they began,
+        so their speed changes nothing. The first one leaves its progress in `draft`."""
+        running: deque[Future[Result]] = deque()
+        for share in shares:
+            while len(running) < pool.workers() + 1:
+                words = _start(self.family, self.elite, self.rng) if first is None else first
+                record = self.elite[-1].score if len(self.elite) == ELITE else 0
+                sharpness = self.rng.choice([4.0, 8.0, 16.0]) if first is None else 64
+                own_draft = None if running or self.effort["restarts"] else draft
+                running.append(
+                    pool.executor.submit(
+                        descend, self.family, words, self.goal, record, sharpness, own_draft
+                    )
+                )
+                first = None
+            self.elite = _distinct_best([*self.elite, awaited(running.popleft(), deadline)])
+            self.effort["restarts"] += 1
+            for result in self.elite[:1]:
+                self.best.offer(result.score, result.words)
+            self.best.report(share * (SEARCH_ENDS if self.goal.channels else MED_SEARCH_ENDS))
+        for task in running:
+            task.cancel()
+
+    def polish_distance(self, pool: Pool, deadline: float) -> None:
+        """Frees the best one's points, if the system is small, and then picks its labels."""
+        family, best, submit = self.family, self.best, pool.executor.submit
+        if family.size ** family.graph.shape[1] <= 2**14:
+            shaken = best.value + 0.01 * self.rng.standard_normal(best.value.shape)
+            freed = awaited(submit(descend, family.freed(), shaken, self.goal, 0, 64), deadline)
+            best.offer(freed.score, freed.words)
+        ebn0_db = 10 * math.log10(30 / math.log2(family.size) / max(best.score, 1e-3) ** 2)
+        best.value = awaited(submit(relabelled, family, best.value, {"awgn": ebn0_db}), deadline)
+
+    def race(self, pool: Pool, start: Array | None, deadline: float) -> Result:
+        """The one that the decoder does best with, among those that are measured in time."""
+        entrants = [*self.elite]
+        if start is not None:
+            guess = entrants[0].ebn0_db if entrants else dict.fromkeys(self.goal.channels, 12.0)
+            entrants.insert(0, Result(-math.inf, start, guess))
+        seed = int(self.rng.integers(2**62))
+        tasks = [
+            pool.executor.submit(_measured, self.family, self.goal, each, seed) for each in entrants
         ]
-        yield fraction, elite
-    for future in running:
-        future.cancel()
+        measured = []
+        for task in tasks:
+            try:
+                measured.append(awaited(task, deadline))
+            except TimeoutError:
+                task.cancel()
+        winner = max(measured or entrants, key=lambda result: result.score)
+        self.best.score, self.best.value = winner.score, winner.words
+        return winner
+
+    def finish(self, pool: Pool, winner: Result, shares: Iterator[float], deadline: float) -> None:
+        for share, words in finishing.finish(
+            self.family.freed(), winner, self.goal, shares, pool, self.rng, deadline
+        ):
+            self.effort["steps"] += 1
+            if self.allows(words):
+                self.best.value = words
+            self.best.report(1 - STEPS_SHARE * (1 - share))
 
 
-def _weighted(goal: Goal, levels: dict[str, float]) -> float:
-    return sum(goal.channels[channel] * level for channel, level in levels.items())
+def _distinct_best(results: list[Result]) -> list[Result]:
+    ranked = sorted((r for r in results if r.score > -math.inf), key=lambda r: -r.score)
+    gaps = -np.diff([math.inf, *(result.score for result in ranked)])
+    return [r for r, gap in zip(ranked, gaps, strict=True) if gap > 4e-4 * abs(r.score)][:ELITE]
 
 
-def _race(family: Family, goal: Goal, entrants: list[Result], pool: Pool, seed: int) -> Result:
-    """The one that the decoder does best with, at its best labels."""
-    labelled = [relabelled(family, each.words, each.ebn0_db) for each in entrants]
-    tasks = [
-        pool.executor.submit(finishing.measured_db, words, each.ebn0_db, goal.ber, seed)
-        for words, each in zip(labelled, entrants, strict=True)
-    ]
-    measured = zip(labelled, (task.result() for task in tasks), strict=True)
-    return max((Result(-_weighted(goal, db), w, db) for w, db in measured), key=lambda r: r.score)
+def _measured(family: Family, goal: Goal, entrant: Result, seed: int) -> Result:
+    """At its best labels, and scored by the decoder."""
+    words = relabelled(family, entrant.words, entrant.ebn0_db)
+    levels = finishing.measured_db(words, entrant.ebn0_db, goal.ber, seed)
+    return Result(-sum(goal.channels[c] * level for c, level in levels.items()), words, levels)
+
+
+def _follow_schedule(
+    run: _Run, pool: Pool, first: Array | None, limits: _Limits, draft: Path
+) -> None:
+    """Raises TimeoutError when the time is up."""
+    deadline, channels = limits.deadline(1), run.goal.channels
+    start = first if first is not None and run.allows(first) else None
+    if start is not None and not channels:
+        run.best.offer(awaited(pool.executor.submit(least_distance, start), deadline), start)
+    search_ends = limits.started + limits.seconds * (SEARCH_ENDS if channels else MED_SEARCH_ENDS)
+    run.search(pool, first, fractions(limits.restarts, search_ends), draft, deadline)
+    if start is None and not run.elite:
+        raise ValueError(
+            f"least_mpd = {run.goal.least_mpd:g} is out of reach: no descent got there"
+        )
+    if not channels:
+        run.polish_distance(pool, deadline)
+        return
+    winner = run.race(pool, start, limits.deadline(RACE_ENDS))
+    steps_end = min(time.monotonic() + STEPS_SHARE * limits.seconds, limits.deadline(STEPS_END))
+    run.finish(pool, winner, fractions(limits.steps, steps_end), deadline)
 
 
 @recorded("optimize")
@@ -137,12 +210,13 @@ def optimize(
         equal_powers: give all users the same power.
         least_mpd: at mean codeword energy 1, with full diversity.
         start: a codebook to improve on. It sets the graph and M.
-        seconds: the time budget. On a large graph, one step of a descent can overrun it.
+        seconds: the time limit. With `restarts` or `steps`, the other takes its share of this.
         ber: the error rate at which Eb/N0 is to be least.
         restarts: this many descents, whatever the time. The origin records how many were made.
         steps: this many steps on the decoder's errors, whatever the time.
         workers: processes. The default is one a core. With `restarts` it decides the result.
     """
+    started = time.monotonic()
     goal = Goal(
         checks.choose("objective", objective, OBJECTIVES),
         checks.finite("ber", ber),
@@ -160,47 +234,33 @@ def optimize(
     if restarts == 0 and not given:
         raise ValueError("restarts must be at least 1, unless there is a start")
     matrix, size = (given.graph, given.size) if given else (factor_graph(graph, seed=seed), size)
-    family, rng = Family(matrix, size, bool(equal_powers), True), np.random.default_rng(seed)
+    family = Family(matrix, size, bool(equal_powers), True)
     first = None if given is None else family.freed().words(family.freed().vector(given.codewords))
-    counts = (None if n is None else checks.integer("a count", n) for n in (restarts, steps))
-    shares = (0.45, 0.4) if goal.channels else (0.9, 0)
-    searching, stepping = (
-        Budget(n, share * seconds) for n, share in zip(counts, shares, strict=True)
+    restarts, steps = (
+        None if n is None else checks.integer("a count", n) for n in (restarts, steps)
     )
-    elite: list[Result] = []
+    limits = _Limits(started, seconds, restarts, steps if goal.channels else None)
     if restarts is None:
-        goal = goal._replace(deadline=time.monotonic() + seconds)
+        goal = goal._replace(deadline=started + DESCENTS_END * seconds)
 
-    best = Best[Array]("-Eb/N0" if goal.channels else "MED", progress)
-    with local_pool(workers) as pool, best:
-        if first is not None and not goal.channels and least_product(first) >= least_mpd:
-            best.offer(least_distance(first), first)
-        for fraction, elite in _search(family, goal, first, searching, pool, rng):
-            for result in elite[:1]:
-                best.offer(result.score, result.words)
-            best.report(fraction * shares[0])
-        if first is not None and goal.channels and least_product(first) >= least_mpd:
-            elite.append(
-                Result(
-                    0, first, dict.fromkeys(goal.channels, 12.0) if not elite else elite[0].ebn0_db
-                )
-            )
-        if not elite and not best.found:
-            raise ValueError(f"least_mpd = {least_mpd:g} is out of reach: no descent got there")
-        if goal.channels:
-            winner = _race(family, goal, elite, pool, int(rng.integers(2**62)))
-            best.score, best.value = winner.score, winner.words
-            for fraction, words in finishing.finish(
-                family.freed(), winner.words, goal, winner.ebn0_db, iter(stepping), pool, rng
-            ):
-                best.value = words if least_product(words) >= least_mpd else best.value
-                best.report(0.6 + 0.4 * fraction)
-        else:
-            if size ** matrix.shape[1] <= 2**14:
-                shaken = best.value + 0.01 * rng.standard_normal(best.value.shape)
-                freed = descend(family.freed(), shaken, goal, 0, 64)
-                best.offer(freed.score, freed.words)
-            ebn0_db = 10 * math.log10(30 / math.log2(size) / max(best.score, 1e-3) ** 2)
-            best.value = relabelled(family, best.value, {"awgn": ebn0_db})
-    effort = {"restarts": searching.used, "steps": stepping.used, "workers": pool.workers()}
-    return Codebook(best.value, origin=best.origin | {"effort": effort})
+    run = _Run(family, goal, seed, progress)
+    unsearched = _start(family, [], np.random.default_rng(seed)) if first is None else first
+    run.best.fall_back_on(family.freed().words(family.freed().vector(unsearched)))
+    with TemporaryDirectory() as folder:
+        draft = Path(folder, "draft.npy")
+        with run.best, suppress(TimeoutError), local_pool(workers) as pool:
+            run.effort["workers"] = pool.workers()
+            _follow_schedule(run, pool, first, limits, draft)
+        if not run.best.found and draft.exists():
+            run.best.fall_back_on(np.load(draft))
+    origin = run.best.origin | {"effort": run.effort}
+    if not run.effort["restarts"] and restarts != 0:
+        # No command repeats a part of a descent.
+        origin = run.best.origin | {"unfinished": True}
+    if not run.allows(run.best.value):
+        if "interrupted" in origin:
+            raise KeyboardInterrupt
+        raise ValueError(
+            f"no descent reached least_mpd = {least_mpd:g} in time. Allow more seconds"
+        )
+    return Codebook(run.best.value, origin=origin)

@@ -85,6 +85,7 @@ def power_imbalanced(
         if (mpd := least_product(words)) < least:
             return least - mpd
         # A cheap bound ranks the candidates that cannot win.
+        best.fall_back_on(words)
         if (distance := distance_bound(words)) > best.score:
             best.offer(distance := least_distance(words, best.score), words)
         return -distance

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.checks import Array
-from ...codebook import CodebookLike, load_codebook
+from ...codebook import Codebook, CodebookLike, load_codebook
 from .differences import Differences, all_differences, coordinates, differences, symbol_pairs
 from .search import Search
 
@@ -42,9 +42,12 @@ def med(codebook: CodebookLike, *, normalize: bool = True) -> MinimumDistance:
     >>> round(med("li-4x6").value, 3)
     1.138
     """
-    book = load_codebook(codebook)
+    return med_within(load_codebook(codebook), PATIENT, normalize=normalize)
+
+
+def med_within(book: Codebook, most_steps: int, *, normalize: bool) -> MinimumDistance:
     search = Search(all_differences(book.normalized().codewords))
-    steps = patience(search.users)
+    steps = min(patience(search.users), most_steps)
     least, exact = search.minimum(steps)
     ties = search.within(max(least * TIE**2, 1e-20), steps) if exact else None
     return MinimumDistance(
@@ -78,17 +81,17 @@ def projections(points: Array) -> Array:
     return np.asarray(points[~np.tril(close, -1).any(1)])
 
 
-def _minimum(users: Sequence[Array]) -> tuple[float, bool]:
-    least, exact = Search([differences(points) for points in users]).minimum(HASTY)
+def _minimum(users: Sequence[Array], steps: int) -> tuple[float, bool]:
+    least, exact = Search([differences(points) for points in users]).minimum(steps)
     return math.sqrt(least) if least > 1e-20 else 0.0, exact
 
 
-def resource_meds(codewords: Array, graph: Array) -> list[tuple[float, bool]]:
+def resource_meds(codewords: Array, graph: Array, steps: int = HASTY) -> list[tuple[float, bool]]:
     """Hou's SS-MED on each resource, and whether it is exact. A user's coinciding points
     count once, and a resource with nothing to tell apart gets infinity."""
     points = coordinates(codewords)
     return [
-        _minimum([projections(points[user, :, k])[:, None] for user in np.flatnonzero(row)])
+        _minimum([projections(points[user, :, k])[:, None] for user in np.flatnonzero(row)], steps)
         if row.any()
         else (math.inf, True)
         for k, row in enumerate(graph)
@@ -105,10 +108,10 @@ def user_group(points: Array, graph: Array, user: int) -> Array:
     return group
 
 
-def user_meds(codewords: Array, graph: Array) -> list[tuple[float, bool]]:
+def user_meds(codewords: Array, graph: Array, steps: int = HASTY) -> list[tuple[float, bool]]:
     """Lei's MED-U for each user, and whether it is exact."""
     points = coordinates(codewords)
-    return [_minimum(list(user_group(points, graph, user))) for user in range(len(points))]
+    return [_minimum(list(user_group(points, graph, user)), steps) for user in range(len(points))]
 
 
 class CodewordDistances(NamedTuple):

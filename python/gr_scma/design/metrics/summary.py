@@ -72,11 +72,21 @@ def measure(codebook: CodebookLike, *, normalize: bool = True) -> Metrics:
     (0.561, 0.849, 2)
     """
     book = load_codebook(codebook)
-    book = book.normalized() if normalize else book
+    return _measured(book.normalized() if normalize else book, distances.PATIENT, distances.HASTY)
+
+
+def measure_in_haste(book: Codebook) -> Metrics:
+    """In about a second, so more of a large system's distances are upper bounds."""
+    return _measured(book.normalized(), distances.HASTY, distances.GLANCE)
+
+
+def _measured(book: Codebook, med_steps: int, part_steps: int) -> Metrics:
     words, graph = book.codewords, book.graph
-    med = distances.med(book, normalize=False)
-    resource_meds, resources_exact = zip(*distances.resource_meds(words, graph), strict=True)
-    user_meds, users_exact = zip(*distances.user_meds(words, graph), strict=True)
+    med = distances.med_within(book, med_steps, normalize=False)
+    resource_meds, resources_exact = zip(
+        *distances.resource_meds(words, graph, part_steps), strict=True
+    )
+    user_meds, users_exact = zip(*distances.user_meds(words, graph, part_steps), strict=True)
     exact = {"med": med.exact, "resource_meds": all(resources_exact), "user_meds": all(users_exact)}
     own = [distances.codeword_distances(points) for points in coordinates(words)]
     counts = _projection_counts(book)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from functools import cache, partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -65,8 +66,15 @@ def _listed(family: Family) -> int:
     return 12 * int(family.graph.sum()) * len(family.basis) * (8 if family.is_linear else 50)
 
 
+def _save_draft(words: Array, draft: Path | None) -> None:
+    """In one move, since the process may be killed at any moment."""
+    if draft is not None:
+        np.save(partial_file := draft.with_suffix(".partial.npy"), words)
+        partial_file.replace(draft)
+
+
 def _for_distance(
-    family: Family, words: Array, goal: Goal, record: float, sharpness: float
+    family: Family, words: Array, goal: Goal, record: float, sharpness: float, draft: Path | None
 ) -> Array:
     """A step stands only if it holds up once the events near its end are listed too."""
     count = _listed(family)
@@ -90,6 +98,7 @@ def _for_distance(
             reach /= 2
             continue
         words, reach = trial, min(reach * 1.3, math.sqrt(radius2) / 8)
+        _save_draft(words, draft)
         if before - after < 0.04 / sharpness:
             # Sharpening gains little more than the soft minimum's own slack.
             if sharpness > 2000 or distances[1].min() * math.exp(4 / sharpness) < record**2:
@@ -111,7 +120,7 @@ def _leading(family: Family, words: Array, channel: str, ebn0_db: float, near: E
     return pool.only(-pool.terms(energies, channel, ebn0_db)[0], 2 * _listed(family))
 
 
-def _for_errors(family: Family, words: Array, goal: Goal) -> Result:
+def _for_errors(family: Family, words: Array, goal: Goal, draft: Path | None) -> Result:
     levels = {channel: 10.0 if channel == "awgn" else 20.0 for channel in goal.channels}
     radius2, best = 1.0, Result(-math.inf, words, levels)
     for turn in range(25):
@@ -138,6 +147,7 @@ def _for_errors(family: Family, words: Array, goal: Goal) -> Result:
             return float(weights @ values), np.tensordot(weights, slopes, 1)
 
         words = _improved(family, words, loss, goal, math.sqrt(radius2) / 10)
+        _save_draft(words, draft)
     return best
 
 
@@ -159,13 +169,21 @@ def relabelled(family: Family, words: Array, ebn0_db: Mapping[str, float]) -> Ar
     return np.array([own[:, np.argsort(order)] for own, order in zip(words, labels, strict=True)])
 
 
-def descend(family: Family, words: Array, goal: Goal, record: float, sharpness: float) -> Result:
-    """`record` is the score to beat, which lets a hopeless descent end early."""
+def descend(
+    family: Family,
+    words: Array,
+    goal: Goal,
+    record: float,
+    sharpness: float,
+    draft: Path | None = None,
+) -> Result:
+    """`record` is the score to beat, which lets a hopeless descent end early. The codewords
+    are saved to `draft` after each step, for a caller that can't wait for the last."""
     words = family.words(family.vector(words))
     if goal.channels:
-        result = _for_errors(family, words, goal)
+        result = _for_errors(family, words, goal, draft)
     else:
-        words = _for_distance(family, words, goal, max(record, 0), sharpness)
+        words = _for_distance(family, words, goal, max(record, 0), sharpness, draft)
         result = Result(least_distance(words), words, {})
     return (
         result

@@ -17,7 +17,8 @@ from ...codebook import Codebook
 from ...phy.channels.channel import Channel
 from ...phy.detectors.detector import Detector
 from ...phy.transmitter import encode, random_bits, superpose
-from .descent import SLOPES, Goal, mpd_penalty
+from .clock import awaited
+from .descent import SLOPES, Goal, Result, mpd_penalty
 from .family import Family
 
 ITERATIONS = 10
@@ -106,15 +107,15 @@ def measured_db(
 
 def finish(
     family: Family,
-    words: Array,
+    start: Result,
     goal: Goal,
-    ebn0_db: Mapping[str, float],
     fractions: Iterator[float],
     pool: Pool,
     rng: np.random.Generator,
+    deadline: float,
 ) -> Iterator[tuple[float, Array]]:
     """Takes a step for each fraction of the way. Yields it, and the mean of the latest steps."""
-    levels, vector = dict(ebn0_db), family.vector(words)
+    levels, vector = dict(start.ebn0_db), family.vector(start.words)
     mean, momentum, energy = vector, 0 * vector, 0.0
     channels = [*levels] * max(SAMPLES_A_STEP // len(levels), 1)
     for step, fraction in enumerate(fractions, 1):
@@ -126,7 +127,7 @@ def finish(
         words, back = family.differentiable(vector)
         slope = back(mpd_penalty(family, words, 1.01 * goal.least_mpd)[1] + 0 * words)
         for channel, task in zip(channels, tasks, strict=True):
-            own, ber = task.result()
+            own, ber = awaited(task, deadline)
             slope = slope + own * goal.channels[channel] / SLOPES[channel]
             levels[channel] += 0.1 * (
                 _corrected(levels[channel], channel, ber, goal.ber) - levels[channel]
