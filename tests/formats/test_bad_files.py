@@ -32,6 +32,11 @@ def save_spreadsheet(file):
         archive.writestr("xl/workbook.xml", "<workbook/>")
 
 
+def save_like_torch(file):
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("model/data.pkl", pickle.dumps(None))
+
+
 GOOD = {path.name: path.read_bytes() for path in SAMPLES.glob("version-1.*")} | {
     "packed.mat": saved(savemat, {"CB": WORDS.transpose(1, 2, 0)}, do_compression=True),
     "v73.mat": saved(save_v73),
@@ -57,6 +62,14 @@ BAD = {
     "huge.m": (b"CB = zeros(1e6, 1e6, 4);", "line 1.*outside the limit"),
     "ragged.csv": (b"1i,2,3,4\n1i,2,3,4\n1i,2,3\n", "line 3 has 3 numbers"),
     "sheet.xlsx": (saved(save_spreadsheet), "as CSV"),
+    "model.pt": (saved(save_like_torch), r"PyTorch.*numpy\.save"),
+    "old.pth": (pickle.dumps(0x1950A86A20F9469CFC6C, 2), "PyTorch"),
+    "lists.py": (b"CB = [[1j, -1j], [0, 0]]\n", r"Python.*numpy\.save"),
+    "python.txt": (b"cb[:, :, 0] = np.array([[1j, -1j], [0, 0]])\n", "Python"),
+    "c.txt": (b"static const float cb[2][2] = {{1.f, -1.f}, {0, 0}};\n", r"C or C\+\+.*CSV"),
+    "pointer.mat": (b"version https://git-lfs.github.com/spec/v1\nsize 9\n", "git lfs pull"),
+    "page.mat": (b"\n\n<!DOCTYPE html>\n<html lang='en'>", "web page"),
+    "paper.pdf": (b"%PDF-1.5\n" + bytes(200), "PDF. Copy"),
     "other.json": (b'{"a": 1}', "not a codebook"),
     "deep.json": (b"[" * 100_000, "nested too deeply"),
     "newer.json": (GOOD["version-1.json"].replace(b'"version": 1', b'"version": 99'), "Upgrade"),

@@ -19,6 +19,12 @@ COMPLEX = re.compile(
 )
 UNIT = re.compile(r"^1?[ij] ?\*? ?(?=[\d.,])| ?\*? ?[ij]$")
 
+# What tells a row of values from a title.
+PRINTED_COMPLEX = re.compile(r"\d[.,]\d++ ?[+-] ?[ij]?\d++[.,]\d")
+VALUE = re.compile(r"(?<![^\W\dij])(?<![\d_])(?:\d++[.,]\d|\d++[ij]\b|\d++[+-]\d)")
+WORD = re.compile(r"(?<![\w\\{])(?![ij](?![^\W\d]))[^\W\d]++(?!\d++[.,]\d)")
+DATE = re.compile(r"(?<!\d)\d{1,4}([-./])\d\d?\1\d{1,4}(?:[ T][\d:.]++)?")
+
 
 class Row(NamedTuple):
     line: int
@@ -67,39 +73,41 @@ def rows(text: str) -> list[Row]:
         raise ValueError(f"a table may have at most {MAX_LINES} lines")
     if max(map(text.count, SEPARATORS[:-1])) > MAX_CELLS or text.count(" ") > 8 * MAX_CELLS:
         raise ValueError(f"a table may have at most {MAX_CELLS} cells")
-    for decoration in ("[", "]", "$", "\\\\", "\\hline"):
+    for decoration in ("[", "]", "$", "\\hline"):
         text = text.replace(decoration, " ")
     lines = [
-        (index, line)
+        (index, row)
         for index, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not line.lstrip().startswith(("%", "//"))
+        if not line.lstrip().startswith(("%", "//"))
+        for row in line.split("\\\\")  # LaTeX's end of a row
+        if row.strip()
     ]
-    # NumPy prints 0.5 +0.25j, and nobody else writes a lone +0.25j.
-    padded = bool(re.search(r"\s\+[\d.]++[ij]", text))
+    if len(lines) > MAX_LINES:
+        raise ValueError(f"a table may have at most {MAX_LINES} lines")
     sample = [line[:500] for _, line in lines[:: len(lines) // 40 + 1]]
 
     def yield_of(separator: str) -> int:
-        split = (filter(None, _split(line, separator, padded)) for line in sample)
+        split = (filter(None, _split(line, separator)) for line in sample)
         return sum(max(sum(-1 if number(c) is None else 2 for c in cells), 0) for cells in split)
 
     separator = max((s for s in SEPARATORS if s == " " or s in text), key=yield_of)
     result, count = [], 0
     for index, line in lines:
-        cells = _split(line, separator, padded)
+        cells = _split(line, separator)
         if (count := count + len(cells)) > MAX_CELLS:
             raise ValueError(f"a table may have at most {MAX_CELLS} cells")
         if cells:
             result.append(Row(index, cells, [number(cell) for cell in cells]))
+    _require_understood(result)
     _require_one_decimal_mark(result)
     return result
 
 
-def _split(line: str, separator: str, padded: bool) -> list[str]:
+def _split(line: str, separator: str) -> list[str]:
     line = line.rstrip().rstrip(";")
     if separator == " ":
         line = " ".join(line.split()).replace(" + ", "+").replace(" - ", "-")
         line = re.sub(r"(?i)\b(user|resource|codeword|codebook) (?=\d)", r"\1", line)
-        line = re.sub(r" (?=[+-][\d.]++(?:e[+-]?\d++)?[ij])", "", line) if padded else line
     if '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
@@ -108,6 +116,24 @@ def _split(line: str, separator: str, padded: bool) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def looks_numeric(text: str) -> bool:
+    """Whether this is more like values, however garbled, than like a title or a label."""
+    text = DATE.sub("", text[:1000])
+    return bool(PRINTED_COMPLEX.search(text)) or len(VALUE.findall(text)) > len(WORD.findall(text))
+
+
+def _require_understood(table: list[Row]) -> None:
+    """Rows that aren't numeric are passed over, which only a title or a header may be."""
+    for row in table:
+        if not row.numeric and row.cells[0][:1] != "#" and looks_numeric(" ".join(row.cells)):
+            unread = [c for c, v in zip(row.cells, row.values, strict=True) if c and v is None]
+            cell = next(filter(looks_numeric, unread), unread[0] if unread else row.cells[0])
+            raise ValueError(
+                f"line {row.line} seems to hold values, but '{excerpt(cell)}' isn't a number. "
+                "Write numbers like 0.5-0.25i. If the line is a remark, start it with %"
+            )
 
 
 def _require_one_decimal_mark(table: list[Row]) -> None:

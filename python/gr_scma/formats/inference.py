@@ -40,9 +40,10 @@ def judge(
         layout, lengths = parse(axes)
         if array.ndim == 2 and layout.count(",") == 2 and layout.endswith(",J"):
             array = array[..., None]  # MATLAB drops a last axis of length 1.
-        choices = _distinct(
-            r for r in readings(array, layout) if lengths.items() <= r.lengths.items()
-        )
+        found = [*readings(array, layout)]
+        if not found and array.size == max(array.shape, default=0):
+            found = [*readings(array.ravel(), layout.replace(",", ""))]
+        choices = _distinct(r for r in found if lengths.items() <= r.lengths.items())
         return Verdict(choices, len(choices) == 1)
     with np.errstate(all="ignore"):
         verdict = _judge_matrix(array, blocks) if array.ndim == 2 else _judge_stack(array, habits)
@@ -73,6 +74,11 @@ def interpret(
     choices, certain = judge(array, habits, axes, blocks)
     if certain:
         return choices[0].codewords
+    if axes is None and array.size == max(array.shape, default=0) > 8:
+        raise ValueError(
+            f"it is one list of {array.size} numbers. Give their order, slowest first, with "
+            "--axes (axes= in Python and GRC), such as J6K4M4"
+        )
     if choices:
         listed = "; ".join(map(str, choices[:SHOWN]))
         if len(choices) > SHOWN:
@@ -105,6 +111,9 @@ def _judge_stack(array: Array, habits: Sequence[str]) -> Verdict:
     ]
     best, rivals = _weigh(found)
     usual = [r for r in best if r.layout[:5] in habits][:1]
+    # A second habit counts for less than a textbook graph, which it would turn on its side.
+    if usual and usual[0].layout[:5] != habits[0] and any(r.textbook for r in best):
+        usual = [r for r in usual if r.users >= r.resources]
     if usual and usual[0].textbook:
         return Verdict(usual, True)
     choices = _distinct([*(usual or [r for r in best if r.textbook] or best), *rivals])

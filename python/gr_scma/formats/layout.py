@@ -18,6 +18,18 @@ from .._util.checks import SIZES, Array
 from .stored import from_parts
 
 LENGTHS = {"M": SIZES, "P": (2,), "S": (3,)}
+# Beside the largest value: a rounding error, and what a solver or training leaves of a zero.
+ROUNDING, RESIDUE = 1e-12, 5e-3
+# A codebook with fewer true zeros than this has no zero rows to speak of.
+FEW_ZEROS = 0.2
+
+
+def nonzero(values: Array) -> Array:
+    """Where an array isn't zero. Tiny values count as zeros if they are many, and true ones few."""
+    magnitudes = abs(values)
+    peak = magnitudes[np.isfinite(magnitudes)].max(initial=0)
+    zero, tiny = magnitudes <= ROUNDING * peak, magnitudes <= RESIDUE * peak
+    return np.asarray(~tiny if zero.mean() < FEW_ZEROS <= tiny.mean() else ~zero)
 
 
 @dataclass(eq=False)
@@ -50,9 +62,8 @@ class Reading:
 
     @cached_property
     def _nonzero(self) -> Array:
-        magnitudes = abs(self.codewords)
-        nonzero = ~(magnitudes <= 1e-12 * magnitudes[np.isfinite(magnitudes)].max(initial=0))
-        return np.asarray(nonzero.any(axis=3) if nonzero.ndim == 4 else nonzero)
+        used = nonzero(self.codewords)
+        return np.asarray(used.any(axis=3) if used.ndim == 4 else used)
 
     @cached_property
     def occupied(self) -> Array:

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from .._util.checks import Array
-from . import aff3ct, cells, layout, native, numpy_files, table
+from . import aff3ct, cells, foreign, layout, native, numpy_files, pasted, table
 from .matlab import mat, mat5, mat73, octave, script
 from .stored import MAX_FILE_BYTES, Options, Stored
-from .text import decode, tidy
+from .text import decode_leniently, tidy
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 # How our CSV and .mat files of error rates begin.
@@ -46,6 +46,7 @@ def read(path: Path, *, variable: str | None = None, axes: str | None = None) ->
 
 
 def _binary(content: bytes, path: Path, options: Options) -> Stored | Array:
+    foreign.refuse_binary(content)
     if content.startswith(b"\x93NUMPY"):
         return numpy_files.read_npy(content, options)
     if content.startswith((b"PK\3\4", b"PK\5\6")):
@@ -56,22 +57,21 @@ def _binary(content: bytes, path: Path, options: Options) -> Stored | Array:
         return mat.read(mat5.variables(content), path.stem, options)
     if content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")):
         raise ValueError("the MAT-file's header is damaged or cut short")
-    if content.startswith((b"\x80\2", b"\x80\3", b"\x80\4", b"\x80\5")):
-        raise ValueError("it is a pickle, and those are never loaded. Use numpy.save")
-    return _text(decode(content), path, options)
+    return _text(decode_leniently(content), path, options)
 
 
 def _text(text: str, path: Path, options: Options) -> Stored | Array:
     suffix = path.suffix.lower()
     if not text.strip():
         raise ValueError("the file is empty")
+    foreign.refuse_text(text, path)
     if suffix == ".json" or text.lstrip().startswith("{"):
         return native.read(text, path.stem)
     if octave.START.search(text):
         return mat.read(octave.variables(text), path.stem, options)
-    text = tidy(text)
+    text = pasted.respelled(pasted.with_brackets(tidy(text)), is_code=suffix == ".m")
     if suffix == ".m" or script.recognises(text):
-        return script.read(text, options)
+        return script.read(pasted.as_matlab(text), options)
     rows = cells.rows(text)
     if suffix == ".cb" or aff3ct.recognises(rows):
         return aff3ct.read(rows)

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._util.checks import Array
 from . import indexed
-from .cells import Row, number
-from .inference import NUMPY, interpret
+from .cells import Row, looks_numeric, number
+from .inference import NUMPY, interpret, judge
 from .stored import Options, Stored, from_parts, require_size, to_parts
 
 
@@ -31,6 +31,9 @@ def read(table: list[Row], options: Options) -> Array:
     if len(data) > 1 and _numbers_the_columns(data[0]):
         data = data[1:]
     matrix = _matrix(data)
+    _require_no_row_lost(table, matrix.shape[1])
+    if matrix.shape[1] == 1 and not (options.axes and judge(matrix, NUMPY, options.axes).choices):
+        return interpret(_folded(matrix, data), NUMPY, options.axes)
     while matrix.shape[1] > 2 and _counts(matrix[:, 0]):
         matrix = matrix[:, 1:]
     matrix = _in_label_order(matrix, data, [row for row in table if _labels(row)])
@@ -65,6 +68,8 @@ def _first_number(row: Row) -> int:
     for column, (cell, value) in enumerate(zip(row.cells, row.values, strict=True)):
         if value is not None or re.match(r"[-+.(]*\d[\d.,]*(?![\d.,]|st|nd|rd|th|:)", cell):
             return column
+        if looks_numeric(cell):
+            return column
     return 0
 
 
@@ -75,6 +80,24 @@ def _matrix(data: list[Row]) -> Array:
         if len(numbers) != width:
             raise ValueError(f"line {row.line} has {len(numbers)} numbers, and others {width}")
     return np.array(values)
+
+
+def _require_no_row_lost(table: list[Row], width: int) -> None:
+    """A long label can outweigh a short row's numbers."""
+    for row in table:
+        last = row.values[-width:]
+        if not row.numeric and len(last) == width > 1 and all(value == 0 for value in last):
+            raise ValueError(f"line {row.line}: put its label on a line of its own")
+
+
+def _folded(column: Array, data: list[Row]) -> Array:
+    """A PDF's matrices can come out one number a line. Each unbroken run becomes a row."""
+    require_size(column.shape)
+    starts = [n for n in range(len(data)) if n == 0 or data[n].line > data[n - 1].line + 1]
+    lengths = np.diff([*starts, len(data)])
+    if len(starts) > 1 and (lengths == lengths[0]).all():
+        return column.reshape(len(starts), -1)
+    return column
 
 
 def _numbers_the_columns(row: Row) -> bool:

@@ -20,15 +20,31 @@ PLAIN = {
     "'": "\u2018\u2019",
     '"': "\u201c\u201d",
     "*": "\xd7\u2217",
-    "i": "\U0001d456",
-    "j": "\U0001d457",
+    "i": "\U0001d456\u2148",
+    "j": "\U0001d457\u2149",
 }
 FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 REPLACEMENTS = FULL_WIDTH | {odd: plain for plain, odds in PLAIN.items() for odd in odds}
+CONTROL = re.compile(r"[\0-\x08\x0e-\x1f]")
+# Of random bytes, a tenth are control characters.
+BINARY_SHARE = 0.07
+NOT_TEXT = (
+    "isn't text, and the file isn't .mat (v5 to v7.3), .npy or .npz either. From MATLAB or "
+    "Octave, use save -v7; from a spreadsheet, CSV"
+)
 
 
 def decode(content: bytes, limit: int = MAX_TEXT_BYTES) -> str:
-    """Bytes that aren't Unicode are taken as Windows-1252. Code pages agree on the digits."""
+    """Text with no control characters."""
+    text = decode_leniently(content, limit)
+    if binary := CONTROL.search(text):
+        raise ValueError(f"character {binary.start()} {NOT_TEXT}")
+    return text
+
+
+def decode_leniently(content: bytes, limit: int = MAX_TEXT_BYTES) -> str:
+    """Bytes that aren't Unicode are taken as Windows-1252. Code pages agree on the digits.
+    A few control characters are left in, since text from a PDF has them."""
     encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), "utf-8")
     even, odd = content[:400:2], content[1:400:2]
     if encoding == "utf-8" and 2 * max(even.count(0), odd.count(0)) > len(even):
@@ -41,11 +57,11 @@ def decode(content: bytes, limit: int = MAX_TEXT_BYTES) -> str:
         text = content[:limit].removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if binary := re.search(r"[\0-\x08\x0e-\x1f]", text):
-        raise ValueError(
-            f"character {binary.start()} isn't text, and the file isn't .mat (v5 to v7.3), .npy "
-            "or .npz either. From MATLAB or Octave, use save -v7; from a spreadsheet, CSV"
-        )
+    start = text[:4096]
+    if (binary := CONTROL.search(start)) and len(CONTROL.findall(start)) > BINARY_SHARE * len(
+        start
+    ):
+        raise ValueError(f"character {binary.start()} {NOT_TEXT}")
     if len(content) > limit:
         raise ValueError(f"a text file may be at most {limit >> 20} MiB")
     return text

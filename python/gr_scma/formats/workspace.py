@@ -14,7 +14,7 @@ import numpy as np
 
 from .._util.checks import Array
 from .inference import Verdict, interpret, judge
-from .layout import Reading
+from .layout import Reading, nonzero
 from .stored import MAX_VALUES, MAX_VARIABLES, Options, Unread, excerpt, from_parts, require_size
 
 Workspace = dict[str, Any]
@@ -170,7 +170,7 @@ def _families(
 
 def _holds_many_users(matrix: Array) -> bool:
     """One user's zeros fill whole rows. A codebook's are as many, but in none."""
-    used = matrix != 0
+    used = nonzero(matrix)
     return bool(used.any(0).all() and used.any(1).all() and used.mean() < 0.7 and used.size > 32)
 
 
@@ -182,7 +182,7 @@ def _candidates(variables: Mapping[str, Variable], marked: Mapping[str, str]) ->
         if name in marked
         or (
             (np.iscomplexobj(array := variable.array) or (array < 0).any())
-            and (array.ndim > 2 or (min(array.shape) > 1 and (abs(array) < 1e-12).any()))
+            and (array.ndim > 2 or (min(array.shape) > 1 and not nonzero(array).all()))
         )
     }
     matrix_values = sum(v.array.size for v in promising.values() if v.array.ndim == 2)

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -187,13 +188,16 @@ class Evaluator:
             self.expect("a value")
         self.pending.pop()
         if kind == "name":
+            while self.pending[-1].text == "." and self.pending[-2].kind == "name":
+                text += self.pending.pop().text + self.pending.pop().text
             called = not (in_matrix and self.pending[-1].spaced) and self.take("(")
             return self.counted(self.named(text, bool(called)))
         magnitude = float(text.lower().rstrip("ij").replace("d", "e"))
         return np.array([[complex(0, magnitude) if text[-1].isalpha() else magnitude]])
 
     def named(self, name: str, called: bool) -> Array:
-        if name not in self.doubts:
+        # Doubt about a structure covers its fields.
+        if self.doubts.keys().isdisjoint(accumulate(name.split("."), "{}.{}".format)):
             if isinstance(value := self.variables.get(name), np.ndarray):
                 return self.part(value, self.listed(self.subscript)) if called else value
             if value is None and called and name in FUNCTIONS:

@@ -26,6 +26,7 @@ ASSIGNMENTS = {"=", "+=", "-=", "*=", "/=", "^="}
 ALTERS_ANYTHING = {"eval", "evalc", "evalin", "assignin", "load", "run", "source"}
 HARMLESS = {"clc", "clf", "close", "figure", "tic", "toc", "grid", "hold", "drawnow", "pause"}
 HARMLESS |= {"format", "who", "whos", "break", "continue", "legend", "colorbar"}
+EMPTY_STRUCTURE = ("struct", "struct()")
 CONDITIONAL = "it is set in a loop, a branch or a local function"
 CURE = "MATLAB text is never run: run it yourself, and save the codebook as .mat"
 
@@ -49,6 +50,7 @@ class _Script:
         self.doubts: dict[str, str] = {}
         self.evaluator = Evaluator(self.variables, self.doubts)
         self.trusted: set[str] = set()
+        self.structures: set[str] = set()
         self.assigned: dict[str, set[str]] = {}
         self.depth = 0
         self.started = self.finished = self.may_have_returned = False
@@ -103,13 +105,22 @@ class _Script:
             return
         for name in [*self.variables] if words in ([], ["all"]) else words:
             self.variables.pop(name, None)
+            self.drop_fields(name)
+
+    def drop_fields(self, name: str) -> None:
+        if name in self.structures:
+            for field in [each for each in self.variables if each.startswith(f"{name}.")]:
+                del self.variables[field]
+            self.structures.discard(name)
 
     def assign(self, target: list[Token], source: list[Token]) -> None:
         name, line = target[0].text, target[0].line
         while len(target) > 2 and target[1].text == "." and target[2].kind == "name":
+            self.structures.add(name)
             name, target = f"{name}.{target[2].text}", target[2:]
         try:
-            value = self.evaluator.value(source)
+            is_empty_structure = "".join(token.text for token in source[:4]) in EMPTY_STRUCTURE
+            value = np.zeros((0, 0)) if is_empty_structure else self.evaluator.value(source)
             if len(target) > 1:
                 value = self.updated(self.variables.get(name), target[1:], value)
         except ValueError as error:
@@ -118,6 +129,8 @@ class _Script:
         if all(token.text != name.partition(".")[0] for token in source):
             self.keep_replaced(name, "".join(token.text for token in target[1:]), line)
         self.variables[name] = value
+        if not (self.depth or self.may_have_returned):
+            self.drop_fields(name)
         if self.depth or self.may_have_returned:
             self.doubt([name], line, CONDITIONAL)
         elif len(target) == 1 or name not in self.doubts:
