@@ -20,7 +20,7 @@ WORDS = BOOKS["opt-balanced"]
 SPELLINGS = [
     *("{a}{s}{b}i", "{a} {s} {b}i", "{a} {s}{b}j", "{a}{s} {b}j", "{a} {s} {b} i", "{a}{s}{b} j"),
     *("{a}{s}j{b}", "{a} {s} j{b}", "{a} {s} j {b}", "{a}{s}i {b}", "{a} {s}j{b}"),
-    *("{a}{s}{b}*i", "{a} {s} 1j*{b}", "{a} {s} j * {b}"),
+    *("{a}{s}{b}*i", "{a} {s} 1j*{b}", "{a} {s} j * {b}", "{a} {s} J {b}"),
     *(r"{a}{s}{b}\mathrm{{i}}", r"{a} {s} \jmath {b}", r"{a}{s}{b}\,\text{{j}}"),
 ]
 GARBLED = [
@@ -90,14 +90,19 @@ def test_no_spelling_is_misread(tmp_path):
                 refusals.append(str(error))
         else:
             assert np.array_equal(found, BOOKS[name]), f"{name}:\n{text}"
-    # Refusing everything would misread nothing either. Only an open layout is a cause.
-    assert all("--axes" in message for message in refusals)
-    assert len(refusals) < 0.1 * len(SPELLINGS) * len(FRAMES) * 2
+    # Refusing everything would misread nothing either.
+    assert all("--axes" in message or "one number or two" in message for message in refusals)
+    assert len(refusals) < 0.15 * len(SPELLINGS) * len(FRAMES) * 2
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
 @pytest.mark.parametrize("frame", ["titles", "brackets"])
 def test_every_spelling_loads_both_ways_round(tmp_path, spelling, frame):
+    if frame == "brackets" and "{a} {s}" in spelling and "{s} " not in spelling:
+        # MATLAB would read two numbers, and NumPy prints one so.
+        with pytest.raises(ValueError, match=r"line 2: .*one number or two"):
+            loaded(tmp_path, printed(WORDS, spelling, frame))
+        return
     for words in (WORDS, WORDS.swapaxes(1, 2)):
         assert np.array_equal(loaded(tmp_path, printed(words, spelling, frame)), WORDS)
 
@@ -130,6 +135,16 @@ def test_a_bare_unit_is_still_a_number(tmp_path, name):
     assert np.array_equal(loaded(tmp_path, text, name, axes="JKM"), expected)
 
 
+def test_a_unit_before_a_whole_number_stays_apart(tmp_path):
+    found = loaded(tmp_path, "-j 1\nj -1\n", axes="M,K")
+    assert np.array_equal(found, [[[-1j, 1j], [1, -1]]])
+
+
+def test_a_variable_named_j_is_not_the_unit(tmp_path):
+    text = "J = 6;\nC1 = [1 -1; 0 0] / (2 + J);\nC2 = [0 0; 1i -1i];"
+    assert np.array_equal(loaded(tmp_path, text, axes="JKM")[0, 0], [1 / 8, -1 / 8])
+
+
 TABLE = printed(WORDS, "{a}{s}{b}i", "titles")
 
 
@@ -143,6 +158,7 @@ TABLE = printed(WORDS, "{a}{s}{b}i", "titles")
         (TABLE.replace("User 2\n", "C2 = 0.5 \u23a1"), "line 6: the factor '0.5'"),
         (TABLE.replace("User 2\n", r"C_2 = \frac12 \begin{bmatrix}"), "line 6: the factor"),
         (TABLE.replace("User 2\n", "\u23a6^H\n"), "line 6: .*conjugate"),
+        (TABLE.replace("-0.4744+0.0460i", "n/a"), "line 2 has 3 numbers after 'n/a'"),
         ("1+1i -1-1i\nan idle row 0 0\n", "line 2"),
     ],
     ids=lambda value: value[:12],

@@ -104,7 +104,7 @@ def run(arguments: Namespace) -> int:
         metrics = measure_in_haste(book) if interrupted or is_timed else design.measure(book)
     cautions = [*warnings(book, metrics)]
     if "unfinished" in book.origin:
-        cautions.append("no descent had time to end, so a longer search will do much better")
+        cautions.append("no descent had time to end, so a longer search should do better")
     if arguments.json:
         shape = {name: getattr(book, name) for name in ("users", "resources", "size", "origin")}
         figures = {

@@ -69,10 +69,10 @@ def _text(text: str, path: Path, options: Options) -> Stored | Array:
         return native.read(text, path.stem)
     if octave.START.search(text):
         return mat.read(octave.variables(text), path.stem, options)
-    text = pasted.respelled(pasted.with_brackets(tidy(text)), is_code=suffix == ".m")
+    text = pasted.with_brackets(tidy(text))
     if suffix == ".m" or script.recognises(text):
-        return script.read(pasted.as_matlab(text), options)
-    rows = cells.rows(text)
+        return script.read(pasted.as_matlab(text, is_code=suffix == ".m"), options)
+    rows = cells.rows(pasted.as_table(text))
     if suffix == ".cb" or aff3ct.recognises(rows):
         return aff3ct.read(rows)
     return table.read(rows, options)

@@ -10,7 +10,7 @@ from .._util.checks import Array
 from . import indexed
 from .cells import Row, looks_numeric, number
 from .inference import NUMPY, interpret, judge
-from .stored import Options, Stored, from_parts, require_size, to_parts
+from .stored import Options, Stored, excerpt, from_parts, require_size, to_parts
 
 
 def read(table: list[Row], options: Options) -> Array:
@@ -78,7 +78,11 @@ def _matrix(data: list[Row]) -> Array:
     width = Counter(map(len, values)).most_common(1)[0][0]
     for row, numbers in zip(data, values, strict=True):
         if len(numbers) != width:
-            raise ValueError(f"line {row.line} has {len(numbers)} numbers, and others {width}")
+            label = " ".join(row.cells[: _first_number(row)]).strip()
+            after = f" after '{excerpt(label)}'" if label else ""
+            raise ValueError(
+                f"line {row.line} has {len(numbers)} numbers{after}, and others {width}"
+            )
     return np.array(values)
 
 
