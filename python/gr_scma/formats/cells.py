@@ -35,6 +35,9 @@ class Row(NamedTuple):
     def numeric(self) -> bool:
         """Whether this is data, sound or not, rather than a title or a header."""
         pairs = [pair for pair in zip(self.cells, self.values, strict=True) if pair[0]]
+        # A bare i or j may head a column, but among nothing but numbers it is one of them.
+        if len(pairs) > 1 and all(value is not None for _, value in pairs):
+            return {cell.lower() for cell, _ in pairs} != {"i", "j"}
         count = sum(value is not None and cell not in "ijIJ" for cell, value in pairs)
         if pairs and pairs[0][1] is not None and pairs[0][0] not in "ijIJ":
             return 2 * count >= len(pairs)
