@@ -24,7 +24,13 @@ target_sources(
             coding/frame_code.cc
             coding/framed_code.cc
             coding/iterative_receiver.cc
+            coding/ldpc_code.cc
+            coding/ldpc_layers.cc
+            coding/ldpc_layout.cc
+            coding/ldpc_word.cc
             coding/lte_turbo.cc
+            coding/parity_checks.cc
+            coding/parity_solver.cc
             coding/turbo_code.cc
             detect/algorithms.cc
             detect/canceller.cc
@@ -36,6 +42,7 @@ target_sources(
             short_vectors.cc
             simd/detect.cc
             simd/instruction_sets.cc
+            simd/ldpc_decode.cc
             simd/random.cc
             simd/turbo_decode.cc
             transmitter.cc)
@@ -67,4 +74,5 @@ set_target_properties(
                SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 # The kernels are vectorised by hand, and GCC 12's own attempt breaks their scalar version.
-set_source_files_properties(simd/detect.cc simd/turbo_decode.cc PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+set_source_files_properties(simd/detect.cc simd/ldpc_decode.cc simd/turbo_decode.cc
+                            PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

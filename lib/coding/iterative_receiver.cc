@@ -20,6 +20,7 @@ iterative_receiver::iterative_receiver(std::shared_ptr<soft_detector> engine,
             outer_iterations);
     require(d_detector->llrs_length() == d_code->block_bits(),
             "the detector and the code are for different codebooks");
+    d_code->require_decodable();
 }
 
 iterative_receiver::iterative_receiver(std::shared_ptr<soft_detector> engine,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "coding/usable_llr.h"
 #include "require.h"
 #include "scratch.h"
 #include "simd/turbo_decode.h"
@@ -11,8 +12,6 @@ namespace gr::scma {
 namespace {
 
 constexpr size_t widest_vector = 16;
-
-float usable(float llr) { return llr == llr ? std::clamp(llr, -1e3f, 1e3f) : 0; }
 
 /// Starts afresh in each round.
 class turbo_frame_decoder : public frame_decoder
@@ -34,7 +33,7 @@ public:
         std::fill_n(words, frames * length, 0);
         for (size_t frame = 0; frame < frames; frame++)
             for (size_t i = 0, start = frame * sent; i < sent; i++)
-                words[frame * length + sources[i]] += usable(llrs[start + i]);
+                words[frame * length + sources[i]] += usable_llr(llrs[start + i]);
         simd::turbo_decode(d_code.mother(),
                            d_code.options(),
                            frames * d_code.users(),
@@ -44,7 +43,7 @@ public:
         for (size_t frame = 0; extrinsic && frame < frames; frame++)
             for (size_t i = 0, start = frame * sent; i < sent; i++)
                 extrinsic[start + i] =
-                    words[frame * length + sources[i]] - usable(llrs[start + i]);
+                    words[frame * length + sources[i]] - usable_llr(llrs[start + i]);
     }
 
 private:
@@ -68,12 +67,12 @@ turbo_code::turbo_code(int users, int bits_per_codeword, turbo_options options)
             "turbo iterations must be from 1 to 100, not ",
             options.iterations);
     if (options.rate > 0.5)
-        require_decodable();
+        require_mild_puncturing();
 }
 
 /// Redundancy version 0 leaves out some information bits. At a high rate, the parity that
 /// remains may not give them back.
-void turbo_code::require_decodable() const
+void turbo_code::require_mild_puncturing() const
 {
     const std::vector<float> zeros(coded_length(), 10);
     std::vector<float> information(information_length());

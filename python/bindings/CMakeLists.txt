@@ -11,8 +11,8 @@ file(CONFIGURE OUTPUT ${digest_file} CONTENT "extern const char* const source_di
 set_source_files_properties(${digest_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # NO_EXTRAS: link-time optimisation triples the build time and gains nothing here.
-pybind11_add_module(_native NO_EXTRAS blocks.cc channel.cc coding.cc detector.cc module.cc tally.cc
-                    transmitter.cc turbo.cc ${digest_file})
+pybind11_add_module(_native NO_EXTRAS blocks.cc channel.cc coding.cc detector.cc ldpc.cc module.cc
+                    tally.cc transmitter.cc turbo.cc ${digest_file})
 target_link_libraries(_native PRIVATE gnuradio-scma)
 target_compile_definitions(_native PRIVATE SCMA_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1)

@@ -143,6 +143,7 @@ void bind_coding(py::module_& module)
         .def_property_readonly("frame_bits", &frame_code::frame_bits)
         .def_property_readonly("frame_blocks", &frame_code::frame_blocks)
         .def_property_readonly("batch_frames", &frame_code::batch_frames)
+        .def("require_decodable", &frame_code::require_decodable)
         .def("encode", &encode)
         .def("decode", &decode);
     py::class_<python_code, frame_code, std::shared_ptr<python_code>>(module,

@@ -17,5 +17,6 @@ PYBIND11_MODULE(_native, module)
     bind_tally(module);
     bind_coding(module);
     bind_turbo(module);
+    bind_ldpc(module);
     bind_blocks(module);
 }

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
         encoder,
         error_counter,
         jones_to_stokes,
+        ldpc_decoder,
+        ldpc_encoder,
+        ldpc_receiver,
         sic_decoder,
         stokes_to_jones,
         superposition,
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
     from .codebook import Codebook, load_codebook
     from .codebook.tiers import power_domain, two_tier_network
     from .phy.channels.channel import Channel
+    from .phy.codes.ldpc.code import LdpcCode
     from .phy.codes.turbo import TurboCode
     from .phy.counting import ErrorCounts, count_errors
     from .phy.detectors.detector import Detector
@@ -50,6 +54,7 @@ __all__ = [
     "Detector",
     "ErrorCounts",
     "FrameFormat",
+    "LdpcCode",
     "TurboCode",
     "bit_source",
     "channel",
@@ -59,6 +64,9 @@ __all__ = [
     "encoder",
     "error_counter",
     "jones_to_stokes",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "ldpc_receiver",
     "load_codebook",
     "load_results",
     "ofdm_receiver",
@@ -89,6 +97,7 @@ _MODULES = (
     "phy.detectors.detector",
     "phy.counting",
     "phy.codes.turbo",
+    "phy.codes.ldpc.code",
     "blocks",
     "simulation",
     "radio",

@@ -50,6 +50,9 @@ public:
     virtual void
     encode(const uint8_t* information, uint8_t* coded, size_t frames) const = 0;
 
+    /// Throws if the code can only encode, as one that sends too little of its word.
+    virtual void require_decodable() const {}
+
     /// For at most `batch_frames()` frames. It must not outlive the code.
     /// \param rounds how often its `decode` will be called, at most
     virtual std::unique_ptr<frame_decoder> decoder(size_t frames, int rounds) const = 0;

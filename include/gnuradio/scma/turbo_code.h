@@ -57,7 +57,7 @@ public:
     std::unique_ptr<frame_decoder> decoder(size_t frames, int rounds) const override;
 
 private:
-    void require_decodable() const;
+    void require_mild_puncturing() const;
 
     turbo_options d_options;
 };

@@ -1,6 +1,13 @@
 """GNU Radio blocks. These classes only translate arguments: the work is done in C++."""
 
-from .coding import turbo_decoder, turbo_encoder, turbo_receiver
+from .coding import (
+    ldpc_decoder,
+    ldpc_encoder,
+    ldpc_receiver,
+    turbo_decoder,
+    turbo_encoder,
+    turbo_receiver,
+)
 from .core import (
     bit_source,
     channel,
@@ -19,6 +26,9 @@ __all__ = [
     "encoder",
     "error_counter",
     "jones_to_stokes",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "ldpc_receiver",
     "sic_decoder",
     "stokes_to_jones",
     "superposition",

@@ -31,7 +31,9 @@ class code_encoder(_native.CodeEncoder):
 class code_decoder(_native.CodeDecoder):
     def __init__(self, code: FramedCode, *, output: str = "bits") -> None:
         kind = checks.choose("output", output, OUTPUTS)
-        super().__init__(_native_code(code), kind, f"scma_{type(self).__name__}")
+        native = _native_code(code)
+        native.require_decodable()
+        super().__init__(native, kind, f"scma_{type(self).__name__}")
 
 
 class code_receiver(_native.CodeReceiver):
@@ -49,7 +51,7 @@ class code_receiver(_native.CodeReceiver):
         native, book = _native_code(code), code.codebook
         detector, antennas = chosen_detector(book, detector, options)
         if outer_iterations is None:
-            outer_iterations = getattr(code, "OUTER_ITERATIONS", 1)
+            outer_iterations = getattr(code, "outer_iterations", 1)
         super().__init__(
             native_receiver(book, detector, native, antennas, outer_iterations),
             decoder_ports(gains, noise_variance, False, output),
@@ -74,5 +76,22 @@ class turbo_receiver(code_receiver):
 
     Args:
         outer_iterations: 1, the default, is no feedback.
+        detector, options: as `decoder` takes them.
+    """
+
+
+class ldpc_encoder(code_encoder):
+    """In: information. Out: J·log2 M coded bits, for the encoder."""
+
+
+class ldpc_decoder(code_decoder):
+    """In: J·log2 M LLRs, from the decoder. Out: information, as `bits`, `llrs` or `soft-bits`."""
+
+
+class ldpc_receiver(code_receiver):
+    """Joint detection and LDPC decoding. In: as `decoder`. Out: as `ldpc_decoder`.
+
+    Args:
+        outer_iterations: 1 is no feedback. The default is the code's own.
         detector, options: as `decoder` takes them.
     """

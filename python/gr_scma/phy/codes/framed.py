@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,6 @@ from . import feedback
 
 class FramedCode(NativePart, ABC):
     """A subclass makes the C++ half from `options`, its own arguments after the codebook."""
-
-    OUTER_ITERATIONS: ClassVar[int] = 1
-    """Of `receive`, unless it is told otherwise."""
 
     def __init__(self, codebook: CodebookLike, **options: Any) -> None:
         self._codebook, self._options = load_codebook(codebook), options
@@ -60,6 +57,11 @@ class FramedCode(NativePart, ABC):
         """After rounding. Give this to `noise_variance` or the channel block."""
         return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
 
+    @property
+    def outer_iterations(self) -> int:
+        """Of `receive`, unless it is told otherwise."""
+        return 1
+
     def encode(self, bits: ArrayLike) -> Array:
         """(frames, J, frame_bits) to (blocks, J, log2 M), for `gr_scma.encode`."""
         bits = checks.binary("bits", bits, ("frames", self.codebook.users, self.frame_bits))
@@ -95,7 +97,7 @@ class FramedCode(NativePart, ABC):
         """
         from .adapter import native_code
 
-        outer = self.OUTER_ITERATIONS if outer_iterations is None else outer_iterations
+        outer = self.outer_iterations if outer_iterations is None else outer_iterations
         code = native_code(self, self.codebook)
         return feedback.receive(self.codebook, detector, code, y, n0, gains, outer, until)
 

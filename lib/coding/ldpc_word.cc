@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "coding/parity_solver.h"
+#include "require.h"
+
+#include <algorithm>
+
+namespace gr::scma {
+namespace {
+
+constexpr size_t most_bits = 1 << 17, most_ones = 1 << 22;
+
+void require_well_formed(const ldpc_graph& graph)
+{
+    const size_t lifting = graph.lifting, bits = graph.columns * lifting;
+    require(lifting > 0 && graph.rows > 0 && graph.rows < graph.columns,
+            "a parity-check matrix needs a row, and more columns than rows");
+    require(bits <= most_bits && graph.edges.size() * lifting <= most_ones,
+            "a parity-check matrix may have at most ",
+            most_bits,
+            " columns and ",
+            most_ones,
+            " ones");
+    const ldpc_graph::edge* last = nullptr;
+    for (const ldpc_graph::edge& edge : graph.edges) {
+        require(edge.row < graph.rows && edge.column < graph.columns &&
+                    edge.shift < lifting,
+                "an edge lies outside the graph");
+        require(!last ||
+                    std::pair(last->row, last->column) < std::pair(edge.row, edge.column),
+                "a graph's edges must be sorted, with one for each row and column");
+        last = &edge;
+    }
+    for (uint32_t bit : graph.sent)
+        require(bit < bits, "a word has ", bits, " bits, so bit ", bit, " can't be sent");
+}
+
+} // namespace
+
+ldpc_word::ldpc_word(ldpc_graph graph, size_t information_bits)
+    : d_graph(std::move(graph))
+{
+    require_well_formed(d_graph);
+    d_checks = std::make_unique<parity_checks>(d_graph);
+    d_solver = std::make_unique<parity_solver>(*d_checks);
+    d_information = d_solver->free_bits();
+    require(information_bits >= 1 && information_bits <= d_information.size(),
+            "this graph's words hold from 1 to ",
+            d_information.size(),
+            " information bits, not ",
+            information_bits);
+    d_is_filler.resize(d_checks->bits());
+    for (; d_information.size() > information_bits; d_information.pop_back())
+        d_is_filler[d_information.back()] = true;
+    for (uint32_t bit : d_graph.sent)
+        if (!d_is_filler[bit])
+            d_buffer.push_back(bit);
+    require(!d_buffer.empty(), "the graph sends nothing but filler");
+}
+
+ldpc_word::~ldpc_word() = default;
+
+void ldpc_word::encode(const uint8_t* information, uint8_t* word) const
+{
+    std::fill_n(word, word_bits(), 0);
+    for (uint32_t bit : d_information)
+        word[bit] = *information++ & 1;
+    d_solver->complete(word);
+}
+
+std::vector<uint32_t> ldpc_word::rate_matching(size_t count) const
+{
+    std::vector<uint32_t> result(count);
+    for (size_t i = 0; i < count; i++)
+        result[i] = d_buffer[i % d_buffer.size()];
+    return result;
+}
+
+bool ldpc_word::is_decodable(size_t count) const
+{
+    std::vector<bool> is_known = d_is_filler;
+    for (size_t i = 0; i < std::min(count, d_buffer.size()); i++)
+        is_known[d_buffer[i]] = true;
+    const peeling erasures(*d_checks, is_known);
+    return std::all_of(d_information.begin(), d_information.end(), [&](uint32_t bit) {
+        return erasures.is_known(bit);
+    });
+}
+
+} // namespace gr::scma

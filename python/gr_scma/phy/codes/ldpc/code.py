@@ -1,0 +1,184 @@
+"""LDPC codes on SCMA blocks."""
+
+import math
+import os
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .... import _native
+from ...._util import checks
+from ...._util.checks import Array
+from ....codebook import CodebookLike, load_codebook
+from ..framed import FramedCode
+from .alist import read_alist
+from .graph import LdpcGraph
+from .table import GRAPHS, USUAL_BUDGET
+
+GraphLike = str | os.PathLike[str] | LdpcGraph | ArrayLike
+
+LDPC_ALGORITHMS = {"sum-product": False, "min-sum": True}
+# One message along one edge, in a detector's hypothesis updates.
+EDGE_COSTS = {"sum-product": 8.0, "min-sum": 1.0}
+DEFAULT_FRAME_BITS, DEFAULT_RATE = 1024, 0.5
+
+
+class LdpcCode(FramedCode):
+    """Frames of one LDPC word for each user, rate-matched and interleaved onto SCMA blocks.
+
+    There is no CRC and no scrambling. `receive` detects and decodes jointly: the decoder keeps
+    its messages while the detector runs between its iterations.
+
+    Args:
+        frame_bits: information bits in a word: up to 8448 with `nr`, and 1024 unless given.
+            A matrix has its own number, and fewer shorten it.
+        rate: from 0.01 to about 0.95, and 1/2 unless given. It is rounded to fill whole blocks.
+            A matrix has its own; a higher one leaves out its last bits, and a lower one repeats.
+        graph: `nr` for 5G's code (3GPP TS 38.212), a parity-check matrix, or an .alist file.
+        base_graph: of `nr`, 1 or 2. By default it is chosen as the standard does.
+        redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high
+            rate, 1 to 3 may encode but hold too little to decode.
+        algorithm: exact `sum-product`, or the faster `min-sum` in 8 bits.
+        iterations: of the layered decoder in all, at most. The outer iterations of `receive`
+            share them evenly, and each has at least one.
+        early_stopping: stop a word once it passes every parity check.
+        across_users: deal each word out to all users, so that the weakest doesn't set the
+            error rate. Otherwise each user sends its own.
+
+    >>> import numpy as np
+    >>> code = LdpcCode("li-4x6", frame_bits=100, rate=1 / 2)
+    >>> coded = code.encode(np.ones((3, 6, 100)))
+    >>> coded.shape
+    (300, 6, 2)
+    >>> bool((code.decode(2.0 - 4 * coded) < 0).all())
+    True
+    """
+
+    def __init__(
+        self,
+        codebook: CodebookLike,
+        frame_bits: int | None = None,
+        rate: float | None = None,
+        *,
+        graph: GraphLike = "nr",
+        base_graph: int | None = None,
+        redundancy_version: int = 0,
+        algorithm: str = "sum-product",
+        iterations: int | None = None,
+        early_stopping: bool = True,
+        across_users: bool = False,
+    ) -> None:
+        book = load_codebook(codebook)
+        if frame_bits is not None:
+            frame_bits = checks.integer("frame_bits", frame_bits, 1, 2**31 - 1)
+        if rate is not None:
+            rate = checks.finite("the code rate", rate)
+        chosen = {}
+        if base_graph is not None:
+            chosen["base_graph"] = base_graph
+        if redundancy_version != 0:
+            chosen["redundancy_version"] = redundancy_version
+
+        if isinstance(graph, str) and graph in GRAPHS:
+            family = GRAPHS[graph]
+            _refuse_others(chosen, family.options)
+            frame_bits = DEFAULT_FRAME_BITS if frame_bits is None else frame_bits
+            rate = DEFAULT_RATE if rate is None else rate
+            lifted, budget = family.make(frame_bits, rate, **chosen), family.budget
+        else:
+            _refuse_others(chosen, ())
+            lifted, budget = own_graph(graph), USUAL_BUDGET
+            frame_bits = lifted.free_bits if frame_bits is None else frame_bits
+            if rate is None:
+                rate = _whole_word_rate(lifted, frame_bits, book.bits_per_codeword)
+
+        if iterations is None:
+            iterations = budget.iterations
+        iterations = checks.integer("LDPC iterations", iterations, 1, 1000)
+        self._outer_iterations = min(budget.outer_iterations, iterations)
+        super().__init__(
+            book,
+            graph=lifted,
+            frame_bits=frame_bits,
+            rate=rate,
+            across_users=bool(across_users),
+            algorithm=algorithm,
+            iterations=iterations,
+            early_stopping=bool(early_stopping),
+        )
+        if redundancy_version == 0:
+            self._native.require_decodable()
+
+    def _make_native(self, **options: Any) -> _native.FrameCode:
+        chosen = _native.LdpcOptions(
+            options["rate"],
+            options["across_users"],
+            options["iterations"],
+            checks.choose("LDPC decoder", options["algorithm"], LDPC_ALGORITHMS),
+            options["early_stopping"],
+        )
+        word = _native_word(options["graph"], options["frame_bits"])
+        return _native.LdpcCode(*self._block, word, chosen)
+
+    @property
+    def _cost(self) -> int:
+        assert isinstance(self._native, _native.LdpcCode)
+        messages = self.codebook.users * self._native.decoded_edges * self.iterations
+        return math.ceil(messages * EDGE_COSTS[self._options["algorithm"]])
+
+    @property
+    def graph(self) -> LdpcGraph:
+        """Its `matrix()` is the parity-check matrix, before any bit is left out."""
+        graph: LdpcGraph = self._options["graph"]
+        return graph
+
+    @property
+    def iterations(self) -> int:
+        """Of the decoder, over all outer iterations."""
+        return int(self._options["iterations"])
+
+    @property
+    def outer_iterations(self) -> int:
+        return self._outer_iterations
+
+    def words(self, bits: ArrayLike) -> Array:
+        """(frames, J, frame_bits) to each word's sent bits, (frames, J, n), not interleaved."""
+        users = self.codebook.users
+        bits = checks.binary("bits", bits, ("frames", users, self.frame_bits))
+        sent = self.frame_blocks * self.codebook.bits_per_codeword
+        word = _native_word(self.graph, self.frame_bits)
+        return word.sent_words(bits.reshape(-1, self.frame_bits), sent).reshape(-1, users, sent)
+
+
+def own_graph(graph: GraphLike) -> LdpcGraph:
+    """Any graph that isn't given by a family's name."""
+    if isinstance(graph, LdpcGraph):
+        return graph
+    if not isinstance(graph, str | os.PathLike):
+        return LdpcGraph.from_matrix(graph)
+    if isinstance(graph, str) and graph.isalnum() and not Path(graph).exists():
+        names = ", ".join(GRAPHS)
+        raise ValueError(f"unknown LDPC graph {graph!r}. Give an .alist file, or one of: {names}")
+    return read_alist(graph)
+
+
+def _refuse_others(chosen: dict[str, int], allowed: tuple[str, ...]) -> None:
+    for name in chosen:
+        if name not in allowed:
+            raise ValueError(f"{name} is only for the graph nr")
+
+
+def _whole_word_rate(graph: LdpcGraph, frame_bits: int, bits_per_codeword: int) -> float:
+    """The highest rate that sends every bit."""
+    blocks = math.ceil(_native_word(graph, frame_bits).buffer_bits / bits_per_codeword)
+    return frame_bits / (blocks * bits_per_codeword)
+
+
+@lru_cache(maxsize=8)
+def _native_word(graph: LdpcGraph, frame_bits: int) -> _native.LdpcWord:
+    """Cached, since planning the encoder of a large matrix takes a while."""
+    return _native.LdpcWord(
+        graph.rows, graph.columns, graph.lifting, graph.edges, graph.sent, frame_bits
+    )
