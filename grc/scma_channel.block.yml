@@ -45,6 +45,11 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'none' if 'polarized' in model else 'all' }
+- id: equal_energy
+  label: Equal energy
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if model == 'polarized-rayleigh' else 'all' }
 - id: stokes_mapping
   label: Stokes mapping
   dtype: enum
@@ -101,7 +106,7 @@ templates:
         flat=${flat}, coherence=${coherence},
     % endif
     % if 'polarized' in model:
-        xpd_db=${xpd_db}, stokes_mapping='${stokes_mapping}',
+        xpd_db=${xpd_db}, equal_energy=${equal_energy}, stokes_mapping='${stokes_mapping}',
     % endif
         antennas=${antennas}, rate=${rate}, seed=${seed})
   callbacks:
@@ -115,7 +120,8 @@ documentation: |-
   Eb/N0: may change while the flowgraph runs. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
   Gains: a list of K values for a fixed downlink, or J such lists for a fixed uplink.
   XPD: a co-polar gain's power over a cross-polar one's. None is 0 dB in fading, and no leakage in AWGN.
-  Estimation error: variance of the complex Gaussian error on the gains output.
+  Equal energy: scales polarized fading so that leakage adds no energy. Otherwise an XPD of 0 dB adds 3 dB.
+  Estimation error: variance of the complex Gaussian error on the gains output. The N0 output counts it as noise.
   Code rate: information bits over transmitted bits, so that Eb counts information bits.
 
 file_format: 1

@@ -8,6 +8,11 @@ parameters:
   label: Codebook
   dtype: raw
   default: codebook
+- id: detector
+  label: Own detector
+  dtype: raw
+  default: None
+  hide: ${ 'part' if detector is None else 'none' }
 - id: algorithm
   label: Algorithm
   dtype: enum
@@ -95,11 +100,15 @@ templates:
   imports: import gr_scma
   make: |-
     gr_scma.decoder(${codebook}, ${noise_variance}, priors=${priors},
-        gains='${gains}', output='${output}', algorithm='${algorithm}', iterations=${iterations},
+        gains='${gains}', output='${output}', antennas=${antennas},
+    % if str(detector).strip() not in ('', 'None'):
+        detector=${detector})
+    % else:
     % if algorithm in ('mpa', 'max-log'):
         schedule='${schedule}', early_stopping=${early_stopping},
     % endif
-        antennas=${antennas}, stokes_mapping='${stokes_mapping}')
+        algorithm='${algorithm}', iterations=${iterations}, stokes_mapping='${stokes_mapping}')
+    % endif
   callbacks:
   - set_iterations(${iterations})
   - set_noise_variance(${noise_variance})
@@ -107,6 +116,7 @@ templates:
 documentation: |-
   Finds every user's bits.
 
+  Own detector: an object with llrs(y, n0, gains, priors), such as own_detector.Gaussian(codebook) after an Import block. It replaces the algorithm and its settings.
   Algorithm: MPA suits most links. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
   Iterations: may change while the flowgraph runs.
   Schedule: serial converges in fewer iterations than flooding.

@@ -12,6 +12,11 @@ parameters:
   label: Outer iterations
   dtype: int
   default: '1'
+- id: detector
+  label: Own detector
+  dtype: raw
+  default: None
+  hide: ${ 'part' if detector is None else 'none' }
 - id: algorithm
   label: Algorithm
   dtype: enum
@@ -107,12 +112,16 @@ templates:
   imports: import gr_scma
   make: |-
     gr_scma.turbo_receiver(${code}, ${noise_variance}, outer_iterations=${outer_iterations},
-        gains='${gains}', output='${output}', algorithm='${algorithm}', iterations=${iterations},
+        gains='${gains}', output='${output}', antennas=${antennas},
+    % if str(detector).strip() not in ('', 'None'):
+        detector=${detector})
+    % else:
     % if algorithm in ('mpa', 'max-log'):
         schedule='${schedule}', early_stopping=${early_stopping},
     % endif
         tiers=${tiers}, cancellation='${cancellation}', passes=${passes},
-        antennas=${antennas}, stokes_mapping='${stokes_mapping}')
+        algorithm='${algorithm}', iterations=${iterations}, stokes_mapping='${stokes_mapping}')
+    % endif
   callbacks:
   - set_iterations(${iterations})
   - set_noise_variance(${noise_variance})

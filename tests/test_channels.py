@@ -1,8 +1,10 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from gr_scma import Channel
+from gr_scma import Channel, random_bits
 from support.samples import gaussian, pairs_graph, random_codebook
 
 
@@ -65,3 +67,28 @@ def test_a_stream_may_be_cut_anywhere(instruction_set):
 def test_bad_settings_are_explained(model, options, message):
     with pytest.raises(ValueError, match=message):
         Channel("huawei", model, **options)
+
+
+def test_each_call_with_rng_draws_afresh():
+    def draws(rng):
+        channel = Channel("huawei", "rayleigh-downlink")
+        for _ in range(3):
+            yield random_bits("huawei", 50, rng=rng), *channel.apply(np.zeros((50, 4)), 1, rng=rng)
+
+    with warnings.catch_warnings(action="error"):
+        first, again = ([*draws(np.random.default_rng(1))] for _ in range(2))
+    np.testing.assert_equal(first, again)
+    for arrays in zip(*first, strict=True):
+        assert len({array.tobytes() for array in arrays}) == 3
+    with pytest.raises(ValueError, match="rng or seed, not both"):
+        random_bits("huawei", 1, seed=2, rng=np.random.default_rng())
+
+
+def test_repeating_a_channel_by_accident_warns_once():
+    channel, sent = Channel("huawei"), np.zeros((5, 4))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        outputs = [channel.apply(sent, 1, first_block=0), channel.apply(sent, 1)]
+        assert not caught
+        outputs += [channel.apply(sent, 1) for _ in range(3)]
+    assert ["repeated its noise" in str(each.message) for each in caught] == [True]
+    assert len({y.tobytes() for y, _ in outputs}) == 1

@@ -30,3 +30,13 @@ def test_the_interval_covers_the_truth_when_errors_come_in_bursts():
 def test_without_errors_the_interval_bounds_the_block_error_rate():
     sent = np.zeros((1000, 6, 2))
     assert count_errors(sent, sent).ber_interval == pytest.approx((0, 1 - 0.025 ** (1 / 1000)))
+
+
+def test_the_fer_interval_covers_the_truth_when_users_fail_together():
+    rng = np.random.default_rng(3)
+    sent, runs, covered = np.zeros((2000, 6, 1), bool), 500, 0
+    for _ in range(runs):
+        wrong = (rng.random((2000, 1, 1)) < 0.04) & (rng.random(sent.shape) < 0.9)
+        low, high = count_errors(sent, wrong).fer_interval
+        covered += low < 0.036 < high
+    assert abs(covered / runs - 0.95) < 4 * np.sqrt(0.95 * 0.05 / runs)

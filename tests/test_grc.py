@@ -109,3 +109,20 @@ def test_every_block_has_a_documented_definition():
 def test_the_codebook_variable_offers_every_built_in():
     parameters = {p["id"]: p for p in DEFINITIONS["variable_scma_codebook"]["parameters"]}
     assert tuple(parameters["builtin"]["options"]) == NAMES
+
+
+def test_a_detector_of_ones_own_runs_in_a_flowgraph(tmp_path):
+    flowgraph = yaml.safe_load(examples()["awgn"].read_text())
+    decoder = next(block for block in flowgraph["blocks"] if block["name"] == "decoder")
+    decoder["parameters"]["detector"] = "mine.Gaussian(codebook)"
+    source = {"source_code": (shared_folder() / "examples/own_detector.py").read_text()}
+    flowgraph["blocks"].append(
+        {"name": "mine", "id": "epy_module", "parameters": source, "states": decoder["states"]}
+    )
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+    run(tmp_path, Path(sys.executable).with_name("scma"), "grc", "--compile", "edited.grc")
+    script = tmp_path / f"{flowgraph['options']['parameters']['id']}.py"
+    driver = Path(__file__).parent / "support/run_example.py"
+    command = ("env", f"PYTHONPATH={tmp_path}", "xvfb-run", "-a", sys.executable, driver, script)
+    at_start, _ = json.loads(run(tmp_path, *command).splitlines()[-1])
+    assert 0.05 < at_start < 0.4  # far worse than MPA, and far better than guessing

@@ -202,7 +202,10 @@ def test_a_stream_that_ends_within_a_frame_says_so(capfd):
             lambda: TurboCode(BPSK, 40).receive(Detector("huawei"), np.ones((80, 4)), 1),
             "different codebooks",
         ),
-        (lambda: gr_scma.simulate(BPSK, 0, outer_iterations=2), "needs --code turbo"),
+        (
+            lambda: gr_scma.simulate(BPSK, 0, outer_iterations=2),
+            "outer_iterations needs code='turbo'",
+        ),
     ],
 )
 def test_bad_settings_are_explained(make, message):

@@ -2,12 +2,14 @@
 
 Lower-case classes are GNU Radio blocks. Each has a NumPy counterpart on the same C++.
 
+>>> import numpy as np
 >>> import gr_scma
+>>> rng = np.random.default_rng(1)
 >>> codebook = gr_scma.load_codebook("li-4x6")
->>> bits = gr_scma.random_bits(codebook, 1000)
+>>> bits = gr_scma.random_bits(codebook, 1000, rng=rng)
 >>> sent = gr_scma.superpose(gr_scma.encode(codebook, bits))
 >>> n0 = codebook.noise_variance(ebn0_db=16)
->>> y, _ = gr_scma.Channel(codebook, "awgn").apply(sent, n0)
+>>> y, _ = gr_scma.Channel(codebook, "awgn").apply(sent, n0, rng=rng)
 >>> llrs = gr_scma.Detector(codebook).llrs(y, n0)
 >>> gr_scma.count_errors(bits, llrs < 0).bit_errors
 0
@@ -45,12 +47,13 @@ if TYPE_CHECKING:
     from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
     from .radio.blocks import ofdm_receiver, ofdm_transmitter
-    from .simulation import Curve, load_results, required_ebn0, simulate
+    from .simulation import Curve, Curves, load_results, required_ebn0, simulate
 
 __all__ = [
     "Channel",
     "Codebook",
     "Curve",
+    "Curves",
     "Detector",
     "ErrorCounts",
     "FrameFormat",

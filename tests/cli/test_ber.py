@@ -70,6 +70,14 @@ def test_ranges(text, values):
         (["--codebook", "nope"], "neither a file nor a built-in"),
         (["--channel", "rician"], "unknown channel"),
         (["--ebn0", "0:12:x"], "write 0:2:12"),
+        (["--ebn0", "0:10:2"], "is one point: the order is start:step:stop. Did you mean 0:2:10?"),
+        (["--ebn0", "4:12:2"], "Did you mean 4:2:12?"),
+        (["--chanel", "awgn"], "did you mean --channel?"),
+        (["--max_blocks", "5"], "did you mean --max-blocks?"),
+        (["--rate", "1/3"], "--rate needs --code turbo"),
+        (["--vary", "iterations"], "write NAME=A,B,C"),
+        (["--vary", "iteration=1,2"], "did you mean iterations?"),
+        (["--x", "iterations", "--plot", "a.png"], "unknown x axis"),
         (["--ebn0", "0:0:3"], "is empty"),
         (["--ebn0", "0:1e-9:3"], "more than 1000"),
         (["--ebn0", "0,999"], "from -100 to 100 dB"),
@@ -107,3 +115,33 @@ def test_the_header_gives_the_range_of_unequal_powers(scma):
     powers = "0,-1,-2,-3,-4,-5,-20,-20,-20,-20,-20,-20"
     words = ("ber", "--codebook", "huawei", "--tiers", 2, "--powers-db", powers, "--ebn0", 4)
     assert "by tier: -5.0 to 0.0; -20.0\n" in scma(*words).out
+
+
+def test_what_people_type(scma):
+    expected = points(
+        scma(*QUICK, "--codebook", "huawei", "--codebook", "li-4x6", "--ebn0", "-2,0,2", "--json")
+    )
+    typed = points(scma(*QUICK, "huawei", "--ebn0", "-2", "0,", "2", "li-4x6", "--json"))
+    assert [[p["ber"] for p in curve] for curve in typed] == [
+        [p["ber"] for p in c] for c in expected
+    ]
+    assert scma("help").out == scma("--help").out
+    assert scma("help", "ber").out == scma("ber", "--help").out
+    assert "did you mean ber?" in scma("berr", status=2).err
+    assert "did you mean --graph?" in scma("design", "lds", "--grahp", "4x6", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("words", "warning"),
+    [
+        (["--seed", 1, "--seed", 2], "--seed is given more than once"),
+        (
+            ["--ebn0", "-10:10:2"],
+            "is 2 points: the order is start:step:stop. Did you mean -10:2:10?",
+        ),
+        (["--ebn0", "0:2:5", "--codebook", "li-4x6"], None),
+    ],
+)
+def test_a_likely_slip_is_warned_of(scma, words, warning):
+    printed = scma(*QUICK, "huawei", *words).err
+    assert warning in printed if warning else not printed

@@ -4,7 +4,8 @@ from scipy.special import erfc
 
 import gr_scma
 from gr_scma._parallel.workers import local_pool
-from gr_scma.simulation.link import Chain, Link
+from gr_scma.simulation.flowgraph import Chain
+from gr_scma.simulation.link import Link
 from gr_scma.simulation.sweep import Limits, run_point
 from support.rates import assert_ber, measure, peer_curve
 

@@ -119,7 +119,7 @@ def test_a_file_of_format_version_1_still_opens_and_resumes(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "Upgrade"),
+        ('"version": 1', '"version": 3', "Upgrade"),
         ('"counts"', '"c"', "damaged"),
         ('"frame": 1', '"frame": 0', "frame must be at least 1"),
         ('"settings": {', '"settings": {{', "line 7"),
@@ -210,3 +210,63 @@ def test_python_takes_the_commands_options(scma):
     assert gr_scma.required_ebn0("huawei", 1e-9, max_blocks=1000) is None
     with pytest.raises(ValueError, match="did you mean iterations"):
         simulate("huawei", 4, iteration=3)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".mat"])
+@pytest.mark.parametrize(
+    "mistake", [("--target-ber", "1e3"), ("--workers", "0"), ("--ebn0", "4,999")], ids=str
+)
+def test_a_refused_command_touches_no_file(scma, tmp_path, suffix, mistake):
+    scma("convert", SAMPLE, out := tmp_path / f"r{suffix}")
+    before = out.read_bytes()
+    for path in (out, tmp_path / f"new{suffix}"):
+        words = ("ber", "huawei", "--channel", "rayleigh-uplink", "--seed", 7, "--out", path)
+        scma(*words, *mistake, status=2)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_counts_are_replaced_only_when_asked(scma, tmp_path):
+    short, long = tmp_path / "short.json", tmp_path / "long.json"
+    simulate("huawei", 4, max_blocks=100, out=short)
+    curve = simulate("huawei", 4, max_blocks=1000, out=long)
+    before = long.read_bytes()
+    assert "or give --overwrite" in scma("convert", short, long, status=2).err
+    with pytest.raises(ValueError, match="would be lost"):
+        simulate("huawei", 4, iterations=2).save(long)
+    assert long.read_bytes() == before
+    scma("convert", short, long, "--overwrite")
+    assert counts(load_results(long)[0]) == counts(load_results(short)[0])
+    curve.save(short)  # it has more of the same
+    assert counts(load_results(short)[0]) == counts(curve)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".mat"])
+def test_an_export_is_set_aside_unless_the_new_one_covers_it(scma, tmp_path, suffix):
+    out = tmp_path / f"r{suffix}"
+    for points in ("4", "4", "2,4"):
+        assert not scma("ber", "huawei", "--ebn0", points, "-o", out).err
+    assert [*tmp_path.iterdir()] == [out]
+    before = out.read_bytes()
+    assert f"r.old1{suffix}" in scma("ber", "huawei", "--ebn0", "2,4", "--seed", 1, "-o", out).err
+    assert (tmp_path / f"r.old1{suffix}").read_bytes() == before
+
+
+def test_old_results_with_an_estimation_error_open_but_are_not_added_to(scma, tmp_path):
+    old, converted = tmp_path / "old.json", tmp_path / "converted.json"
+    old.write_text(
+        SAMPLE.read_text().replace('"estimation_error": 0.0', '"estimation_error": 0.03')
+    )
+    scma("convert", old, converted)
+    for path in (old, converted):
+        assert counts(load_results(path)[0]) == counts(load_results(SAMPLE)[0])
+        with pytest.raises(ValueError, match="didn't count the estimation error as noise"):
+            simulate("huawei", 6, "rayleigh-uplink", seed=7, estimation_error=0.03, out=path)
+
+
+def test_a_file_of_format_version_2_still_opens():
+    path = SAMPLE.with_name("version-2.json")
+    curves, stored = load_results(path), json.loads(path.read_text())["curves"]
+    assert curves.labels == ["uncoded", "turbo"]
+    assert [str(curve.link.channel) for curve in curves] == ["Shadowed"] * 2
+    for curve, own in zip(curves, stored, strict=True):
+        assert curve.fer_interval.tolist() == [point["fer_interval"] for point in own["points"]]

@@ -11,21 +11,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from .._util.spelling import option
+
 CONNECT_SECONDS = 10
+SOURCES = (".py", ".json", ".csv")
 WAITING = "scma: waiting for a Dask worker to join"
 
 
 @cache
 def release() -> str:
-    """The version, and a digest of the code that decides a count, since checkouts share one."""
+    """The version, and a digest of all Python, C++ and data, since checkouts share one."""
     from .. import _native
 
-    package = Path(__file__).parent
-    sources = sorted(
-        [*package.glob("*.py"), *package.glob("simulation/*.py"), *package.glob("blocks/*.py")]
-    )
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    return f"{_native.version} ({digest[:8]})"
+    package, digest = Path(__file__).parents[1], hashlib.sha256(_native.source_digest.encode())
+    for path in sorted(package.rglob("*")):
+        if path.suffix in SOURCES and "share" not in path.relative_to(package).parts:
+            digest.update(path.read_bytes())
+    return f"{_native.version} ({digest.hexdigest()[:8]})"
 
 
 def _same_release(expected: str, work: Callable[..., Any], *arguments: Any) -> Any:
@@ -58,7 +60,7 @@ class Cluster(Executor):
 def _check_workers(client: Any) -> None:
     if not client.nthreads():
         print(WAITING, file=sys.stderr)
-        client.wait_for_workers(1)
+        client.submit(int, pure=False).result()  # an adaptive cluster starts none until it has work
     probe = "__import__('importlib.util').util.find_spec('gr_scma') is not None"
     if missing := [worker for worker, found in client.run(eval, probe, {}).items() if not found]:
         raise ValueError(f"the Dask worker at {missing[0]} has no gr-scma. Install it there")
@@ -72,7 +74,8 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed.comm import CommClosedError
     except ImportError:
         raise ValueError(
-            "--scheduler needs Dask: install the cluster extra, or `pip install distributed`"
+            f"{option('scheduler')} needs Dask: install the cluster extra, or "
+            "`pip install distributed`"
         ) from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:

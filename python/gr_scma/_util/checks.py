@@ -42,12 +42,15 @@ def codebook_size(value: Any) -> int:
     return size
 
 
-def finite(what: str, value: Any) -> float:
+def real(what: str, value: Any) -> float:
     try:
-        result = float(value)
+        return float(value)
     except (TypeError, ValueError):
         raise ValueError(f"{what} must be a number, not {value!r}") from None
-    if not math.isfinite(result):
+
+
+def finite(what: str, value: Any) -> float:
+    if not math.isfinite(result := real(what, value)):
         raise ValueError(f"{what} must be finite, not {result}")
     return result
 

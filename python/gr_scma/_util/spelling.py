@@ -1,5 +1,7 @@
-"""Naming a setting in a message as its reader would write it: as an argument, or as a flag."""
+"""Speaking to the user in their own terms: of arguments in Python, and of flags in a command."""
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -31,3 +33,10 @@ def command_line() -> Iterator[None]:
         yield
     finally:
         _in_command.reset(token)
+
+
+def warn(message: str) -> None:
+    if _in_command.get():
+        print(f"scma: warning: {message}", file=sys.stderr)
+    else:
+        warnings.warn(message, stacklevel=2)

@@ -4,31 +4,23 @@ import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ..codebook.builtin import NAMES
-from ..simulation import results
-from ..simulation.curve import Crossing, Curve, Point
-from ..simulation.study import Study
-from ..simulation.sweep import Limits
-from . import codebook_options, link_options
-from .terminal import print_json, printable, progress_bar
+from ..simulation.curve import Curve, Point, Target
+from ..simulation.link import Link
+from ..simulation.making import make_links
+from ..simulation.study import Study, checked_target, ebn0_points
+from ..simulation.sweep import ENDLESS_BLOCKS, Limits
+from . import codebook_options, link_options, plot_options
+from .ber_report import JsonReport, TextReport
+from .terminal import progress_bar
 from .values import number_list, whole_number
-
-ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "--codebook",
-        action="append",
-        required=True,
-        metavar="NAME|FILE",
-        help=f"a file, or one of {', '.join(NAMES)}; repeat it to compare",
-    )
+    add("codebooks", nargs="*", metavar="CODEBOOK", help=f"a file, or one of {', '.join(NAMES)}")
+    add("--codebook", action="append", default=[], metavar="NAME|FILE", help="the same; may repeat")
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--ebn0",
@@ -37,13 +29,19 @@ def configure(parser: ArgumentParser) -> None:
         metavar="DB",
         help="start:step:stop, or a list such as 0,2,4 (default: %(default)s)",
     )
+    add("--snr", type=number_list, metavar="DB", help="instead, the SNR on a resource")
     add("--target-ber", type=float, metavar="BER", help="instead, find the Eb/N0 that gives this")
+    add("--target-fer", type=float, metavar="FER", help="or this frame error rate")
     link_options.configure(parser)
 
     add = parser.add_argument_group("effort").add_argument
     for flag, default, words in (
         ("--errors", Limits.errors, "end a point after this many bit errors"),
-        ("--frame-errors", Limits.frame_errors, "and, with a code or slow fading, frame errors"),
+        (
+            "--frame-errors",
+            Limits.frame_errors,
+            "and, with a code or slow fading, independent frame errors",
+        ),
     ):
         add(
             flag,
@@ -56,7 +54,7 @@ def configure(parser: ArgumentParser) -> None:
         "--max-blocks",
         type=whole_number,
         metavar="N",
-        help="or after this many blocks (default: 1e7, or what --target-ber needs)",
+        help="or after this many blocks (default: 1e7, or what a target needs)",
     )
     add("--max-seconds", type=float, default=math.inf, metavar="S", help="or after this long")
     add("--min-ber", type=float, default=0, metavar="BER", help="end a curve once it is below this")
@@ -67,22 +65,24 @@ def configure(parser: ArgumentParser) -> None:
     codebook_options.configure(parser)
 
     add = parser.add_argument_group("output").add_argument
-    add("--per-user", action="store_true", help="also show each user's BER")
     add("--json", action="store_true", help="print one JSON object instead of tables")
     add(
+        "-o",
         "--out",
         type=Path,
         metavar="FILE",
         help="save as it goes: .json, which resumes, .csv or .mat",
     )
     add("--plot", type=Path, metavar="FILE", help="draw the curves to a PNG, PDF or SVG file")
+    plot_options.configure(add)
 
 
 class WatchedStudy(Study):
     update: Callable[[float, str], None]
 
     def point(self, curve: Curve, ebn0_db: float, limits: Limits) -> Point:
-        with progress_bar(f"{curve.name} at {ebn0_db:g} dB") as self.update:
+        label = self.curves.labels[self.curves.index(curve)]
+        with progress_bar(f"{label} at {ebn0_db:g} dB") as self.update:
             return super().point(curve, ebn0_db, limits)
 
     def advance(self, curve: Curve, point: Point, limits: Limits) -> None:
@@ -90,97 +90,84 @@ class WatchedStudy(Study):
         self.update(limits.progress(curve.link, point), f"{point.counts.bit_errors:,} errors")
 
 
-class Table:
-    def __init__(self, curve: Curve, per_user: bool) -> None:
-        self.link = link = curve.link
-        self.second = "ser" if link.code == "none" else "fer"
-        self.extras = [("tier", n) for n in range(link.tiers * (link.tiers > 1))]
-        self.extras += [("user", n) for n in range(link.codebook.users * per_user)]
-
-    def header(self) -> str:
-        book = self.link.codebook
-        shape = f"{book.users} users on {book.resources} resources, M = {book.size}"
-        names = ("Eb/N0 dB", "BER", "95% interval", self.second.upper(), "bits", "errors", "Mbit/s")
-        extras = "".join(f"{f'{kind} {n}':>10}" for kind, n in self.extras)
-        lines = [f"{printable(book.name)} ({shape}): {self.link}", ROW.format(*names) + extras]
-        if self.link.tiers > 1:
-            tiers = np.reshape(self.link.powers_db, (self.link.tiers, -1))
-            ends = ((f"{tier.min():z.1f}", f"{tier.max():z.1f}") for tier in tiers)
-            spans = "; ".join(low if low == high else f"{low} to {high}" for low, high in ends)
-            lines.insert(1, f"users' powers in dB, by tier: {spans}")
-        return "\n".join(lines)
-
-    def row(self, point: Point) -> str:
-        def rate(value: float) -> str:
-            return f"{value:.2e}" if value else "0"
-
-        cells = results.point_json(self.link, point)
-        low, high = cells["ber_interval"]
-        return ROW.format(
-            f"{point.ebn0_db:g}",
-            rate(cells["ber"]),
-            f"{low:.2e} to {high:.2e}" if cells["ber"] else f"below {high:.2e}",
-            rate(cells[self.second]),
-            f"{cells['bits']:,}",
-            f"{cells['bit_errors']:,}",
-            f"{cells['mbit_per_s']:.{1 if cells['mbit_per_s'] > 1 else 3}f}",
-        ) + "".join(f"{rate(cells[f'{kind}_ber'][n]):>10}" for kind, n in self.extras)
+def _target(arguments: Namespace) -> Target | None:
+    for metric in ("ber", "fer"):
+        if (rate := getattr(arguments, f"target_{metric}")) is not None:
+            return checked_target(metric, rate)
+    return None
 
 
-def verdict(ber: float, crossing: Crossing | None) -> str:
-    if not crossing:
-        return f"BER {ber:g} was not reached, or --max-blocks is too low to see it"
-    return "BER {:g} at {:.2f} dB (95%: {:.2f} to {:.2f})".format(ber, *crossing)
+def _limits(arguments: Namespace, target: Target | None) -> Limits:
+    if (blocks := arguments.max_blocks) is None:
+        blocks = ENDLESS_BLOCKS if target else Limits.blocks
+    return Limits(arguments.errors, blocks, arguments.max_seconds, arguments.frame_errors)
 
 
-def run_curve(study: Study, curve: Curve, limits: Limits, arguments: Namespace) -> dict[str, Any]:
-    def say(text: str) -> None:
-        if not arguments.json:
-            print(text, flush=True)
+def _links(arguments: Namespace) -> tuple[list[Link], list[str]]:
+    """And for each, its codebook as the user named it."""
+    vary = link_options.given_variations(arguments)
+    sources = [*arguments.codebooks, *arguments.codebook, *vary.pop("codebook", [])]
+    if not sources:
+        raise ValueError("name a codebook, as in `scma ber opt-balanced`. `scma list` shows them")
+    settings, links, named = link_options.given_settings(arguments), [], []
+    for source, book in zip(sources, codebook_options.load_all(sources, arguments), strict=True):
+        own = make_links([book], settings, vary)
+        links += own
+        named += [source] * len(own)
+    return links, named
 
-    table, points, found = Table(curve, arguments.per_user), [], {}
-    say("\n" * (curve is not study.curves[0]) + table.header())
-    if (target := arguments.target_ber) is None:
-        for point in study.sweep(curve, arguments.ebn0, limits, arguments.min_ber):
-            points.append(point)
-            say(table.row(point))
-    else:
-        crossing, points = study.search(curve, target, limits), curve.points
-        say("\n".join([*map(table.row, points), verdict(target, crossing)]))
-        found = {
-            "target_ber": target,
-            "required_ebn0_db": crossing and crossing.ebn0_db,
-            "required_ebn0_interval": crossing and crossing[1:],
-        }
-    rows = [results.point_json(curve.link, point) for point in points]
-    return {
-        **results.settings(curve.link),
-        "powers_db": curve.link.powers_db,
-        **found,
-        "points": rows,
-    }
+
+def _sweep(
+    study: Study,
+    curve: Curve,
+    points: list[float],
+    limits: Limits,
+    min_ber: float,
+    report: TextReport | JsonReport,
+) -> None:
+    shown = []
+    try:
+        for point in study.sweep(curve, points, limits, min_ber):
+            report.point(point)
+            shown.append(point.ebn0_db)
+    except (KeyboardInterrupt, ValueError):
+        # The point that was cut short still has its counts.
+        for ebn0_db in points:
+            if ebn0_db in curve.measured and ebn0_db not in shown:
+                report.point(curve.measured[ebn0_db])
+        raise
 
 
 def run(arguments: Namespace) -> None:
-    books = codebook_options.load_all(arguments.codebook, arguments)
-    links = [link_options.make_link(book, arguments) for book in books]
-    if (blocks := arguments.max_blocks) is None:
-        blocks = Limits.blocks if arguments.target_ber is None else 2**48
-    limits = Limits(arguments.errors, blocks, arguments.max_seconds, arguments.frame_errors)
-    for ebn0_db in arguments.ebn0:
-        books[0].noise_variance(ebn0_db)
+    target, (links, sources) = _target(arguments), _links(arguments)
+    limits, are_snr = _limits(arguments, target), arguments.snr is not None
+    points = [ebn0_points(link, arguments.snr or arguments.ebn0, are_snr) for link in links]
+    arguments.metric = arguments.metric or (target.metric if target else "ber")
+    if are_snr and len(arguments.snr) > 1:
+        arguments.x = arguments.x or "snr"
     if arguments.plot:
         from ..plotting import curves, figure
 
         figure.check_destination(arguments.plot)
+        curves.check_axes(links, arguments.metric, arguments.x)
 
-    study = WatchedStudy(links, arguments.out)
+    report = (
+        JsonReport(links, arguments, sources) if arguments.json else TextReport(links, arguments)
+    )
+    study = WatchedStudy(links, arguments.out, link_options.given_variations(arguments))
     with study.running(arguments.workers, arguments.scheduler):
-        reports = [
-            {"codebook": source} | run_curve(study, curve, limits, arguments)
-            for source, curve in zip(arguments.codebook, study.curves, strict=True)
-        ]
-    if arguments.json:
-        print_json({"curves": reports})
+        for index, curve in enumerate(study.curves):
+            report.begin(index)
+            if target is None:
+                _sweep(study, curve, points[index], limits, arguments.min_ber, report)
+                continue
+            crossing = study.search(curve, target, limits)
+            for point in curve.points:
+                report.point(point)
+            report.found(target, crossing)
+    report.finish()
     if arguments.plot:
-        figure.save(curves.draw_curves(study.curves, per_user=arguments.per_user), arguments.plot)
+        drawn = curves.draw_curves(
+            study.curves, arguments.metric, x=arguments.x, per_user=arguments.per_user
+        )
+        figure.save(drawn, arguments.plot)

@@ -1,7 +1,6 @@
 """`scma convert`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from ..formats import holds_results
 from ..formats.writing import WRITERS
@@ -13,17 +12,17 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="IN", help="a codebook, or results of `scma ber --out`")
     add("target", metavar="OUT", help=f"the file to write: {', '.join(WRITERS)}")
+    add("--overwrite", action="store_true", help="replace results even if counts are lost")
     add("--json", action="store_true", help="print one JSON object")
     codebook_options.configure(parser)
 
 
 def run(arguments: Namespace) -> None:
     if holds_results(arguments.source):
-        from ..simulation import results
+        from ..simulation import load_results
 
-        curves = results.load_results(arguments.source)
-        results.check_destination(Path(arguments.target))
-        results.save(curves, Path(arguments.target))
+        curves = load_results(arguments.source)
+        curves.save(arguments.target, overwrite=arguments.overwrite)
         facts = {"curves": len(curves), "points": sum(len(curve.points) for curve in curves)}
         words = "{curves} curves, {points} points"
     else:

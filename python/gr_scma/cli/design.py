@@ -72,7 +72,9 @@ def configure(parser: ArgumentParser) -> None:
     for name, method in METHODS.items():
         summary = (inspect.getdoc(method) or "").splitlines()[0]
         command = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        command.add_argument("--out", type=Path, metavar="FILE", help=f"(default: {name}.json)")
+        command.add_argument(
+            "-o", "--out", type=Path, metavar="FILE", help=f"(default: {name}.json)"
+        )
         command.add_argument("--json", action="store_true", help="print one JSON object")
         add_options(command, method)
         if inspect.signature(method).parameters.keys() & CODEBOOKS:

@@ -1,71 +1,87 @@
-"""The options of `scma ber` that decide a curve."""
+"""The options that decide a curve: one for each link setting, and `--vary`."""
 
-import dataclasses
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Collection
 from typing import Any
 
-import numpy as np
+from .._util import checks
+from .._util.spelling import flag
+from ..simulation.making import TIER_OPTIONS
+from ..simulation.settings import SETTINGS
+from .values import fraction, gain_list, number, number_list, switch, whole_number
 
-from ..codebook import Codebook
-from ..codebook.tiers import power_domain, tiered, two_tier_network
-from ..phy.channels.channel import MODELS
-from ..phy.detectors.detector import ALGORITHMS, SCHEDULES
-from ..simulation.link import FADING_MODES, Link
-from .values import fraction, gain_list, number_list, whole_number
-
-# Each is a field of Link: how to read it, what to call its value, and its help.
-GROUPS: dict[str, dict[str, tuple[Any, str, str]]] = {
-    "channel": {
-        "channel": (str, "NAME", ", ".join(MODELS)),
-        "gains": (
-            gain_list,
-            "LIST",
-            "K for fixed-downlink; K for each user, or dong, for fixed-uplink",
-        ),
-        "antennas": (whole_number, "N", "at the receiver"),
-        "fading": (
-            str.lower,
-            "MODE",
-            f"{', '.join(FADING_MODES)}: fast or slow; same or independent over resources",
-        ),
-        "xpd_db": (float, "DB", "cross-polar discrimination of a polarized channel"),
-        "stokes_mapping": (str, "NAME", "root or printed"),
-        "estimation_error": (float, "VARIANCE", "of the gains that the detector is told"),
-        "seed": (whole_number, "N", "for the bits, the gains and the noise"),
-    },
-    "detector": {
-        "detector": (str, "NAME", ", ".join(ALGORITHMS)),
-        "iterations": (whole_number, "N", "of the detector"),
-        "schedule": (str, "NAME", " or ".join(SCHEDULES)),
-        "early_stopping": (bool, "", "stop a block once it is sure of every bit"),
-    },
-    "channel code": {
-        "code": (str, "NAME", "none or turbo"),
-        "rate": (fraction, "R", "such as 1/3 or 0.75"),
-        "frame_bits": (whole_number, "N", "of a user, in a turbo word or a slow fade"),
-        "across_users": (bool, "", "deal each word out to all users"),
-        "turbo_decoder": (str, "NAME", "max-log or log-map"),
-        "turbo_iterations": (whole_number, "N", "at most"),
-        "outer_iterations": (whole_number, "N", "of detector and decoder; 1 is no feedback"),
-    },
-    "power domain": {
-        "tiers": (whole_number, "D", "users on each codebook"),
-        "sic": (str, "NAME", "soft or hard cancellation, or joint detection of all tiers"),
-        "passes": (whole_number, "N", "over the tiers"),
-    },
+# For each kind of setting: how to read a value, and what the help calls it.
+READERS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "name": (str, "NAME"),
+    "part": (str, "NAME"),
+    "count": (whole_number, "N"),
+    "number": (number, "X"),
+    "fraction": (fraction, "R"),
+    "switch": (switch, ""),
+    "gains": (gain_list, "LIST"),
 }
 
 
+def _reader(name: str) -> Callable[[str], Any]:
+    return str.lower if name == "fading" else READERS[SETTINGS[name].kind][0]
+
+
+def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> dict[str, Any]:
+    """Returns the groups. A setting that isn't given stays out of the parsed arguments."""
+    groups: dict[str, Any] = {}
+    for name in names:
+        setting = SETTINGS[name]
+        if setting.group not in groups:
+            groups[setting.group] = parser.add_argument_group(setting.group)
+        add, words = groups[setting.group].add_argument, setting.help
+        if setting.kind == "switch":
+            add(flag(name), action="store_true", default=SUPPRESS, help=words)
+            continue
+        if setting.kind == "part":
+            words += " as module:Name"
+        if setting.default is not None:
+            words += f" (default: {setting.default})"
+        add(
+            flag(name),
+            type=_reader(name),
+            default=SUPPRESS,
+            metavar=READERS[setting.kind][1],
+            help=words,
+        )
+    return groups
+
+
+def varied(text: str) -> tuple[str, list[Any]]:
+    """Reads `iterations=1,2,6`, or for numbers a range such as `iterations=1:6`."""
+    name, equals, values = text.partition("=")
+    if not equals or not values.strip():
+        raise ArgumentTypeError(f"cannot read {text!r}: write NAME=A,B,C, such as iterations=1,2,6")
+    name = name.strip().lstrip("-").replace("-", "_")
+    items = re.split(r"\s*,\s*", values.strip(", "))
+    if name == "codebook":
+        return name, items
+    try:
+        kind = checks.choose("setting", name, SETTINGS).kind
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
+    if kind == "gains":  # one value is itself a list
+        items = values.split("/")
+    elif kind in ("count", "number", "fraction") and ":" in values:
+        items = [repr(value) for value in number_list(values)]
+    return name, [_reader(name)(item) for item in items]
+
+
 def configure(parser: ArgumentParser) -> None:
-    for title, options in GROUPS.items():
-        group = parser.add_argument_group(title)
-        for name, (reader, metavar, words) in options.items():
-            flag, default = f"--{name.replace('_', '-')}", getattr(Link, name)
-            if reader is bool:
-                group.add_argument(flag, action="store_true", help=words)
-            else:
-                words += f" (default: {default})" * (default is not None)
-                group.add_argument(flag, type=reader, default=default, metavar=metavar, help=words)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        type=varied,
+        metavar="NAME=A,B,C",
+        help="a curve for each value of a setting below, such as iterations=1,2,6; may repeat",
+    )
+    group = add_settings(parser)["power domain"]
     powers = group.add_mutually_exclusive_group()
     powers.add_argument(
         "--powers-db",
@@ -76,24 +92,19 @@ def configure(parser: ArgumentParser) -> None:
     powers.add_argument(
         "--network", action="store_true", help="take the powers from a random two-tier network"
     )
+    group.add_argument(
+        "--network-seed", type=whole_number, metavar="N", help="places its users (default: --seed)"
+    )
 
 
-def _tiered(book: Codebook, arguments: Namespace) -> Codebook:
-    if arguments.network:
-        return two_tier_network(book, arguments.tiers, seed=arguments.seed).codebook
-    powers = arguments.powers_db
-    if powers is not None and len(powers) == arguments.tiers * book.users:
-        powers = np.reshape(powers, (arguments.tiers, book.users))
-    elif powers is not None and len(powers) != arguments.tiers:
-        raise ValueError(
-            f"--powers-db has {len(powers)} values, and --tiers is {arguments.tiers}: give one for "
-            f"each tier, or {book.users} for each"
-        )
-    if powers is None:
-        return tiered(book, arguments.tiers)
-    return power_domain(book, arguments.tiers, powers_db=powers)
+def given_settings(arguments: Namespace) -> dict[str, Any]:
+    return {
+        name: getattr(arguments, name) for name in (*SETTINGS, *TIER_OPTIONS) if name in arguments
+    }
 
 
-def make_link(book: Codebook, arguments: Namespace) -> Link:
-    names = (field.name for field in dataclasses.fields(Link)[1:])
-    return Link(_tiered(book, arguments), **{name: getattr(arguments, name) for name in names})
+def given_variations(arguments: Namespace) -> dict[str, list[Any]]:
+    found: dict[str, list[Any]] = {}
+    for name, values in arguments.vary:
+        found.setdefault(name, []).extend(values)
+    return found

@@ -1,15 +1,15 @@
 """Picks the command, and turns a user's mistake into one message."""
 
-import argparse
 import math
 import os
-import re
 import signal
 import sys
 import time
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+
+from .._util.spelling import command_line
+from .parser import Parser, suggestion
 
 # Each is a module of this package with `configure(parser)` and `run(arguments)`. Only the
 # chosen one is imported.
@@ -28,41 +28,24 @@ COMMANDS = {
 }
 
 
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
-
-
-def attach_negative_values(words: Sequence[str]) -> list[str]:
-    """Rewrites `--ebn0 -4:2:8` with `=`, since argparse would take the value for an option."""
-    joined: list[str] = []
-    for word in words:
-        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
-
-
-def dispatch(words: Sequence[str]) -> int:
+def dispatch(words: list[str]) -> int:
+    if words[:1] == ["help"]:
+        words = [*words[1:], "--help"]
     parser = Parser(prog="scma", description="Sparse code multiple access for GNU Radio.")
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            allow_abbrev=False,
+            name, help=summary, description=description, allow_abbrev=False
         )
         if words and words[0] == name:
             module = import_module(f".{name}", __package__)
             module.configure(command)
-            command.set_defaults(run=module.run)
-    arguments = parser.parse_args(attach_negative_values(words))
-    if "run" in arguments:
-        return int(arguments.run(arguments) or 0)
-    if arguments.version:
+            return int(module.run(command.parse_command(words[1:])) or 0)
+    if words and not words[0].startswith("-"):
+        parser.error(f"there is no command {words[0]!r}{suggestion(words[0], COMMANDS)}")
+    if parser.parse_args(words).version:
         print("gr-scma", import_module("gr_scma._native").version)
     else:
         parser.print_help()
@@ -99,7 +82,8 @@ def main(words: Sequence[str] | None = None) -> int:
             reserve_stdout()
             debounce_ctrl_c()
     try:
-        return dispatch(words)
+        with command_line():
+            return dispatch(list(words))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

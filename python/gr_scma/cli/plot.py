@@ -6,16 +6,16 @@ from pathlib import Path
 from ..formats import holds_results
 from ..plotting import figure
 from ..plotting.codebook import VIEWS, draw_codebook
-from . import codebook_options
+from . import codebook_options, plot_options
 from .terminal import printable
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("sources", nargs="+", metavar="SOURCE", help="a codebook, or results of `scma ber --out`")
-    add("--out", type=Path, metavar="FILE", help="a PNG, PDF or SVG file (default: NAME.png)")
+    add("-o", "--out", type=Path, metavar="FILE", help="a PNG, PDF or SVG file (default: NAME.png)")
     add("--view", action="append", choices=VIEWS, help="draw only this of a codebook; may repeat")
-    add("--per-user", action="store_true", help="add each user's BER to the curves")
+    plot_options.configure(add)
     add("--union-bound", action="store_true", help="add the union bound to the curves")
     codebook_options.configure(parser)
 
@@ -29,7 +29,13 @@ def run(arguments: Namespace) -> None:
         from ..simulation import load_results
 
         curves = [curve for source in arguments.sources for curve in load_results(source)]
-        drawn = draw_curves(curves, per_user=arguments.per_user, union_bound=arguments.union_bound)
+        drawn = draw_curves(
+            curves,
+            arguments.metric or "ber",
+            x=arguments.x,
+            per_user=arguments.per_user,
+            union_bound=arguments.union_bound,
+        )
     elif others:
         raise ValueError(f"{first} isn't a results file, and codebooks are drawn one at a time")
     else:

@@ -5,7 +5,10 @@ import re
 from argparse import ArgumentTypeError
 from fractions import Fraction
 
+from .._util.spelling import warn
+
 MOST_POINTS = 1000
+ROUNDING = 1e-9  # so that 0:0.1:0.3 reaches its end
 
 
 def whole_number(text: str) -> int:
@@ -22,6 +25,20 @@ def _whole(value: float) -> int:
     return int(value)
 
 
+def number(text: str) -> float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def switch(text: str) -> bool:
+    for value, words in ((True, ("on", "yes", "true", "1")), (False, ("off", "no", "false", "0"))):
+        if text.lower() in words:
+            return value
+    raise ArgumentTypeError(f"cannot read {text!r}: write on or off")
+
+
 def fraction(text: str) -> float:
     try:
         return float(Fraction(text))
@@ -32,6 +49,22 @@ def fraction(text: str) -> float:
 def _items(text: str) -> list[str]:
     tight = re.sub(r"\s*:\s*", ":", text.replace("−", "-"))
     return re.split(r"[,\s]+", tight.strip("[], \t"))
+
+
+def _steps(start: float, step: float, stop: float) -> float:
+    """From start to stop, or -1 if the step leads away."""
+    return max((stop - start) / step + ROUNDING, -1) if step else -1
+
+
+def _check_order(item: str, start: float, step: float, stop: float) -> None:
+    """Catches Python's start:stop:step."""
+    steps, swapped = _steps(start, step, stop), _steps(start, stop, step)
+    advice = f"the order is start:step:stop. Did you mean {start:g}:{stop:g}:{step:g}?"
+    if swapped >= 1 and steps < 1:
+        raise ArgumentTypeError(f"{item} {'is empty' if steps < 0 else 'is one point'}: {advice}")
+    misses_stop, would_hit = steps % 1 > 2 * ROUNDING, swapped % 1 < 2 * ROUNDING
+    if swapped > steps and misses_stop and would_hit:
+        warn(f"{item} is {int(steps) + 1} points: {advice}")
 
 
 def number_list(text: str) -> list[float]:
@@ -45,8 +78,9 @@ def number_list(text: str) -> list[float]:
         if not 1 <= len(parts) <= 3 or not all(map(math.isfinite, parts)):
             raise ArgumentTypeError(f"cannot read {text!r}: write 0:2:12 or 0,2,4")
         start, step, stop = parts[0], parts[1] if len(parts) == 3 else 1, parts[-1]
-        steps = (stop - start) / step + 1e-9 if step else -1
-        if steps < 0:
+        if len(parts) == 3:
+            _check_order(item, start, step, stop)
+        if (steps := _steps(start, step, stop)) < 0:
             raise ArgumentTypeError(f"{item} is empty: the order is start:step:stop")
         if len(values) + steps >= MOST_POINTS:
             raise ArgumentTypeError(f"{text} has more than {MOST_POINTS} values")

@@ -189,6 +189,11 @@ class Codebook:
     def __str__(self) -> str:
         return self._name
 
+    def _repr_html_(self) -> str:
+        from .display import html
+
+        return html(self)
+
     def __repr__(self) -> str:
         return (
             f"<Codebook {self._name!r}: {self.users} users, {self.resources} resources, "

@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike
 
 from .._util import checks
 from .._util.checks import Array
+from ..codebook import Codebook
 
 
 class DetectorLike(Protocol):
@@ -52,6 +53,18 @@ class PartError(ValueError):
 
 class NativePart:
     """One of our parts. Its C++ half doesn't pickle, so a copy makes its own on first use."""
+
+    _codebook: Codebook
+    _options: dict[str, Any]
+
+    @property
+    def codebook(self) -> Codebook:
+        return self._codebook
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those after the codebook that would make it again."""
+        return dict(self._options)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_native"}
@@ -114,3 +127,15 @@ def returned_llrs(part: object, method: str, values: Any, shape: tuple[int, ...]
             "or at least 1.0 - 2.0 * bits"
         )
     return returned(part, f"{method}'s result", values, np.float32, shape)
+
+
+def channel_output(
+    channel: ChannelLike, sent: Array, n0: float, rng: np.random.Generator
+) -> tuple[Array, Any]:
+    found = call(channel, "apply", sent, n0, rng=rng)
+    if not isinstance(found, tuple | list) or len(found) != 2:
+        raise PartError(f"{type(channel).__name__}.apply must return (y, gains), or (y, None)")
+    axes = ("blocks", "K")
+    return returned(channel, "apply's y", found[0], np.complex64, axes, (*axes, "antennas")), found[
+        1
+    ]

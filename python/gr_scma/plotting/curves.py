@@ -1,30 +1,32 @@
 """Error-rate curves."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..simulation.curve import Curve
-from ..simulation.results import settings
+from .._util import checks
+from .._util.checks import Array
+from .._util.spelling import option
+from ..simulation import describing
+from ..simulation.curve import Curve, Point
+from ..simulation.link import Link
+from ..simulation.settings import SETTINGS
 from .figure import MARKERS, literal, new_figure
 
+METRICS = {"ber": "Bit error rate", "ser": "Symbol error rate", "fer": "Frame error rate"}
+LEVELS = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR on a resource (dB)"}
+NUMERIC_KINDS = ("count", "number", "fraction")
+SIZE = (6, 4.4)  # inches
 
-def labels(curves: Sequence[Curve]) -> list[str]:
-    """Each curve's name, and the settings that tell it from the others."""
-    each = [settings(curve.link) for curve in curves]
-    varied = [key for key in each[0] if any(s[key] != each[0][key] for s in each)]
 
-    def words(key: str, value: Any) -> str:
-        if key == "gains" and not isinstance(value, str):
-            return f"gains {[own[key] for own in each].index(value) + 1}" if value else "no gains"
-        return value if isinstance(value, str) else f"{key.replace('_', ' ')} {value}"
+class _Drawn(NamedTuple):
+    """What a line shows. It travels on the line, for later calls on the same axes."""
 
-    return [
-        ", ".join([curve.name, *(words(key, own[key]) for key in varied)])
-        for curve, own in zip(curves, each, strict=True)
-    ]
+    curve: Curve
+    label: str
+    """The user's own, if any."""
 
 
 def style(index: int) -> dict[str, Any]:
@@ -34,40 +36,44 @@ def style(index: int) -> dict[str, Any]:
     return own | ({"linestyle": "-.", "markerfacecolor": "white"} if lap else {})
 
 
-def plot_curve(axes: Any, curve: Curve, label: str, index: int, rate: str = "ber") -> None:
-    """The BER has its 95% interval, and without errors an arrow at its upper bound."""
-    ebn0, values, own = curve.ebn0_db, getattr(curve, rate), style(index)
+def _plot_points(
+    axes: Any, places: Array, points: Sequence[Point], label: str, index: int, metric: str
+) -> Any:
+    """A BER or FER has its 95% interval, and without errors an arrow at its upper bound."""
+    values, own = np.array([getattr(point.counts, metric) for point in points]), style(index)
     seen = values > 0
-    axes.plot(ebn0[seen], values[seen], label=literal(label), **own)
-    if rate == "ber":
-        low, high = curve.ber_interval.T
-        axes.vlines(ebn0[seen], low[seen], high[seen], color=own["color"], linewidth=1)
+    (line,) = axes.plot(places[seen], values[seen], label=literal(label), **own)
+    if metric != "ser":
+        low, high = np.transpose([getattr(point.counts, f"{metric}_interval") for point in points])
+        axes.vlines(places[seen], low[seen], high[seen], color=own["color"], linewidth=1)
         axes.plot(
-            ebn0[~seen], high[~seen], color=own["color"], marker=r"$\downarrow$", linestyle=""
+            places[~seen], high[~seen], color=own["color"], marker=r"$\downarrow$", linestyle=""
         )
+    return line
 
 
-def finish(axes: Any, title: str, rate: str = "ber") -> None:
-    name = {"ber": "Bit", "ser": "Symbol", "fer": "Frame"}[rate]
-    axes.set(yscale="log", xlabel="$E_b/N_0$ (dB)", ylabel=f"{name} error rate")
+def plot_curve(axes: Any, curve: Curve, label: str, index: int, metric: str = "ber") -> None:
+    _plot_points(axes, curve.ebn0_db, curve.points, label, index, metric)
+
+
+def finish(axes: Any, title: str, metric: str = "ber", x_label: str = LEVELS["ebn0"]) -> None:
+    axes.set(yscale="log", xlabel=x_label, ylabel=METRICS[metric])
     axes.set_title(literal(title), fontsize=10, wrap=True)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
     if len(axes.get_legend_handles_labels()[1]) > 10:  # it would cover the curves
         axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
-    else:
+    elif axes.get_legend_handles_labels()[1]:
         axes.legend(fontsize=8, loc="best")
 
 
-def _plot_parts(axes: Any, curve: Curve, kind: str, index: int) -> None:
-    rates = getattr(curve, f"{kind}_ber")
-    lines = axes.plot(
-        curve.ebn0_db,
-        np.where(rates > 0, rates, np.nan),
-        ":",
-        color=style(index)["color"],
-        linewidth=0.9,
-    )
+def _plot_parts(axes: Any, places: Array, curve: Curve, kind: str, index: int, metric: str) -> None:
+    """The rate of each user, or of each tier."""
+    rates = np.array([getattr(point.counts, f"user_{metric}") for point in curve.points])
+    if kind == "tier":
+        rates = rates.reshape(len(rates), curve.link.tiers, -1).mean(2)
+    shown = np.where(rates > 0, rates, np.nan)
+    lines = axes.plot(places, shown, ":", color=style(index)["color"], linewidth=0.9)
     lines[0].set_label(f"each {kind}")
 
 
@@ -75,34 +81,125 @@ def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
     from ..design.metrics.bounds import CHANNELS, union_bound
 
     link = curve.link
-    plain = link.code == "none" and link.antennas == 1 and not link.fading.endswith("sc")
-    if not plain or link.estimation_error or link.channel not in CHANNELS:
+    plain = not link.coded and link.antennas == 1 and not link.fading_mode.flat
+    if not plain or link.estimation_error or str(link.channel) not in CHANNELS:
         raise ValueError(
             f"the union bound is for {', '.join(CHANNELS)}, with one antenna, gains that are "
             "independent and known, and no code"
         )
     ebn0 = np.linspace(curve.ebn0_db[0], curve.ebn0_db[-1], 15)
-    bounds = [union_bound(link.codebook, value, link.channel) for value in ebn0]
+    bounds = [union_bound(link.codebook, value, str(link.channel)) for value in ebn0]
     values = [bound.value if bound.value < 0.5 else np.nan for bound in bounds]
-    label = "union bound" + ", likeliest events" * (not bounds[0].exact)
+    label = "union bound" if bounds[0].exact else "union bound, likeliest events"
     axes.plot(ebn0, values, "--", color=style(index)["color"], linewidth=1, label=label)
 
 
-def draw_curves(
-    curves: Sequence[Curve], *, per_user: bool = False, union_bound: bool = False
-) -> Figure:
+def _varied_numbers(links: Sequence[Link]) -> list[str]:
+    return [name for name in describing.differing(links) if SETTINGS[name].kind in NUMERIC_KINDS]
+
+
+def check_axes(links: Sequence[Link], metric: str, x: str | None) -> str | None:
+    """Returns `x` as a setting is spelled in Python."""
+    checks.choose("metric", metric, METRICS)
+    if metric == "ser" and any(link.coded for link in links):
+        raise ValueError(f"a coded link has no symbol errors: use {option('metric', 'fer')}")
+    if x is not None:
+        x = x.replace("-", "_")
+        checks.choose("x axis", x, dict.fromkeys((*LEVELS, *_varied_numbers(links))))
+    return x
+
+
+def _default_x(curves: Sequence[Curve]) -> str:
+    numbers = _varied_numbers([curve.link for curve in curves])
+    single = all(len(curve.measured) == 1 for curve in curves)
+    return numbers[0] if single and numbers else "ebn0"
+
+
+def _plot_over_setting(axes: Any, curves: Sequence[Curve], metric: str, name: str) -> None:
+    """A line for each Eb/N0, and for each value of whatever else differs."""
+    links = [curve.link for curve in curves]
+    # Where the rate differs too, the points may share their SNR and not their Eb/N0.
+    ebn0s = {level for curve in curves for level in curve.measured}
+    snrs = {level for curve in curves for level in curve.snr_db.round(6)}
+    kind, levels = ("SNR", snrs) if len(snrs) < len(ebn0s) else ("Eb/N0", ebn0s)
+    lines: dict[str, dict[float, Point]] = {}
+    for curve, label in zip(curves, describing.labels(links, without=name), strict=True):
+        own_levels = curve.snr_db.round(6) if kind == "SNR" else curve.ebn0_db
+        # A link that doesn't use the setting is the same at all its values.
+        users = [curve.link] if name in curve.link.used else [x for x in links if name in x.used]
+        for level, point in zip(own_levels, curve.points, strict=True):
+            words = [label, f"{kind} {level:g} dB"] if len(levels) > 1 else [label]
+            line = lines.setdefault(", ".join(filter(None, words)), {})
+            line |= {
+                getattr(link, name): point for link in users if getattr(link, name) is not None
+            }
+    for index, (label, line) in enumerate(lines.items()):
+        places = sorted(line)
+        _plot_points(axes, np.array(places), [line[at] for at in places], label, index, metric)
+    if SETTINGS[name].kind == "count":
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    title = describing.title(links)
+    if len(levels) == 1:
+        title += f", {kind} {min(levels):g} dB"
+    noun = name.replace("_db", " (dB)").replace("_", " ").replace("xpd", "XPD")
+    finish(axes, title, metric, noun[0].upper() + noun[1:])
+
+
+def plot_curves(
+    curves: Sequence[Curve],
+    axes: Any = None,
+    metric: str = "ber",
+    *,
+    x: str | None = None,
+    per_user: bool = False,
+    labels: Sequence[str] | None = None,
+) -> Any:
+    """Adds to what the axes hold. Without axes, it opens a pyplot figure."""
     if not (curves := [curve for curve in curves if curve.measured]):
         raise ValueError("the results hold no points yet")
-    figure = new_figure(6, 4.4)
-    axes = figure.subplots()
-    for index, (curve, label) in enumerate(zip(curves, labels(curves), strict=True)):
-        plot_curve(axes, curve, label, index)
+    links = [curve.link for curve in curves]
+    x = check_axes(links, metric, x) or _default_x(curves)
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(figsize=SIZE, layout="constrained").subplots()
+    if x not in LEVELS:
+        _plot_over_setting(axes, curves, metric, x)
+        return axes
+
+    drawn = [line for line in axes.lines if hasattr(line, "scma_drawn")]
+    for curve, label in zip(curves, labels or [""] * len(curves), strict=True):
+        places, index = curve.snr_db if x == "snr" else curve.ebn0_db, len(drawn)
+        line = _plot_points(axes, places, curve.points, "", index, metric)
+        line.scma_drawn = _Drawn(curve, label)
+        drawn.append(line)
         if per_user or curve.link.tiers > 1:
-            _plot_parts(axes, curve, "user" if per_user else "tier", index)
-        if union_bound:
-            _plot_bound(axes, curve, index)
-    shared = {str(curve.link) for curve in curves}
-    finish(axes, shared.pop() if len(shared) == 1 else "")
+            _plot_parts(axes, places, curve, "user" if per_user else "tier", index, metric)
+    # What tells a curve from the others changes as others are added.
+    links = [line.scma_drawn.curve.link for line in drawn]
+    for line, differences in zip(drawn, describing.labels(links), strict=True):
+        curve, label = line.scma_drawn.curve, line.scma_drawn.label or differences
+        line.set_label(literal(f"{label} (outdated)" if curve.outdated else label))
+    finish(axes, describing.title(links), metric, LEVELS[x])
+    return axes
+
+
+def draw_curves(
+    curves: Sequence[Curve],
+    metric: str = "ber",
+    *,
+    x: str | None = None,
+    per_user: bool = False,
+    union_bound: bool = False,
+) -> Figure:
+    figure = new_figure(*SIZE)
+    axes, curves = figure.subplots(), [curve for curve in curves if curve.measured]
+    if union_bound and (metric != "ber" or x not in (None, "ebn0")):
+        raise ValueError("the union bound is of the BER, over Eb/N0")
+    plot_curves(curves, axes, metric, x="ebn0" if union_bound else x, per_user=per_user)
     if union_bound:
+        for index, curve in enumerate(curves):
+            _plot_bound(axes, curve, index)
+        finish(axes, describing.title([curve.link for curve in curves]))
         axes.set_ylim(bottom=min(curve.ber_interval[:, 1].min() for curve in curves) / 5, top=1)
     return figure

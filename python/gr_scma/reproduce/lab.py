@@ -10,10 +10,11 @@ import numpy as np
 
 from .._parallel.workers import Pool
 from .._util.checks import Array
-from ..codebook import Codebook, CodebookLike, load_codebook
+from ..codebook import Codebook, CodebookLike
 from ..plotting import curves, figure
 from ..simulation.curve import Curve
 from ..simulation.link import Link
+from ..simulation.making import make_link
 from ..simulation.sweep import Limits, run_point
 from .report import Findings
 
@@ -153,7 +154,7 @@ class Lab(Findings):
             self.say(f"{title}: {name}")
             book, own = entry if isinstance(entry, tuple) else (entry, {})
             found[name] = self._curve(
-                Link(load_codebook(book), **settings | own), ebn0_db, figure_of_merit, target
+                make_link(book, **settings | own), ebn0_db, figure_of_merit, target
             )
         return Comparison(title, found, figure_of_merit, target)
 

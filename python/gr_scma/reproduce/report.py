@@ -64,7 +64,7 @@ class Findings:
 
 
 def markdown(papers: Mapping[str, Findings], quick: bool, baselines: Sequence[str]) -> str:
-    command = "scma reproduce" + " --quick" * quick
+    command = "scma reproduce --quick" if quick else "scma reproduce"
     lines = [
         "# The five papers, rerun",
         "",

@@ -1,7 +1,7 @@
 """Error-rate simulation."""
 
-from .curve import Curve
+from .api import required_ebn0, simulate
+from .curve import Curve, Curves
 from .results import load_results
-from .study import required_ebn0, simulate
 
-__all__ = ["Curve", "load_results", "required_ebn0", "simulate"]
+__all__ = ["Curve", "Curves", "load_results", "required_ebn0", "simulate"]

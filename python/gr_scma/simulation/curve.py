@@ -1,13 +1,18 @@
 """Measured error rates."""
 
+from __future__ import annotations
+
 import math
+import os
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._util.checks import Array
 from ..phy.counting import ErrorCounts
+from . import describing
 from .link import Link
 
 
@@ -19,19 +24,33 @@ class Point:
 
 
 class Crossing(NamedTuple):
-    """Where a curve reaches a BER, with a 95% interval."""
+    """Where a curve reaches an error rate, with a 95% interval."""
 
     ebn0_db: float
     low: float
     high: float
 
 
-@dataclass(eq=False)
+class Target(NamedTuple):
+    metric: str
+    """`ber` or `fer`."""
+    rate: float
+
+    def __str__(self) -> str:
+        return f"{self.metric.upper()} {self.rate:g}"
+
+    def of(self, point: Point) -> float:
+        return getattr(point.counts, self.metric)
+
+
+@dataclass(eq=False, repr=False)
 class Curve:
     """One link's points. The arrays are in order of Eb/N0."""
 
     link: Link
     measured: dict[float, Point] = field(default_factory=dict)
+    outdated: str = ""
+    """Why an earlier release's counts can't be added to, if they can't."""
 
     @property
     def name(self) -> str:
@@ -49,6 +68,11 @@ class Curve:
         return np.array(sorted(self.measured))
 
     @property
+    def snr_db(self) -> Array:
+        """The mean energy on a resource over N0."""
+        return self.ebn0_db + self.link.snr_offset_db
+
+    @property
     def ber(self) -> Array:
         return self._column("ber")
 
@@ -59,6 +83,7 @@ class Curve:
 
     @property
     def ser(self) -> Array:
+        """NaN with a code, whose information bits form no symbols."""
         return self._column("ser")
 
     @property
@@ -66,9 +91,19 @@ class Curve:
         return self._column("fer")
 
     @property
+    def fer_interval(self) -> Array:
+        """(points, 2), at 95%."""
+        return self._column("fer_interval").reshape(-1, 2)
+
+    @property
     def user_ber(self) -> Array:
         """(points, J)"""
         return self._column("user_ber").reshape(-1, self.link.codebook.users)
+
+    @property
+    def user_fer(self) -> Array:
+        """(points, J)"""
+        return self._column("user_fer").reshape(-1, self.link.codebook.users)
 
     @property
     def tier_ber(self) -> Array:
@@ -76,16 +111,96 @@ class Curve:
         per_tier = self.link.codebook.users // self.link.tiers
         return self.user_ber.reshape(-1, self.link.tiers, per_tier).mean(2)
 
-    def crossing(self, ber: float) -> Crossing | None:
+    def crossing(self, ber: float | None = None, *, fer: float | None = None) -> Crossing | None:
         """Interpolates the logarithm between the points on either side, if both have errors."""
-        above = [index for index, value in enumerate(self.ber) if value > ber]
+        if ber is not None and fer is None:
+            target = Target("ber", ber)
+        elif fer is not None and ber is None:
+            target = Target("fer", fer)
+        else:
+            raise ValueError("give either ber or fer")
+        above = [index for index, point in enumerate(self.points) if target.of(point) > target.rate]
         pair = self.points[above[-1] : above[-1] + 2] if above else []
-        if len(pair) < 2 or not pair[1].counts.bit_errors:
+        if len(pair) < 2 or not target.of(pair[1]):
             return None
-        first, second = (math.log(point.counts.ber) for point in pair)
-        share, span = (first - math.log(ber)) / (first - second), pair[1].ebn0_db - pair[0].ebn0_db
+        first, second = (math.log(target.of(point)) for point in pair)
+        goal, span = math.log(target.rate), pair[1].ebn0_db - pair[0].ebn0_db
+        share = (first - goal) / (first - second)
         # Neighbouring points share their noise, so their errors are added as if they were one.
-        edges = np.array([1 - share, share]) @ np.log([p.counts.ber_interval for p in pair])
-        shifts = (edges - math.log(ber)) / (first - second)
+        intervals = [getattr(point.counts, f"{target.metric}_interval") for point in pair]
+        edges = np.array([1 - share, share]) @ np.log(intervals)
         centre = pair[0].ebn0_db + share * span
-        return Crossing(centre, *(centre + shifts * span).tolist())
+        return Crossing(centre, *(centre + (edges - goal) / (first - second) * span).tolist())
+
+    def plot(
+        self,
+        ax: Any = None,
+        metric: str = "ber",
+        *,
+        x: str = "ebn0",
+        per_user: bool = False,
+        label: str | None = None,
+    ) -> Any:
+        """Draws the curve, and returns the Matplotlib axes. See `Curves.plot`."""
+        labels = None if label is None else [label]
+        return Curves([self]).plot(ax, metric, x=x, per_user=per_user, labels=labels)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes a results file. See `Curves.save`."""
+        Curves([self]).save(path, overwrite=overwrite)
+
+    def __repr__(self) -> str:
+        return f"<Curve {self.name}: {self.link}; {len(self.measured)} points>"
+
+    def _repr_html_(self) -> str:
+        return Curves([self])._repr_html_()
+
+
+class Curves(list[Curve]):
+    """A list of curves, which are drawn, saved and shown together."""
+
+    @property
+    def links(self) -> list[Link]:
+        return [curve.link for curve in self]
+
+    @property
+    def labels(self) -> list[str]:
+        """What tells each curve from the others."""
+        return describing.labels(self.links)
+
+    def plot(
+        self,
+        ax: Any = None,
+        metric: str = "ber",
+        *,
+        x: str | None = None,
+        per_user: bool = False,
+        labels: list[str] | None = None,
+    ) -> Any:
+        """Draws the curves, and returns the Matplotlib axes.
+
+        Args:
+            ax: where to draw. The default is a new pyplot figure.
+            metric: `ber`, `ser` or `fer`.
+            x: `ebn0`, `snr`, or a setting that differs, such as `iterations`. The default is
+                Eb/N0, or if there is only one, the first number that differs.
+            per_user: add each user's rate.
+            labels: for the legend, in place of what differs.
+        """
+        from ..plotting.curves import plot_curves
+
+        return plot_curves(self, ax, metric, x=x, per_user=per_user, labels=labels)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes .json, which can be loaded and resumed, or exports .csv or .mat.
+
+        A .json file that holds other counts is replaced only with `overwrite`.
+        """
+        from .destination import save
+
+        save(self, Path(path), overwrite)
+
+    def _repr_html_(self) -> str:
+        from .table import Table
+
+        return Table(self.links).html(self)

@@ -1,90 +1,89 @@
-"""The settings of a simulated link, and its flowgraph."""
+"""A simulated link: which of its settings count, and the parts that they make."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from gnuradio import gr
 
-from .. import blocks
 from .._util import checks
-from ..codebook import Codebook
-from ..codebook.gains import GainsLike
-from ..phy.channels.channel import MODELS
-from ..phy.codes.turbo import TurboCode
-from ..phy.counting import ErrorCounts
-from ..phy.detectors.detector import Detector
+from ..phy.channels.table import CHANNELS
+from ..phy.codes.adapter import is_native, native_code
+from ..phy.codes.table import CODES
+from ..phy.detectors.detector import ALGORITHMS, Detector
+from ..phy.protocols import ChannelLike, CodeLike, DetectorLike
+from .parts import Part
+from .settings import FADING_MODES, SETTINGS, FadingMode, Settings
 
-# Chege's modes: whether a user's resources share one gain, and whether it lasts a frame. The
-# paper's F and FF differ only in coding.
-FADING_MODES = {
-    "fic": (False, False),
-    "fsc": (True, False),
-    "ffic": (False, False),
-    "ffsc": (True, False),
-    "sfic": (False, True),
-    "sfsc": (True, True),
-}
+ROLES = ("channel", "detector", "code")
+ALWAYS_USED = (*ROLES, "antennas", "tiers", "seed")
+DETECTOR_SETTINGS = ("iterations", "schedule", "early_stopping")
+
+WIDEST_VECTOR = 16
+# Costs are in a detector's hypothesis updates. A user's part is taken to be in NumPy, about
+# a hundred times slower than ours, so that its units of work stay short.
+BLOCK_COST = 256
+OWN_BLOCK_COSTS = {"channel": 2**12, "detector": 2**18, "code": 2**16}
 
 
-@dataclass(frozen=True, eq=False)
-class Link:
-    """Everything that decides a curve. Bad settings are refused at construction.
-
-    The fields are `scma ber`'s options of the same names.
-    """
-
-    codebook: Codebook
-    channel: str = "awgn"
-    gains: GainsLike = None
-    antennas: int = 1
-    fading: str = "fic"
-    xpd_db: float | None = None
-    stokes_mapping: str = "root"
-    estimation_error: float = 0.0
-    detector: str = "mpa"
-    iterations: int = 6
-    schedule: str = "flooding"
-    early_stopping: bool = False
-    tiers: int = 1
-    sic: str = "soft"
-    passes: int = 1
-    code: str = "none"
-    rate: float = 0.5
-    frame_bits: int = 1024
-    across_users: bool = False
-    turbo_decoder: str = "max-log"
-    turbo_iterations: int = 6
-    outer_iterations: int = 1
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        if self.codebook.users % checks.integer("tiers", self.tiers, 1):
-            raise ValueError(f"{self.codebook.users} users don't divide into {self.tiers} tiers")
-        if self.tiers == 1 and (self.sic, self.passes) != (Link.sic, Link.passes):
-            raise ValueError("--sic and --passes need --tiers 2 or more")
-        if self.stokes_mapping != Link.stokes_mapping and not self.codebook.stokes:
-            raise ValueError("--stokes-mapping needs a Stokes codebook")
-        if self.frame_bits != Link.frame_bits and self.code == "none" and self.fading[:1] != "s":
-            raise ValueError("--frame-bits needs --code turbo, or slow fading")
-        Chain(self, ebn0_db=0, first_frame=0, frames=0)
+class Link(Settings):
+    """`making.make_link` checks one. Nothing is built until a `make_` method is called."""
 
     def __str__(self) -> str:
-        steps = f"{self.iterations} {self.schedule} iterations"
-        words = {
-            self.channel + f" ({self.fading})" * (self.fading != Link.fading): True,
-            f"{self.antennas} antennas": self.antennas > 1,
-            f"estimation error {self.estimation_error:g}": self.estimation_error > 0,
-            self.detector: True,
-            steps: self.detector != "ml",
-            "joint detection" if self.sic == "joint" else f"{self.sic} SIC": self.tiers > 1,
-            f"turbo {self.frame_bits} at rate {self.rate:.3g}": self.code != "none",
-            "across users": self.across_users,
-            f"{self.outer_iterations} outer iterations": self.outer_iterations > 1,
+        from .describing import describe
+
+        return describe([self])
+
+    @property
+    def coded(self) -> bool:
+        return self.code != "none"
+
+    @property
+    def fading_mode(self) -> FadingMode:
+        return checks.choose("fading mode", self.fading, FADING_MODES)
+
+    @cached_property
+    def used(self) -> frozenset[str]:
+        """The settings that make a difference to this link."""
+        names = set(ALWAYS_USED)
+        for part in (self.channel, self.detector, self.code):
+            if isinstance(part, Part):
+                names.update(part.takes)
+        if isinstance(self.channel, str):
+            names.update(checks.choose("channel", self.channel, CHANNELS).settings)
+        if isinstance(self.detector, str):
+            traits = checks.choose("detector", self.detector, ALGORITHMS)
+            if traits.iterates:
+                names.add("iterations")
+            if traits.scheduled:
+                names.update(("schedule", "early_stopping"))
+            if self.tiers > 1:
+                names.update(("sic", "passes"))
+        if self.coded:
+            names.update(("rate", "frame_bits", "outer_iterations"))
+            if isinstance(self.code, str):
+                checks.choose("code", self.code, {"none": None, **CODES})
+                names.update(CODES[self.code].arguments)
+        if self.fading_mode.slow:
+            names.add("frame_bits")
+        if self.codebook.stokes:
+            names.add("stokes_mapping")
+        return frozenset(names)
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """The used settings, as JSON values. With the codebook, they decide the counts."""
+        values = {name: getattr(self, name) for name in SETTINGS if name in self.used}
+        if not isinstance(values.get("gains"), str | None):
+            values["gains"] = np.array(self.gains, complex).reshape(-1, 1).view(float)
+        return {
+            name: value.to_json() if isinstance(value, Part) else np.asarray(value).tolist()
+            for name, value in values.items()
         }
-        return ", ".join(text for text, shown in words.items() if shown)
+
+    def same_as(self, other: "Link") -> bool:
+        """Whether they are one curve. Their codewords may still differ, by mistake."""
+        return (self.codebook.name, self.identity) == (other.codebook.name, other.identity)
 
     @property
     def powers_db(self) -> list[float]:
@@ -92,116 +91,92 @@ class Link:
         powers = (abs(self.codebook.codewords) ** 2).reshape(self.codebook.users, -1).sum(1)
         return (10 * np.log10(powers / powers.max())).round(6).tolist()
 
-    def turbo_code(self) -> TurboCode | None:
-        if checks.choose("code", self.code, {"none": False, "turbo": True}):
-            return TurboCode(
-                self.codebook,
-                self.frame_bits,
-                self.rate,
-                across_users=self.across_users,
-                algorithm=self.turbo_decoder,
-                iterations=self.turbo_iterations,
-            )
-        for name in (
-            "rate",
-            "across_users",
-            "turbo_decoder",
-            "turbo_iterations",
-            "outer_iterations",
-        ):
-            if getattr(self, name) != getattr(Link, name):
-                raise ValueError(f"--{name.replace('_', '-')} needs --code turbo")
-        return None
-
-    def detector_options(self) -> dict[str, Any]:
-        joint = checks.choose("SIC", self.sic, {"soft": False, "hard": False, "joint": True})
-        names = ("iterations", "schedule", "early_stopping", "antennas", "stokes_mapping", "passes")
-        sic = {} if joint else {"tiers": self.tiers, "cancellation": self.sic}
-        return {"algorithm": self.detector, **sic, **{name: getattr(self, name) for name in names}}
-
-    @cached_property
+    @property
     def frame_blocks(self) -> int:
-        """Blocks that share a turbo word or a fade. Frames are independent of each other."""
-        if code := self.turbo_code():
-            return code.frame_blocks
-        slow = checks.choose("fading mode", self.fading, FADING_MODES)[1]
-        bits = checks.integer("frame_bits", self.frame_bits, 1, 2**24)
-        return math.ceil(bits / self.codebook.bits_per_codeword) if slow else 1
+        """Blocks that share a code word or a fade. Such runs are independent of each other."""
+        bits = self.codebook.bits_per_codeword
+        if self.coded:
+            return math.floor(self.frame_bits / self.rate / bits + 0.5)
+        if self.fading_mode.slow:
+            return math.ceil(self.frame_bits / bits)
+        return self.channel.coherence if isinstance(self.channel, Part) else 1
+
+    @property
+    def shares_fades(self) -> bool:
+        return self.fading_mode.slow or (
+            isinstance(self.channel, Part) and self.channel.coherence > 1
+        )
+
+    @property
+    def sent_rate(self) -> float:
+        """The code rate after rounding to whole blocks, or 1 without a code."""
+        if not self.coded:
+            return 1.0
+        return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
+
+    @property
+    def snr_offset_db(self) -> float:
+        """The SNR on a resource, less Eb/N0."""
+        book = self.codebook
+        return 10 * math.log10(book.bits_per_block * self.sent_rate / book.resources)
+
+    def noise_variance(self, ebn0_db: float) -> float:
+        return self.codebook.noise_variance(ebn0_db, self.sent_rate, self.stokes_mapping)
+
+    def channel_options(self) -> dict[str, Any]:
+        """For a channel that has a name."""
+        options = {name: getattr(self, name) for name in CHANNELS[str(self.channel)].settings}
+        if options.pop("fading", None):
+            flat, slow = self.fading_mode
+            options |= {"flat": flat, "coherence": self.frame_blocks if slow else 1}
+        return options
+
+    def make_channel(self) -> ChannelLike:
+        if isinstance(self.channel, Part):
+            return self.channel.make()
+        return CHANNELS[self.channel].make(self.codebook, **self.channel_options())
+
+    def make_detector(self) -> DetectorLike:
+        if isinstance(self.detector, Part):
+            return self.detector.make()
+        names = (*DETECTOR_SETTINGS, "antennas", "stokes_mapping", "passes")
+        options = {name: getattr(self, name) for name in names}
+        if checks.choose("SIC", self.sic, {"soft": True, "hard": True, "joint": False}):
+            options |= {"tiers": self.tiers, "cancellation": self.sic}
+        return Detector(self.codebook, self.detector, **options)
+
+    def make_code(self) -> CodeLike | None:
+        if isinstance(self.code, Part):
+            return self.code.make()
+        if not self.coded:
+            return None
+        make, arguments = CODES[self.code]
+        return make(self.codebook, **{own: getattr(self, name) for name, own in arguments.items()})
+
+    @property
+    def has_own_parts(self) -> bool:
+        return any(isinstance(getattr(self, role), Part) for role in ROLES)
 
     @cached_property
     def batch_frames(self) -> int:
         """Frames that fill the SIMD lanes."""
-        code = self.turbo_code()
-        return code._native.batch_frames if code else math.ceil(16 / self.frame_blocks)
+        if (code := self.make_code()) is not None:
+            return native_code(code, self.codebook).batch_frames
+        return math.ceil(WIDEST_VECTOR / self.frame_blocks)
 
     @cached_property
     def cost(self) -> int:
         """Roughly the work in one frame, in hypothesis updates."""
-        detecting = Detector(self.codebook, **self.detector_options())._native.cost + 256
-        steps = self.codebook.users * self.frame_bits * self.turbo_iterations
-        decoding = steps * (30 if self.turbo_decoder == "max-log" else 200) * (self.code != "none")
-        return (detecting * self.frame_blocks + decoding) * self.outer_iterations
-
-
-class Chain:
-    """One unit of work: source to error counter, over some frames."""
-
-    def __init__(self, link: Link, ebn0_db: float, first_frame: int, frames: int) -> None:
-        book, code, length = link.codebook, link.turbo_code(), link.frame_blocks
-        flat, slow = checks.choose("fading mode", link.fading, FADING_MODES)
-        self.channel = blocks.channel(
-            book,
-            link.channel,
-            ebn0_db,
-            rate=code.rate if code else 1,
-            stokes_mapping=link.stokes_mapping,
-            first_block=first_frame * length,
-            gains=link.gains,
-            antennas=link.antennas,
-            flat=flat,
-            coherence=length if slow else 1,
-            xpd_db=link.xpd_db,
-            estimation_error=link.estimation_error,
-            seed=link.seed,
-        )
-        items = code.frame_bits if code else length
-        self.source = blocks.bit_source(
-            code or book, seed=link.seed, blocks=frames * items, first_block=first_frame * items
-        )
-        self.counter = blocks.error_counter(code or book, frame=items)
-        self.frames = frames
-
-        layout, n0 = MODELS[link.channel].gain_layout, self.channel.noise_variance()
-        options = {"gains": layout, **link.detector_options()}
-        self.decoder: Any = (
-            blocks.turbo_receiver(code, n0, outer_iterations=link.outer_iterations, **options)
-            if code
-            else blocks.decoder(book, n0, **options)
-        )
-        self.stages = [
-            self.source,
-            *([blocks.turbo_encoder(code)] if code else []),
-            blocks.encoder(book),
-            *([] if layout == "per-user" else [blocks.superposition(book)]),
-            *([blocks.stokes_to_jones(book, link.stokes_mapping)] if book.stokes else []),
-            self.channel,
-            self.decoder,
-        ]
-        self.flowgraph = gr.top_block("scma_ber")
-        self.flowgraph.connect(*self.stages, (self.counter, 1))
-        self.flowgraph.connect(self.source, (self.counter, 0))
-        if layout != "none":
-            self.flowgraph.connect((self.channel, 1), (self.decoder, 1))
-
-    def run(self) -> ErrorCounts:
-        self.flowgraph.start()
-        return self.finish()
-
-    def finish(self) -> ErrorCounts:
-        self.flowgraph.wait()
-        counts = self.counter.counts()
-        if counts.blocks != self.frames * counts.frame:
-            raise RuntimeError(
-                f"the flowgraph stopped after {counts.trials} of {self.frames} frames"
+        block_cost, decoding = BLOCK_COST, 0
+        if isinstance(self.channel, Part):
+            block_cost += OWN_BLOCK_COSTS["channel"]
+        if type(detector := self.make_detector()) is Detector:
+            block_cost += detector._native.cost
+        else:
+            block_cost += OWN_BLOCK_COSTS["detector"]
+        code: Any = self.make_code()
+        if code is not None:
+            decoding = (
+                code._cost if is_native(code) else OWN_BLOCK_COSTS["code"] * self.frame_blocks
             )
-        return counts
+        return (block_cost * self.frame_blocks + decoding) * self.outer_iterations

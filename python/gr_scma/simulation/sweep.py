@@ -1,7 +1,6 @@
 """Runs points as units of work. The counts depend on neither the workers nor any pause."""
 
 import math
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -11,17 +10,39 @@ from dataclasses import dataclass
 from .._parallel.workers import Pool
 from .._util import checks
 from ..phy.counting import ErrorCounts
+from .arrays import ArrayChain
 from .curve import Point
-from .link import Chain, Link
+from .flowgraph import run_flowgraph
+from .link import Link
 
 # Units double from the first cost to the last, about 2 ms to 500 ms of one core. Short ones
 # end an easy point early, and long ones hide the cost of starting a flowgraph.
 FIRST_UNIT_COST = 2**25
 LAST_UNIT_COST = 2**33
 
-PATIENCE = 5.0
+ENDLESS_BLOCKS = 2**48  # the most that the random numbers can index
+PATIENCE = 5.0  # seconds between looks at a unit that hasn't come back
 
-_starting = threading.Lock()
+
+def errs_together(link: Link) -> bool:
+    """Whether the users of a trial tend to fail as one."""
+    return link.shares_fades or link.across_users or link.outer_iterations > 1
+
+
+def independent_failures(link: Link, counts: ErrorCounts) -> float:
+    """How many independent events the errors amount to.
+
+    A point that stops on fewer reads too high: it tends to stop just after a large one. Where
+    errors come together this is Kish's effective count, (sum)² / (sum of squares) over trials.
+    """
+    if not counts.bit_errors:
+        return 0
+    if link.shares_fades:  # one deep fade can outweigh a hundred shallow ones
+        by_bits = counts.bit_errors**2 / max(counts.squared_errors, 1)
+        return min(by_bits, counts.frame_errors**2 / counts.squared_frame_errors)
+    if errs_together(link):
+        return counts.frame_errors**2 / counts.squared_frame_errors
+    return min(counts.frame_errors, counts.trials)
 
 
 @dataclass(frozen=True)
@@ -36,7 +57,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         checks.integer("the number of errors", self.errors, 1)
-        checks.integer("the number of blocks", self.blocks, 1, 2**48)
+        checks.integer("the number of blocks", self.blocks, 1, ENDLESS_BLOCKS)
         checks.integer("the number of frame errors", self.frame_errors, 1)
         if not self.seconds > 0:
             raise ValueError(f"a point's time must be positive, not {self.seconds}")
@@ -46,9 +67,9 @@ class Limits:
 
     def progress(self, link: Link, point: Point) -> float:
         counts = point.counts
-        # All users of one frame can fail together, and a few frames give no interval.
-        seen = min(counts.frame_errors, counts.trials)
-        frames = seen / self.frame_errors if counts.frame > 1 else math.inf
+        frames = (
+            independent_failures(link, counts) / self.frame_errors if counts.frame > 1 else math.inf
+        )
         errors = min(counts.bit_errors / self.errors, frames)
         return max(errors, counts.trials / self.frames(link), point.seconds / self.seconds)
 
@@ -68,18 +89,9 @@ def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
 
 
 def run_unit(link: Link, ebn0_db: float, first_frame: int, frames: int) -> ErrorCounts:
-    # Starting maps each buffer twice at neighbouring addresses, which another thread of a Dask
-    # worker can spoil by mapping memory in between.
-    with _starting:
-        for attempts_left in (2, 1, 0):
-            chain = Chain(link, ebn0_db, first_frame, frames)
-            try:
-                chain.flowgraph.start()
-                break
-            except (RuntimeError, MemoryError):
-                if not attempts_left:
-                    raise
-    return chain.finish()
+    if link.has_own_parts:
+        return ArrayChain(link, ebn0_db).run(first_frame, frames)
+    return run_flowgraph(link, ebn0_db, first_frame, frames)
 
 
 def run_point(

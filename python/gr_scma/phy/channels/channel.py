@@ -109,6 +109,7 @@ class Channel(NativePart):
         self._model = checks.choose("channel", model, MODELS)
         self._name = model
         self._options: dict[str, Any] = {
+            "model": model,
             "gains": gains,
             "antennas": checked_antennas(antennas),
             "flat": bool(flat),

@@ -1,0 +1,139 @@
+"""What `scma ber` prints: tables as the points come in, or one JSON object at the end."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..simulation import describing
+from ..simulation.curve import Crossing, Point, Target
+from ..simulation.link import Link
+from ..simulation.table import Table, point_json, settings_json
+from .terminal import print_json, printable
+
+ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
+COLUMNS = ROW.count("{")
+
+
+def network_seed(link: Link, arguments: Namespace) -> int | None:
+    if not arguments.network:
+        return None
+    return link.seed if arguments.network_seed is None else arguments.network_seed
+
+
+def _notes(link: Link, arguments: Namespace) -> list[str]:
+    """What a reader could not tell from the settings."""
+    notes = []
+    if link.tiers > 1:
+        tiers = np.reshape(link.powers_db, (link.tiers, -1))
+        ends = ((f"{tier.min():z.1f}", f"{tier.max():z.1f}") for tier in tiers)
+        spans = "; ".join(low if low == high else f"{low} to {high}" for low, high in ends)
+        notes.append(f"users' powers in dB, by tier: {spans}")
+    if arguments.network and arguments.network_seed is None:
+        notes.append(
+            f"--seed {link.seed} also places the network's users; --network-seed fixes them"
+        )
+    if energy_db := describing.received_energy_db(link):
+        notes.append(
+            f"leakage adds {energy_db:.1f} dB to the received energy, as co-polar gains have "
+            "power 1; --equal-energy takes that out"
+        )
+    elif energy_db is not None:
+        notes.append("the received energy equals the energy sent, whatever the XPD")
+    return notes
+
+
+def _verdict(target: Target, crossing: Crossing | None) -> str:
+    if not crossing:
+        return f"{target} was not reached, or --max-blocks is too low to see it"
+    return "{} at {:.2f} dB (95%: {:.2f} to {:.2f})".format(target, *crossing)
+
+
+class TextReport:
+    """A table for each codebook, or with `--vary` one table, whose first column names the curve."""
+
+    def __init__(self, links: Sequence[Link], arguments: Namespace) -> None:
+        self._links, self._arguments = links, arguments
+        self._joined = bool(describing.differing(links))
+        self._labels = [printable(label) for label in describing.labels(links)]
+        self._width = max(map(len, self._labels)) + 2 if self._joined else 0
+
+    def _print(self, label: str, cells: Sequence[str]) -> None:
+        extras = "".join(f"{cell:>10}" for cell in cells[COLUMNS:])
+        print(label.ljust(self._width) + ROW.format(*cells[:COLUMNS]) + extras, flush=True)
+
+    def _open_table(self, links: Sequence[Link], labels: Sequence[str]) -> None:
+        heading, book = describing.describe(links), links[0].codebook
+        if len({link.codebook.name for link in links}) == 1:
+            shape = f"{book.users} users on {book.resources} resources, M = {book.size}"
+            heading = f"{book.name} ({shape}): {heading}"
+        print(printable(heading))
+        notes = [_notes(link, self._arguments) for link in links]
+        shared = [note for note in notes[0] if all(note in own for own in notes)]
+        for label, own in zip(labels, notes, strict=True):
+            for note in own:
+                if note not in shared:
+                    print(f"{label}: {note}")
+        for note in shared:
+            print(note)
+        self._table = Table(
+            links,
+            "fer" if self._arguments.metric == "fer" else "ber",
+            snr=self._arguments.snr is not None,
+            per_user=self._arguments.per_user,
+        )
+        self._print("", self._table.header())
+
+    def begin(self, index: int) -> None:
+        self._link, self._label = self._links[index], self._labels[index] if self._joined else ""
+        if self._joined and index == 0:
+            self._open_table(self._links, self._labels)
+        elif not self._joined:
+            if index > 0:
+                print()
+            self._open_table([self._link], [""])
+
+    def point(self, point: Point) -> None:
+        self._print(self._label, self._table.row(self._link, point))
+
+    def found(self, target: Target, crossing: Crossing | None) -> None:
+        print(self._label.ljust(self._width) + _verdict(target, crossing), flush=True)
+
+    def finish(self) -> None:
+        pass
+
+
+class JsonReport:
+    def __init__(self, links: Sequence[Link], arguments: Namespace, sources: Sequence[str]) -> None:
+        self._links, self._arguments, self._sources = links, arguments, sources
+        self._labels = describing.labels(links)
+        self._curves: list[dict[str, Any]] = []
+
+    def begin(self, index: int) -> None:
+        self._link = link = self._links[index]
+        self._curves.append(
+            {
+                "codebook": self._sources[index],
+                "label": self._labels[index],
+                **settings_json(link),
+                "sent_rate": link.sent_rate,
+                "powers_db": link.powers_db,
+                "network_seed": network_seed(link, self._arguments),
+                "received_energy_db": describing.received_energy_db(link),
+                "points": [],
+            }
+        )
+
+    def point(self, point: Point) -> None:
+        self._curves[-1]["points"].append(point_json(self._link, point))
+
+    def found(self, target: Target, crossing: Crossing | None) -> None:
+        self._curves[-1] |= {
+            f"target_{target.metric}": target.rate,
+            "required_ebn0_db": crossing and crossing.ebn0_db,
+            "required_ebn0_interval": crossing and crossing[1:],
+        }
+
+    def finish(self) -> None:
+        print_json({"curves": self._curves})

@@ -1,0 +1,180 @@
+"""`scma ber`, from Python."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import os
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._util import checks
+from ..codebook import CodebookLike
+from ..phy.protocols import ChannelLike
+from .curve import Crossing, Curve, Curves
+from .making import make_links
+from .settings import SETTINGS
+from .study import Study, checked_target, ebn0_points
+from .sweep import ENDLESS_BLOCKS, Limits
+
+Vary = Mapping[str, Iterable[Any]]
+File = str | os.PathLike[str]
+
+
+def _limits(errors: int, frame_errors: int, max_blocks: int, max_seconds: float) -> Limits:
+    return Limits(
+        checks.integer("errors", errors),
+        checks.integer("max_blocks", max_blocks),
+        max_seconds,
+        checks.integer("frame_errors", frame_errors),
+    )
+
+
+def _study(
+    codebook: CodebookLike,
+    channel: Any,
+    settings: dict[str, Any],
+    vary: Vary | None,
+    out: File | None,
+) -> Study:
+    if vary is not None and not isinstance(vary, Mapping):
+        raise ValueError("vary must be a dict, such as {'iterations': [1, 2, 6]}")
+    if not isinstance(channel, str) or channel != SETTINGS["channel"].default:
+        settings = {"channel": channel, **settings}
+    return Study(make_links([codebook], settings, vary), out, vary or ())
+
+
+@overload
+def simulate(
+    codebook: CodebookLike,
+    ebn0_db: ArrayLike | None = ...,
+    channel: Any = ...,
+    *,
+    vary: Vary,
+    **settings: Any,
+) -> Curves: ...
+@overload
+def simulate(
+    codebook: CodebookLike,
+    ebn0_db: ArrayLike | None = ...,
+    channel: Any = ...,
+    *,
+    vary: None = ...,
+    **settings: Any,
+) -> Curve: ...
+def simulate(
+    codebook: CodebookLike,
+    ebn0_db: ArrayLike | None = None,
+    channel: str | ChannelLike = "awgn",
+    *,
+    snr_db: ArrayLike | None = None,
+    vary: Vary | None = None,
+    errors: int = Limits.errors,
+    frame_errors: int = Limits.frame_errors,
+    max_blocks: int = Limits.blocks,
+    max_seconds: float = math.inf,
+    min_ber: float = 0.0,
+    out: File | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> Curve | Curves:
+    """Measures error rates on all cores, and returns a `Curve`, or with `vary` several.
+
+    Args:
+        ebn0_db: the points, in dB. Or give `snr_db`, the SNR on a resource.
+        vary: such as {"iterations": [1, 2, 6]}: a curve for each combination of values. It
+            takes any setting, and "codebook".
+        errors, frame_errors: a point ends with so many bit errors, and with a code or slow
+            fading so many independent frame errors too.
+        max_blocks, max_seconds: or else after so many blocks, or so long.
+        min_ber: a curve ends with its first point below this.
+        out: a file to save to as it goes. A .json file resumes, and adds its points.
+        workers, scheduler: how many local processes, or a Dask scheduler's address.
+
+    Settings, with their defaults:
+    {settings}
+        powers_db=None: of each tier, or of each user of each tier
+        network=False, network_seed=seed: take the powers from a random two-tier network
+
+    The channel, the detector and the code may be names, objects or classes: docs/own-parts.md
+    says how to write one. If yours fails, the ValueError has the counts so far as `.curves`.
+
+    >>> curve = simulate("li-4x6", [0, 4, 8], workers=1)
+    >>> curve.ber.round(2).tolist()
+    [0.15, 0.05, 0.0]
+    """
+    if (ebn0_db is None) == (snr_db is None):
+        raise ValueError("give either ebn0_db or snr_db")
+    name, given = ("snr_db", snr_db) if ebn0_db is None else ("ebn0_db", ebn0_db)
+    decibels = checks.shaped(name, np.atleast_1d(np.asarray(given)), float, ("points",)).tolist()
+    limits = _limits(errors, frame_errors, max_blocks, max_seconds)
+    study = _study(codebook, channel, settings, vary, out)
+    points = [ebn0_points(link, decibels, name == "snr_db") for link in study.links]
+    with study.running(workers, scheduler):
+        for curve, own in zip(study.curves, points, strict=True):
+            list(study.sweep(curve, own, limits, min_ber))
+    return study.curves[0] if vary is None else study.curves
+
+
+def required_ebn0(
+    codebook: CodebookLike,
+    ber: float = 1e-4,
+    channel: str | ChannelLike = "awgn",
+    *,
+    fer: float | None = None,
+    vary: Vary | None = None,
+    errors: int = Limits.errors,
+    frame_errors: int = Limits.frame_errors,
+    max_blocks: int = ENDLESS_BLOCKS,
+    max_seconds: float = math.inf,
+    out: File | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> Any:
+    """The Eb/N0 in dB at which a link reaches `ber`, or `fer` if that is given.
+
+    Returns `(ebn0_db, low, high)`, with a 95% interval. None means a floor above the target, or
+    too few blocks. With `vary` it is a dict of these, by each curve's label. The other
+    arguments and the settings are `simulate`'s.
+    """
+    target = checked_target("ber", ber) if fer is None else checked_target("fer", fer)
+    limits = _limits(errors, frame_errors, max_blocks, max_seconds)
+    study = _study(codebook, channel, settings, vary, out)
+    with study.running(workers, scheduler):
+        found: list[Crossing | None] = [study.search(c, target, limits) for c in study.curves]
+    return found[0] if vary is None else dict(zip(study.curves.labels, found, strict=True))
+
+
+def _list_settings(docstring: str) -> str:
+    """Later Pythons strip a docstring's indentation, so it is read from the marker."""
+    (marker,) = (line for line in docstring.splitlines() if line.strip() == "{settings}")
+    indent = marker.removesuffix("{settings}") + "    "
+    lines = (
+        textwrap.fill(
+            f"{name}={setting.default!r}: {setting.help}",
+            96,
+            initial_indent=indent,
+            subsequent_indent=indent + "    ",
+        )
+        for name, setting in SETTINGS.items()
+    )
+    return docstring.replace(marker, "\n".join(lines))
+
+
+def _show_plainly(function: Any) -> None:
+    """`help` would spell out every type, and the signature would fill the screen."""
+    signature = inspect.signature(function)
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    function.__signature__ = signature.replace(parameters=bare, return_annotation=signature.empty)
+
+
+if simulate.__doc__:
+    simulate.__doc__ = _list_settings(simulate.__doc__)
+_show_plainly(simulate)
+_show_plainly(required_ebn0)

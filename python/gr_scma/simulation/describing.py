@@ -1,0 +1,106 @@
+"""Links in plain words: what they share, for a title, and what differs, for a legend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..phy.channels.channel import leakage_gain_db
+from .link import Link
+from .parts import Part
+from .settings import SETTINGS
+
+# A title has these even at their defaults.
+ESSENTIAL = ("channel", "detector", "iterations", "sic", "rate", "frame_bits")
+
+
+def _version(link: Link, role: str, among: Sequence[Link]) -> int:
+    """Counts apart the users' parts that have one name, and nothing else to tell them by."""
+
+    def visible(own: Link) -> Any:
+        part = getattr(own, role)
+        if not isinstance(part, Part):
+            return part
+        return part.name, part.parameters, [own.identity[name] for name in part.takes]
+
+    alike = [getattr(other, role).digest for other in among if visible(other) == visible(link)]
+    return list(dict.fromkeys(alike)).index(getattr(link, role).digest)
+
+
+def differing(links: Sequence[Link]) -> list[str]:
+    """The settings that have several values, among the links that use them."""
+
+    def value(link: Link, name: str) -> Any:
+        if isinstance(part := getattr(link, name), Part):
+            return part.name, part.parameters, _version(link, name, links)
+        return link.identity[name]
+
+    names = []
+    for name in SETTINGS:
+        values = [value(link, name) for link in links if name in link.used]
+        if any(each != values[0] for each in values):
+            names.append(name)
+    return names
+
+
+def _part_words(link: Link, role: str, among: Sequence[Link]) -> str:
+    part, others = getattr(link, role), [getattr(other, role) for other in among]
+    namesakes = [other for other in others if isinstance(other, Part) and other.name == part.name]
+    shown = [
+        f"{key.replace('_', ' ')} {value}"
+        for key, value in part.parameters.items()
+        if any(other.parameters.get(key) != value for other in namesakes)
+    ]
+    if version := _version(link, role, among):
+        shown.append(f"version {version + 1}")
+    return f"{part.name} ({', '.join(shown)})" if shown else part.name
+
+
+def phrase(link: Link, name: str, among: Sequence[Link]) -> str:
+    value = getattr(link, name)
+    if isinstance(value, Part):
+        return _part_words(link, name, among)
+    if name == "gains":
+        if isinstance(value, str):
+            return f"{value} gains"
+        each = list(dict.fromkeys(str(other.identity.get(name)) for other in among))
+        if len(each) > 1:
+            return f"gains {each.index(str(link.identity[name])) + 1}"
+    return SETTINGS[name].words(link.sent_rate if name == "rate" else value)
+
+
+def describe(links: Sequence[Link]) -> str:
+    """What the links have in common."""
+    varied, phrases = differing(links), []
+    for name, setting in SETTINGS.items():
+        users = [link for link in links if name in link.used]
+        if not users or name in varied or name == "tiers":  # the codebook's name has its tiers
+            continue
+        if name in ESSENTIAL or users[0].identity[name] != setting.default:
+            phrases.append(phrase(users[0], name, users[:1]))
+    return ", ".join(phrases)
+
+
+def title(links: Sequence[Link]) -> str:
+    names = {link.codebook.name for link in links}
+    if len(names) == 1 and differing(links):
+        return f"{names.pop()}: {describe(links)}"
+    return describe(links)
+
+
+def labels(links: Sequence[Link], without: str = "") -> list[str]:
+    """For each link, what tells it from the others, but for the setting `without`."""
+    varied = differing(links)
+    named = len({link.codebook.name for link in links}) > 1 or not varied
+    shown = [name for name in varied if name != without and not (named and name == "tiers")]
+    found = []
+    for link in links:
+        phrases = [link.codebook.name] if named else []
+        phrases += [phrase(link, name, links) for name in shown if name in link.used]
+        found.append(", ".join(phrases))
+    return found
+
+
+def received_energy_db(link: Link) -> float | None:
+    """On a polarized channel, the energy that arrives beside the energy sent."""
+    if "xpd_db" not in link.used or isinstance(link.channel, Part):
+        return None
+    return leakage_gain_db(link.channel, link.xpd_db, link.equal_energy)

@@ -1,0 +1,175 @@
+"""The one list of link settings. Arguments, flags, help, legends and files all come from it."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..codebook import Codebook
+from ..codebook.gains import GainsLike
+from ..phy.channels.table import CHANNELS
+from ..phy.codes.table import CODES
+from ..phy.detectors.detector import ALGORITHMS, SCHEDULES
+from .parts import Part
+
+
+class FadingMode(NamedTuple):
+    flat: bool
+    """Whether a user's resources share one gain."""
+    slow: bool
+    """Whether a gain lasts a frame."""
+
+
+# Chege's names. His F and FF differ only in coding.
+FADING_MODES = {
+    "fic": FadingMode(flat=False, slow=False),
+    "fsc": FadingMode(flat=True, slow=False),
+    "ffic": FadingMode(flat=False, slow=False),
+    "ffsc": FadingMode(flat=True, slow=False),
+    "sfic": FadingMode(flat=False, slow=True),
+    "sfsc": FadingMode(flat=True, slow=True),
+}
+
+
+class Setting(NamedTuple):
+    default: Any
+    group: str
+    kind: str
+    """name, part, count, number, fraction, switch or gains."""
+    help: str
+    words: Callable[[Any], str]
+    """Puts a value into a legend."""
+
+
+def _setting(
+    default: Any, group: str, kind: str, words: str | Callable[[Any], str], help: str
+) -> Any:
+    described = Setting(
+        default, group, kind, help, words.format if isinstance(words, str) else words
+    )
+    return dataclasses.field(default=default, metadata={"setting": described})
+
+
+def _counted(noun: str, plural: str = "") -> Callable[[int], str]:
+    return lambda count: f"1 {noun}" if count == 1 else f"{count} {plural or noun + 's'}"
+
+
+def _either(on: str, off: str) -> Callable[[bool], str]:
+    return lambda value: on if value else off
+
+
+def _special(value: Any, words: str, otherwise: str) -> Callable[[Any], str]:
+    return lambda own: words if own == value else otherwise.format(own)
+
+
+OWN = "or your own"
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """Everything that decides a curve. A new setting's default must keep old results the same."""
+
+    codebook: Codebook
+
+    channel: str | Part = _setting("awgn", "channel", "part", "{}", f"{', '.join(CHANNELS)}, {OWN}")
+    gains: GainsLike = _setting(
+        None,
+        "channel",
+        "gains",
+        "fixed gains",
+        "K for fixed-downlink; K for each user, or dong, for fixed-uplink",
+    )
+    antennas: int = _setting(1, "channel", "count", _counted("antenna"), "at the receiver")
+    fading: str = _setting(
+        "fic",
+        "channel",
+        "name",
+        "{} fading",
+        f"{', '.join(FADING_MODES)}: fast or slow; same or independent over resources",
+    )
+    xpd_db: float | None = _setting(
+        None,
+        "channel",
+        "number",
+        _special(None, "default XPD", "XPD {:g} dB"),
+        "cross-polar discrimination of a polarized channel, in dB",
+    )
+    equal_energy: bool = _setting(
+        False,
+        "channel",
+        "switch",
+        _either("equal energy", "leakage adds energy"),
+        "scale polarized fading so that it delivers the energy sent, whatever the XPD",
+    )
+    stokes_mapping: str = _setting("root", "channel", "name", "{} mapping", "root or printed")
+    estimation_error: float = _setting(
+        0.0,
+        "channel",
+        "number",
+        _special(0, "known gains", "estimation error {:g}"),
+        "variance of the error on the gains that the detector is told; it counts as noise",
+    )
+
+    detector: str | Part = _setting(
+        "mpa", "detector", "part", "{}", f"{', '.join(ALGORITHMS)}, {OWN}"
+    )
+    iterations: int = _setting(6, "detector", "count", _counted("iteration"), "of the detector")
+    schedule: str = _setting("flooding", "detector", "name", "{} schedule", " or ".join(SCHEDULES))
+    early_stopping: bool = _setting(
+        False,
+        "detector",
+        "switch",
+        _either("early stopping", "no early stopping"),
+        "stop a block once it is sure of every bit",
+    )
+
+    tiers: int = _setting(1, "power domain", "count", _counted("tier"), "users on each codebook")
+    sic: str = _setting(
+        "soft",
+        "power domain",
+        "name",
+        _special("joint", "joint detection", "{} SIC"),
+        "soft or hard cancellation, or joint detection of all tiers",
+    )
+    passes: int = _setting(1, "power domain", "count", _counted("pass", "passes"), "over the tiers")
+
+    code: str | Part = _setting(
+        "none",
+        "channel code",
+        "part",
+        _special("none", "uncoded", "{}"),
+        f"none, {', '.join(CODES)}, {OWN}",
+    )
+    rate: float = _setting(0.5, "channel code", "fraction", "rate {:.3g}", "such as 1/3 or 0.75")
+    frame_bits: int = _setting(
+        1024, "channel code", "count", "{}-bit frames", "of a user, in a code word or a slow fade"
+    )
+    across_users: bool = _setting(
+        False,
+        "channel code",
+        "switch",
+        _either("across users", "a word for each user"),
+        "deal each word out to all users",
+    )
+    turbo_decoder: str = _setting(
+        "max-log", "channel code", "name", "{} decoder", "max-log or log-map"
+    )
+    turbo_iterations: int = _setting(
+        6, "channel code", "count", _counted("turbo iteration"), "at most"
+    )
+    outer_iterations: int = _setting(
+        1,
+        "channel code",
+        "count",
+        _special(1, "no feedback", "{} outer iterations"),
+        "of detector and decoder; 1 is no feedback. Some codes have a higher default",
+    )
+
+    seed: int = _setting(0, "channel", "count", "seed {}", "for the bits, the gains and the noise")
+
+
+SETTINGS: dict[str, Setting] = {
+    field.name: field.metadata["setting"]
+    for field in dataclasses.fields(Settings)
+    if field.metadata
+}
