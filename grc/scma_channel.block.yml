@@ -12,10 +12,10 @@ parameters:
   label: Model
   dtype: enum
   default: awgn
-  options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink,
-    polarized-awgn, polarized-rayleigh]
-  option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink,
-    Polarized AWGN, Polarized Rayleigh]
+  options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink, polarized-awgn,
+    polarized-rayleigh]
+  option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink, Polarized
+    AWGN, Polarized Rayleigh]
 - id: ebn0_db
   label: Eb/N0 (dB)
   dtype: real
