@@ -109,5 +109,7 @@ def run(arguments: Namespace) -> int:
         print_json({"checks": [check._asdict() for check in found]})
     for name, ok, finding, cure in found * (not arguments.json):
         status = "FAULT" if not ok else "note" if cure else "ok"
-        print(f"{status:6}{name}: {finding}" + f"\n      Cure: {cure}." * bool(cure))
+        print(f"{status:6}{name}: {finding}")
+        if cure:
+            print(f"      Cure: {cure}.")
     return 0 if all(check.ok for check in found) else 1

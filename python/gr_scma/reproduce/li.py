@@ -34,9 +34,8 @@ def _searches(lab: Lab) -> dict[str, Codebook]:
         made[name] = design.power_imbalanced(
             graph, size, generations=generations, restarts=restarts
         )
-        reason = "The paper estimated its MED from samples, which can only overrate it." * (
-            name != "4x6"
-        )
+        sampled = "The paper estimated its MED from samples, which can only overrate it."
+        reason = "" if name == "4x6" else sampled
         lab.values(
             f"Figure 1: MED that the search reaches, {name}",
             [claimed],

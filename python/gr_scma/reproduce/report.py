@@ -65,23 +65,21 @@ class Findings:
 
 def markdown(papers: Mapping[str, Findings], quick: bool, baselines: Sequence[str]) -> str:
     command = "scma reproduce --quick" if quick else "scma reproduce"
+    given = f", given files for the baselines {', '.join(baselines)}" if baselines else ""
+    caveat = " The quick run's is about twice that, and its searches are short." if quick else ""
     lines = [
         "# The five papers, rerun",
         "",
-        f"`{command}` wrote this page"
-        + f", given files for the baselines {', '.join(baselines)}" * bool(baselines)
-        + ".",
+        f"`{command}` wrote this page{given}.",
         "Codebooks are compared at equal Eb/N0. A gain holds if it falls short by no more than",
         "0.2 dB or a fifth of the claim, and is *smaller* if only its sign is right. Sampling",
-        "error is about 0.1 dB in AWGN and 0.3 dB in fading."
-        + " The quick run's is about twice that, and its searches are short." * quick,
+        f"error is about 0.1 dB in AWGN and 0.3 dB in fading.{caveat}",
     ]
     for paper, findings in papers.items():
         lines += ["", f"## {paper.title()}", "", f"{CITATIONS[paper]}.", ""]
         lines += ["| claim | paper | measured | verdict |", "|---|---|---|---|"]
         for subject, claimed, measured, verdict, reason in findings.claims:
-            lines.append(
-                f"| {subject} | {claimed} | {measured} | {verdict}{f'. {reason}' * bool(reason)} |"
-            )
+            judgement = f"{verdict}. {reason}" if reason else verdict
+            lines.append(f"| {subject} | {claimed} | {measured} | {judgement} |")
         lines += [f"\n![{name.replace('-', ' ')}]({name}.png)" for name in findings.figures]
     return "\n".join(lines) + "\n"
