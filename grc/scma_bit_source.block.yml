@@ -30,7 +30,7 @@ templates:
 documentation: |-
   Seeded random bits for all users. One item is one SCMA block: log2(M) bits of user 0, then of user 1, and so on, a byte each.
 
-  Codebook: or a turbo code, for items of one information bit from each user.
+  Codebook: or a turbo or LDPC code, for items of one information bit from each user.
   Blocks: how many to send. None is an endless stream.
 
 file_format: 1

@@ -36,7 +36,7 @@ templates:
 documentation: |-
   Counts bit and symbol errors, and outputs the running BER after each block.
 
-  Codebook: or a turbo code, for items of one information bit from each user.
+  Codebook: or a turbo or LDPC code, for items of one information bit from each user.
   Window: how many blocks the running BER looks back over. 0 is all of them.
 
   From Python or a Function Probe, counts() gives ber, ser, fer, user_ber, user_ser and ber_interval, and reset() starts again.

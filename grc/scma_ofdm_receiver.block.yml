@@ -10,8 +10,8 @@ parameters:
   default: frame_format
 - id: outer_iterations
   label: Outer iterations
-  dtype: int
-  default: '4'
+  dtype: raw
+  default: None
   hide: part
 - id: algorithm
   label: Algorithm
@@ -49,7 +49,7 @@ documentation: |-
   reports: for each frame, its SNR and carrier offset, and which users were there and passed.
   points: received points, for a Constellation Sink of type Complex Message.
 
-  Outer iterations: the most that a frame gets before it counts as lost.
+  Outer iterations: the most that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
 
   A Function Probe on packet_rates gives each user's PDUs a second.
 

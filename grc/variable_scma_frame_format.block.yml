@@ -26,8 +26,8 @@ parameters:
   label: Code
   dtype: enum
   default: turbo
-  options: [turbo, none]
-  option_labels: [Turbo, None]
+  options: [turbo, ldpc, none]
+  option_labels: [Turbo, 5G LDPC, None]
   hide: part
 - id: rate
   label: Rate
@@ -61,7 +61,7 @@ documentation: |-
   The settings that the OFDM transmitter and receiver must share.
 
   Cyclic prefix: it must cover the multipath and, on an uplink, the users' delays.
-  Frame bits: of each user. None is 2048, or 4096 without the code.
+  Frame bits: of each user. None is 2048, or 4096 without a code.
 
   Expressions can use its length in samples, and its capacity in bytes for each user.
 

@@ -16,6 +16,7 @@ from support.samples import random_codebook, random_graph
 
 BOOK = gr_scma.load_codebook("huawei")
 CODE = gr_scma.TurboCode(BOOK, 40)
+LDPC = gr_scma.LdpcCode(BOOK, 41)
 FORMAT = gr_scma.FrameFormat(BOOK, fft_size=64, prefix=8, frame_bits=120)
 BLOCKS = {
     "bit_source": lambda: gr_scma.bit_source(BOOK),
@@ -30,6 +31,9 @@ BLOCKS = {
     "turbo_encoder": lambda: gr_scma.turbo_encoder(CODE),
     "turbo_decoder": lambda: gr_scma.turbo_decoder(CODE),
     "turbo_receiver": lambda: gr_scma.turbo_receiver(CODE, 0.1),
+    "ldpc_encoder": lambda: gr_scma.ldpc_encoder(LDPC),
+    "ldpc_decoder": lambda: gr_scma.ldpc_decoder(LDPC),
+    "ldpc_receiver": lambda: gr_scma.ldpc_receiver(LDPC, 0.1),
     "ofdm_transmitter": lambda: gr_scma.ofdm_transmitter(FORMAT, fill=True),
     "ofdm_receiver": lambda: gr_scma.ofdm_receiver(FORMAT),
 }
@@ -119,6 +123,8 @@ CALLS = {
     "stokes": (lambda x: gr_scma.Detector("lei-3d").llrs(x, 1), (4, 2)),
     "turbo encode": (CODE.encode, (6, 40)),
     "turbo decode": (CODE.extrinsic, (6, 2)),
+    "ldpc words": (LDPC.words, (6, 41)),
+    "ldpc decode": (gr_scma.LdpcCode(BOOK, 40, algorithm="min-sum").extrinsic, (6, 2)),
     "count": (lambda x: gr_scma.count_errors(x, x[::-1]).bit_errors, (6, 2)),
 }
 

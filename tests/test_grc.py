@@ -33,7 +33,7 @@ def compile_flowgraph(folder, name):
     return script
 
 
-@pytest.mark.parametrize("name", ["awgn", "rayleigh", "polarized", "power_domain", "coded"])
+@pytest.mark.parametrize("name", ["awgn", "rayleigh", "polarized", "power_domain", "coded", "ldpc"])
 def test_example_compiles_and_follows_its_slider(tmp_path, name):
     script = compile_flowgraph(tmp_path, name)
     driver = Path(__file__).parent / "support/run_example.py"
@@ -126,3 +126,14 @@ def test_a_detector_of_ones_own_runs_in_a_flowgraph(tmp_path):
     command = ("env", f"PYTHONPATH={tmp_path}", "xvfb-run", "-a", sys.executable, driver, script)
     at_start, _ = json.loads(run(tmp_path, *command).splitlines()[-1])
     assert 0.05 < at_start < 0.4  # far worse than MPA, and far better than guessing
+
+
+def test_the_ldpc_variable_takes_an_alist_file(tmp_path):
+    (path := tmp_path / "it's.alist").write_text("3 1\n1 3\n1 1 1\n3\n1\n1\n1\n1 2 3\n")
+    flowgraph = yaml.safe_load(examples()["ldpc"].read_text())
+    flowgraph["blocks"][1]["parameters"] = {"graph": "file", "path": str(path)}
+    (tmp_path / "edited.grc").write_text(yaml.safe_dump(flowgraph))
+    script = compile_flowgraph(tmp_path, "edited.grc").read_text()
+    call = script.partition("self.code = code = ")[2].partition("early_stopping")[0] + ")"
+    code = eval(call, {"gr_scma": gr_scma, "codebook": "huawei"})
+    assert code.graph.matrix().toarray().tolist() == [[1, 1, 1]]

@@ -77,7 +77,8 @@ size_t ldpc_code::batch_frames() const
     const size_t lanes = widest_vector_bytes / (d_options.min_sum ? 1 : sizeof(float));
     const size_t width = ldpc_layout::best_width(
         d_layers->lifting, lanes, lanes, d_options.early_stopping);
-    return frames_filling(width);
+    // Min-sum is so quick that setting up a decoder for one frame would show.
+    return frames_filling(std::max<size_t>(width, d_options.min_sum ? 8 : 1));
 }
 
 void ldpc_code::require_decodable() const

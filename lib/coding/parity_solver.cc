@@ -13,13 +13,16 @@ constexpr size_t largest_gap = 8192;
 
 /// The bit to set aside when peeling stalls: of a check that is nearest to being solved,
 /// the unknown that is in the most checks.
-uint32_t best_guess(const parity_checks& matrix,
-                    const peeling& progress,
-                    const std::vector<uint32_t>& checks)
+uint32_t
+best_guess(const parity_checks& matrix, const peeling& progress, uint32_t first_open)
 {
-    uint32_t nearest = checks.front();
-    for (uint32_t check : checks)
-        if (progress.unknowns(check) < progress.unknowns(nearest))
+    // No check has one unknown, so two are the fewest.
+    uint32_t nearest = first_open;
+    for (uint32_t check = first_open;
+         check < matrix.checks() && progress.unknowns(nearest) > 2;
+         check++)
+        if (progress.unknowns(check) > 0 &&
+            progress.unknowns(check) < progress.unknowns(nearest))
             nearest = check;
     uint32_t best = 0;
     size_t most = 0;
@@ -46,6 +49,7 @@ parity_solver::parity_solver(const parity_checks& matrix) : d_matrix(matrix)
     for (size_t bit = matrix.bits() - matrix.checks(); bit-- > 0;)
         candidates.push_back(bit);
     invert(candidates);
+    require_full_rank();
 }
 
 /// Orders the steps and finds the leftover checks. Returns the bits that were set aside.
@@ -54,17 +58,12 @@ std::vector<uint32_t> parity_solver::triangulate()
     std::vector<bool> is_known(d_matrix.bits());
     std::fill_n(is_known.begin(), d_matrix.bits() - d_matrix.checks(), true);
     peeling progress(d_matrix, is_known);
-    std::vector<uint32_t> aside, open(d_matrix.checks());
-    for (uint32_t check = 0; check < open.size(); check++)
-        open[check] = check;
-    const auto is_closed = [&](uint32_t check) { return progress.unknowns(check) == 0; };
-    while (true) {
-        open.erase(std::remove_if(open.begin(), open.end(), is_closed), open.end());
-        if (open.empty())
-            break;
-        aside.push_back(best_guess(d_matrix, progress, open));
-        progress.assume(aside.back());
-    }
+    std::vector<uint32_t> aside;
+    for (uint32_t check = 0; check < d_matrix.checks(); check++)
+        while (progress.unknowns(check) > 0) {
+            aside.push_back(best_guess(d_matrix, progress, check));
+            progress.assume(aside.back());
+        }
     d_steps = progress.steps();
     std::vector<bool> is_used(d_matrix.checks());
     for (const peeling::step& step : d_steps)
@@ -126,23 +125,25 @@ void parity_solver::invert(const std::vector<uint32_t>& candidates)
         pivots.push_back(own);
         d_gap.push_back(candidates[next]);
     }
-    std::ostringstream redundant;
+}
+
+/// A leftover check that no gap bit flips on its own is a sum of other checks.
+void parity_solver::require_full_rank() const
+{
     constexpr size_t most_listed = 20;
-    for (size_t i = 0, listed = 0; i < size && listed <= most_listed; i++)
-        if (reduced[i].empty()) {
-            redundant << (listed ? ", " : "");
-            if (listed++ < most_listed)
-                redundant << d_leftover[i];
-            else
-                redundant << "...";
-        }
-    require(d_gap.size() == size,
+    const size_t missing = d_leftover.size() - d_gap.size();
+    std::string rows;
+    for (size_t i = 0, listed = 0; i < d_leftover.size() && listed < most_listed; i++)
+        if (d_inverse[i].empty())
+            rows += (listed++ ? ", " : "") + std::to_string(d_leftover[i]);
+    require(missing == 0,
             "the parity-check matrix is singular: it has ",
             d_matrix.checks(),
             " rows but rank ",
-            d_matrix.checks() - size + d_gap.size(),
+            d_matrix.checks() - missing,
             ". Remove the rows that are sums of others, counting from 0: ",
-            redundant.str());
+            rows,
+            missing > most_listed ? " and more" : "");
 }
 
 std::vector<uint32_t> parity_solver::free_bits() const

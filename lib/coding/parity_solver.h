@@ -32,6 +32,7 @@ private:
     std::vector<uint32_t> triangulate();
     std::vector<bit_set> effects() const;
     void invert(const std::vector<uint32_t>& candidates);
+    void require_full_rank() const;
     uint8_t parity(uint32_t check, const uint8_t* word) const;
     void substitute(const std::vector<peeling::step>& steps, uint8_t* word) const;
 

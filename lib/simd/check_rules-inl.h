@@ -91,8 +91,12 @@ struct sum_product {
     }
 };
 
-/// Offset min-sum in saturating bytes: a check's message is as large as the least of the
-/// other bits' messages, less an offset.
+/// Min-sum in saturating bytes: a check's message is about as large as the least of the
+/// other bits' messages.
+///
+/// That overrates it, the more so the closer the next least is. So the three least are
+/// combined with a correction, as in the λ-min algorithm of Guilloud, Boutillon and
+/// Danger. A fixed offset would lose up to 0.15 dB more.
 struct min_sum {
     using Value = int8_t;
     static constexpr hn::ScalableTag<Value> tag{};
@@ -118,18 +122,24 @@ struct min_sum {
     template <class Read, class Write>
     static HWY_INLINE void update(size_t degree, Vector* incoming, Read read, Write write)
     {
-        Sizes least = hn::Set(unsigned_tag, largest_message + offset), second = least;
+        Sizes least = hn::Set(unsigned_tag, largest_size), second = least, third = least;
         Vector signs = hn::Zero(tag);
-        HWY_UNROLL(10)
+        HWY_UNROLL(19)
         for (size_t e = 0; e < degree; e++) {
             incoming[e] = read(e);
             signs = hn::Xor(signs, incoming[e]);
-            second = hn::Min(second, hn::Max(least, size(incoming[e])));
-            least = hn::Min(least, size(incoming[e]));
+            const Sizes own = size(incoming[e]);
+            if (e >= 2)
+                third = hn::Min(third, hn::Max(second, own));
+            if (e >= 1)
+                second = hn::Min(second, hn::Max(least, own));
+            least = hn::Min(least, own);
         }
-        const Vector to_others = signed_by(signs, reduced(least));
-        const Vector to_weakest = signed_by(signs, reduced(second));
-        HWY_UNROLL(10)
+        const Sizes rest = combined(second, third);
+        const Vector to_weakest = signed_by(signs, hn::BitCast(tag, rest));
+        const Vector to_others =
+            signed_by(signs, hn::BitCast(tag, combined(least, rest)));
+        HWY_UNROLL(19)
         for (size_t e = 0; e < degree; e++) {
             const auto is_weakest = hn::RebindMask(tag, size(incoming[e]) == least);
             const Vector outgoing = hn::IfThenElse(is_weakest, to_weakest, to_others);
@@ -142,16 +152,21 @@ private:
     static constexpr hn::Rebind<Value, hn::ScalableTag<float>> narrow{};
     using Sizes = hn::Vec<hn::ScalableTag<uint8_t>>;
 
-    static constexpr int largest_input = 63, largest_message = 31, offset = 2;
+    /// A belief saturates at 127. Larger inputs or messages than these could then
+    /// outweigh what is left of it, and decoded words would fall apart again.
+    static constexpr int largest_input = 63, largest_size = 34;
 
     /// Unsigned, so that -128 has one.
     static HWY_INLINE Sizes size(Vector v)
     {
         return hn::BitCast(unsigned_tag, hn::Abs(v));
     }
-    static HWY_INLINE Vector reduced(Sizes v)
+    /// Takes ln(1 + exp(-gap)) off the smaller. In steps, that is about (12 - gap) / 4.
+    static HWY_INLINE Sizes combined(Sizes smaller, Sizes larger)
     {
-        return hn::BitCast(tag, hn::SaturatedSub(v, hn::Set(unsigned_tag, offset)));
+        const Sizes gap = hn::SaturatedSub(larger, smaller);
+        const Sizes closeness = hn::SaturatedSub(hn::Set(unsigned_tag, 12), gap);
+        return hn::SaturatedSub(smaller, hn::ShiftRight<2>(closeness));
     }
     static HWY_INLINE Vector signed_by(Vector sign, Vector v)
     {

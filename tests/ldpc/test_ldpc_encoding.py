@@ -11,7 +11,7 @@ import gr_scma
 from gr_scma import Detector, LdpcCode
 from gr_scma.phy.codes.ldpc import nr
 from gr_scma.phy.codes.ldpc.graph import LdpcGraph
-from support.ldpc import BPSK, random_bits, regular_matrix
+from support.ldpc import BPSK, alist, random_bits, regular_matrix
 
 LIFTING_SIZES = [
     *range(2, 16),
@@ -165,18 +165,6 @@ def test_a_matrix_is_shortened_punctured_and_repeated():
     short = LdpcCode("huawei", 50, graph=matrix)
     assert short.frame_blocks == 40
     assert np.array_equal(short.decode(2.0 - 4 * short.encode(bits[..., :50])) < 0, bits[..., :50])
-
-
-def alist(matrix, padded=True):
-    matrix = np.array(matrix)
-    sides = (matrix.T, matrix)
-    lines = [matrix.shape[::-1], [side.sum(axis=1).max() for side in sides]]
-    lines += [side.sum(axis=1) for side in sides]
-    for side, longest in zip(sides, lines[1], strict=True):
-        for row in side:
-            padding = [0] * (longest - row.sum()) if padded else []
-            lines.append([*np.flatnonzero(row) + 1, *padding])
-    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
 @pytest.mark.parametrize(

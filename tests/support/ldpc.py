@@ -63,3 +63,15 @@ class LayeredTwin:
                 beliefs[bits] = incoming + messages
         self.extrinsic = beliefs - channel
         return beliefs
+
+
+def alist(matrix, padded=True):
+    matrix = np.array(matrix)
+    sides = (matrix.T, matrix)
+    lines = [matrix.shape[::-1], [side.sum(axis=1).max() for side in sides]]
+    lines += [side.sum(axis=1) for side in sides]
+    for side, longest in zip(sides, lines[1], strict=True):
+        for row in side:
+            padding = [0] * (longest - row.sum()) if padded else []
+            lines.append([*np.flatnonzero(row) + 1, *padding])
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

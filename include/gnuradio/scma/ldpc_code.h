@@ -12,7 +12,7 @@ struct ldpc_options {
     bool across_users = false;
     /// In all. The rounds of a feedback loop share them evenly, and each has at least
     /// one.
-    int iterations = 24;
+    int iterations = 64;
     /// Min-sum in 8 bits, or else sum-product in floats.
     bool min_sum = false;
     /// Stop a word once it passes every parity check.

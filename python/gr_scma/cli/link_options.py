@@ -15,6 +15,7 @@ from .values import fraction, gain_list, number, number_list, switch, whole_numb
 READERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "name": (str, "NAME"),
     "part": (str, "NAME"),
+    "graph": (str, "NAME|FILE"),
     "count": (whole_number, "N"),
     "number": (number, "X"),
     "fraction": (fraction, "R"),

@@ -22,7 +22,7 @@ FORMAT: dict[str, tuple[Any, str, str]] = {
     "mode": (str, "NAME", f"{', '.join(MODES)} (default: downlink, or as a Stokes codebook needs)"),
     "fft_size": (whole_number, "N", "(default: 256)"),
     "prefix": (whole_number, "N", "cyclic prefix in samples (default: 32)"),
-    "code": (str, "NAME", f"{' or '.join(CODES)} (default: turbo)"),
+    "code": (str, "NAME", f"{', '.join(CODES)} (default: turbo)"),
     "rate": (fraction, "R", "of the code (default: 1/2)"),
     "frame_bits": (whole_number, "N", "of each user (default: 2048, or 4096 uncoded)"),
     "stokes_mapping": (str, "NAME", "root or printed (default: root)"),

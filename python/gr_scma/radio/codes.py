@@ -8,17 +8,20 @@ import numpy as np
 
 from .._util.checks import Array
 from ..codebook import Codebook
+from ..phy.codes.framed import FramedCode
+from ..phy.codes.ldpc.code import LdpcCode
 from ..phy.codes.turbo import TurboCode
+from ..phy.protocols import DetectorLike
 
 DEFAULT_RATE = 0.5
 
 
 class Uncoded:
-    """Lays each user's word on the blocks as it is. The methods are `TurboCode`'s."""
+    """Lays each user's word on the blocks as it is. The methods are `FramedCode`'s."""
 
     def __init__(self, codebook: Codebook, frame_bits: int, rate: float) -> None:
         if rate != DEFAULT_RATE:
-            raise ValueError("a rate needs the turbo code")
+            raise ValueError("a rate needs the turbo or the LDPC code")
         self._users, self._block_bits = codebook.users, codebook.bits_per_codeword
         self.frame_bits = frame_bits
         self.frame_blocks = math.ceil(frame_bits / self._block_bits)
@@ -33,22 +36,35 @@ class Uncoded:
         blocks = llrs.reshape(-1, self.frame_blocks, self._users, self._block_bits)
         return blocks.swapaxes(1, 2).reshape(len(blocks), self._users, -1)[..., : self.frame_bits]
 
-    def extrinsic(self, llrs: Array) -> Array:
-        return np.zeros_like(llrs)
+    def receive(
+        self,
+        detector: DetectorLike,
+        y: Array,
+        n0: float,
+        gains: Array,
+        *,
+        outer_iterations: int | None,
+        until: Callable[[Array], bool],
+    ) -> Array:
+        """Once, whatever `outer_iterations` says: there is nothing to feed back."""
+        llrs = self.decode(detector.llrs(y, n0, gains))
+        until(llrs)
+        return llrs
 
 
-Code = TurboCode | Uncoded
+Code = FramedCode | Uncoded
 
 
 class CodeChoice(NamedTuple):
     build: Callable[[Codebook, int, float], Code]
     """Takes the codebook, a word's bits and the rate."""
     default_frame_bits: int
-    has_feedback: bool
-    """Whether decoding gives the detector anything for another round."""
+    outer_iterations: int | None = None
+    """The receiver's default, where that is not the code's own."""
 
 
 CODES = {
-    "turbo": CodeChoice(TurboCode, default_frame_bits=2048, has_feedback=True),
-    "none": CodeChoice(Uncoded, default_frame_bits=4096, has_feedback=False),
+    "turbo": CodeChoice(TurboCode, default_frame_bits=2048, outer_iterations=4),
+    "ldpc": CodeChoice(LdpcCode, default_frame_bits=2048),
+    "none": CodeChoice(Uncoded, default_frame_bits=4096),
 }

@@ -27,9 +27,9 @@ class FrameFormat:
             and frequency reference; or `polarized`, a Stokes codebook on two channels.
         fft_size: a power of two. Three quarters of the subcarriers are used.
         prefix: samples. It must cover the multipath and, on an uplink, the users' delays.
-        code: `turbo` or `none`.
+        code: `turbo`, `ldpc` or `none`.
         frame_bits: of each user, with 112 for the header and the CRC. The default is 2048 with
-            the code, and 4096 without.
+            a code, and 4096 without.
 
     >>> FrameFormat("huawei").capacity
     242

@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from .._util import checks
 from .._util.checks import Array
+from ..phy.codes.feedback import checked_outer_iterations
 from ..phy.detectors.detector import Detector
 from . import kernels, words
 from .codes import CODES
@@ -65,16 +66,19 @@ class Receiver:
     """Takes samples in pieces of any size, and holds no more than about a frame of them.
 
     Args:
-        outer_iterations: of detector and turbo decoder, for a frame that fails without feedback.
+        outer_iterations: of detector and decoder, at most. A frame stops once its CRCs hold.
+            The default is 4 with the turbo code, and 16 with LDPC.
         options: for the `Detector`.
     """
 
-    def __init__(self, format: FrameFormat, *, outer_iterations: int = 4, **options: Any) -> None:
+    def __init__(
+        self, format: FrameFormat, *, outer_iterations: int | None = None, **options: Any
+    ) -> None:
         self._format, self._code = format, channel_code(format)
         self._grid = grid = resource_grid(format)
-        self._rounds = checks.integer("outer iterations", outer_iterations, 1, 100)
-        if not CODES[format.code].has_feedback:
-            self._rounds = 1
+        self._rounds = CODES[format.code].outer_iterations
+        if outer_iterations is not None:
+            self._rounds = checked_outer_iterations(outer_iterations)
         if "antennas" in options:
             raise ValueError("the receiver has one antenna, or in the polarized mode two")
         self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
@@ -273,12 +277,20 @@ class Receiver:
     ) -> tuple[Array, dict[int, words.Piece]]:
         """Iterative detection and decoding, until every active user's CRC has held once."""
         pieces: dict[int, words.Piece] = {}
-        llrs = self._detector.llrs(y, noise_variance, gains)
-        for round_number in range(self._rounds):
-            if round_number > 0:
-                llrs = self._detector.llrs(y, noise_variance, gains, self._code.extrinsic(llrs))
-            bits = (self._code.decode(llrs)[0] < 0).view(np.uint8)
-            pieces |= {user: piece for user in active if (piece := words.unpack(bits[user], user))}
-            if len(pieces) == len(active):
-                break
-        return bits, dict(sorted(pieces.items()))
+
+        def have_all_passed(llrs: Array) -> bool:
+            bits = (llrs[0] < 0).view(np.uint8)
+            for user in active:
+                if user not in pieces and (piece := words.unpack(bits[user], user)):
+                    pieces[user] = piece
+            return len(pieces) == len(active)
+
+        llrs = self._code.receive(
+            self._detector,
+            y,
+            noise_variance,
+            gains,
+            outer_iterations=self._rounds,
+            until=have_all_passed,
+        )
+        return (llrs[0] < 0).view(np.uint8), dict(sorted(pieces.items()))

@@ -151,7 +151,10 @@ class Link(Settings):
         if not self.coded:
             return None
         make, arguments = CODES[self.code]
-        return make(self.codebook, **{own: getattr(self, name) for name, own in arguments.items()})
+        options = {own: getattr(self, name) for name, own in arguments.items()}
+        if isinstance(self.ldpc_graph, Part) and "ldpc_graph" in arguments:
+            options[arguments["ldpc_graph"]] = self.ldpc_graph.make()
+        return make(self.codebook, **options)
 
     @property
     def has_own_parts(self) -> bool:
@@ -175,8 +178,8 @@ class Link(Settings):
         else:
             block_cost += OWN_BLOCK_COSTS["detector"]
         code: Any = self.make_code()
-        if code is not None:
-            decoding = (
-                code._cost if is_native(code) else OWN_BLOCK_COSTS["code"] * self.frame_blocks
-            )
-        return (block_cost * self.frame_blocks + decoding) * self.outer_iterations
+        if code is not None and is_native(code):
+            decoding = code._cost(self.outer_iterations)
+        elif code is not None:
+            block_cost += OWN_BLOCK_COSTS["code"]
+        return block_cost * self.frame_blocks * self.outer_iterations + decoding

@@ -3,7 +3,10 @@
 import dataclasses
 import inspect
 import itertools
+import os
+import pickle
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +20,7 @@ from ..phy.channels.channel import MODELS, Channel
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.feedback import checked_outer_iterations
+from ..phy.codes.ldpc.code import LdpcCode, is_named, own_graph
 from ..phy.codes.table import CODES
 from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import ALGORITHMS, Detector
@@ -81,6 +85,20 @@ def _own_part(role: str, book: Codebook, settings: dict[str, Any]) -> dict[str, 
     return {role: parts.pack(given, takes=takes)}
 
 
+def _with_own_graph(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
+    """A matrix or file is carried by its content, and has its own word length and rate."""
+    given = settings["ldpc_graph"]
+    graph = given.make() if isinstance(given, parts.Part) else own_graph(given)
+    if not isinstance(given, parts.Part):
+        is_file = isinstance(given, str | os.PathLike)
+        name = Path(given).name if is_file else f"{graph.word_bits}-bit matrix"
+        given = parts.Part(name, {}, graph.digest[:16], original=graph, pickled=pickle.dumps(graph))
+    if settings.get("code") != "ldpc":
+        return {"ldpc_graph": given}
+    code = LdpcCode(book, settings.get("frame_bits"), settings.get("rate"), graph=graph)
+    return {"ldpc_graph": given, "frame_bits": code.frame_bits, "rate": code.rate}
+
+
 def _with_python_parts(link: Link) -> Link:
     """A named channel or code that is written in Python runs as a user's would."""
     if isinstance(link.channel, str) and link.channel not in MODELS:
@@ -98,7 +116,9 @@ def _fitted_to_code(link: Link, given: Mapping[str, Any]) -> Link:
         return link
     found: dict[str, Any] = {}
     if "outer_iterations" not in given:
-        found["outer_iterations"] = getattr(code, "OUTER_ITERATIONS", 1)
+        found["outer_iterations"] = getattr(code, "outer_iterations", 1)
+    if isinstance(code, LdpcCode) and "ldpc_iterations" in link.used:
+        found["ldpc_iterations"] = code.iterations
     if isinstance(link.code, parts.Part):
         native = native_code(code, link.codebook)
         found["frame_bits"] = native.frame_bits
@@ -162,6 +182,8 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
     for role in ROLES:
         if role in settings and (not isinstance(settings[role], str) or ":" in settings[role]):
             settings |= _own_part(role, book, settings)
+    if "ldpc_graph" in settings and not is_named(settings["ldpc_graph"]):
+        settings |= _with_own_graph(book, settings)
     link = Link(book, **settings)
     link.used  # noqa: B018 (it refuses unknown names)
     return _fitted_to_channel(_fitted_to_code(_with_python_parts(link), settings), settings)

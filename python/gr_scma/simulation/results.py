@@ -65,11 +65,11 @@ def _setting(name: str, value: Any) -> Any:
     if name not in SETTINGS:
         raise ValueError(f"it has a setting {name!r} that this gr-scma lacks. Upgrade gr-scma")
     kind = SETTINGS[name].kind
-    if kind == "part" and isinstance(value, dict):
+    if kind in ("part", "graph") and isinstance(value, dict):
         return Part.from_json(value)
     if kind == "gains" and isinstance(value, list):
         return np.array(value, float) @ np.array([1, 1j])
-    if kind in ("part", "name") and not isinstance(value, str):
+    if kind in ("part", "graph", "name") and not isinstance(value, str):
         raise ValueError(f"{name} must be a name, not {value!r}")
     return checked_value(name, value)
 

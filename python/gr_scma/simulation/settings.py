@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from ..codebook import Codebook
 from ..codebook.gains import GainsLike
 from ..phy.channels.table import CHANNELS
+from ..phy.codes.ldpc.code import LDPC_ALGORITHMS
+from ..phy.codes.ldpc.table import GRAPHS
 from ..phy.codes.table import CODES
 from ..phy.detectors.detector import ALGORITHMS, SCHEDULES
 from .parts import Part
@@ -35,7 +37,7 @@ class Setting(NamedTuple):
     default: Any
     group: str
     kind: str
-    """name, part, count, number, fraction, switch or gains."""
+    """name, part, count, number, fraction, switch, gains or graph."""
     help: str
     words: Callable[[Any], str]
     """Puts a value into a legend."""
@@ -156,6 +158,33 @@ class Settings:
     )
     turbo_iterations: int = _setting(
         6, "channel code", "count", _counted("turbo iteration"), "at most"
+    )
+    ldpc_graph: str | Part = _setting(
+        "nr",
+        "channel code",
+        "graph",
+        "{} graph",
+        f"{', '.join(GRAPHS)}, or an .alist file, which brings its own frame bits and rate",
+    )
+    ldpc_decoder: str = _setting(
+        "sum-product", "channel code", "name", "{} decoder", " or ".join(LDPC_ALGORITHMS)
+    )
+    ldpc_iterations: int | None = _setting(
+        None,
+        "channel code",
+        "count",
+        _counted("LDPC iteration"),
+        "at most, shared among the outer iterations (default: the graph's; 64 for nr)",
+    )
+    base_graph: int | None = _setting(
+        None,
+        "channel code",
+        "count",
+        _special(None, "usual base graph", "base graph {}"),
+        "of the nr graph, 1 or 2 (default: as 5G chooses)",
+    )
+    redundancy_version: int = _setting(
+        0, "channel code", "count", "redundancy version {}", "of the nr graph, 0 to 3"
     )
     outer_iterations: int = _setting(
         1,

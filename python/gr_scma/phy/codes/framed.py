@@ -26,10 +26,9 @@ class FramedCode(NativePart, ABC):
     @abstractmethod
     def _make_native(self, **options: Any) -> _native.FrameCode: ...
 
-    @property
     @abstractmethod
-    def _cost(self) -> int:
-        """Roughly the work of decoding a frame once, in a detector's hypothesis updates."""
+    def _cost(self, outer_iterations: int) -> int:
+        """Roughly the decoder's work on a frame, in a detector's hypothesis updates."""
 
     @cached_property
     def _native(self) -> _native.FrameCode:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ..protocols import CodeLike
+from .ldpc.code import LdpcCode
 from .turbo import TurboCode
 
 FRAMING = {"frame_bits": "frame_bits", "rate": "rate", "across_users": "across_users"}
@@ -19,5 +20,16 @@ class CodeKind(NamedTuple):
 CODES = {
     "turbo": CodeKind(
         TurboCode, FRAMING | {"turbo_decoder": "algorithm", "turbo_iterations": "iterations"}
+    ),
+    "ldpc": CodeKind(
+        LdpcCode,
+        FRAMING
+        | {
+            "ldpc_graph": "graph",
+            "ldpc_decoder": "algorithm",
+            "ldpc_iterations": "iterations",
+            "base_graph": "base_graph",
+            "redundancy_version": "redundancy_version",
+        },
     ),
 }

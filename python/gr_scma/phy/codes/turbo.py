@@ -65,7 +65,6 @@ class TurboCode(FramedCode):
         )
         return _native.TurboCode(*self._block, chosen)
 
-    @property
-    def _cost(self) -> int:
+    def _cost(self, outer_iterations: int) -> int:
         steps = self.codebook.users * self.frame_bits * self._options["iterations"]
-        return steps * STEP_COSTS[self._options["algorithm"]]
+        return outer_iterations * steps * STEP_COSTS[self._options["algorithm"]]

@@ -21,7 +21,7 @@ GraphLike = str | os.PathLike[str] | LdpcGraph | ArrayLike
 
 LDPC_ALGORITHMS = {"sum-product": False, "min-sum": True}
 # One message along one edge, in a detector's hypothesis updates.
-EDGE_COSTS = {"sum-product": 8.0, "min-sum": 1.0}
+EDGE_COSTS = {"sum-product": 4.0, "min-sum": 0.25}
 DEFAULT_FRAME_BITS, DEFAULT_RATE = 1024, 0.5
 
 
@@ -42,7 +42,8 @@ class LdpcCode(FramedCode):
             rate, 1 to 3 may encode but hold too little to decode.
         algorithm: exact `sum-product`, or the faster `min-sum` in 8 bits.
         iterations: of the layered decoder in all, at most. The outer iterations of `receive`
-            share them evenly, and each has at least one.
+            share them evenly, and each has at least one. With `nr` or a matrix, the defaults
+            are 64, and 16 outer iterations.
         early_stopping: stop a word once it passes every parity check.
         across_users: deal each word out to all users, so that the weakest doesn't set the
             error rate. Otherwise each user sends its own.
@@ -81,8 +82,8 @@ class LdpcCode(FramedCode):
         if redundancy_version != 0:
             chosen["redundancy_version"] = redundancy_version
 
-        if isinstance(graph, str) and graph in GRAPHS:
-            family = GRAPHS[graph]
+        if is_named(graph):
+            family = GRAPHS[str(graph)]
             _refuse_others(chosen, family.options)
             frame_bits = DEFAULT_FRAME_BITS if frame_bits is None else frame_bits
             rate = DEFAULT_RATE if rate is None else rate
@@ -90,6 +91,7 @@ class LdpcCode(FramedCode):
         else:
             _refuse_others(chosen, ())
             lifted, budget = own_graph(graph), USUAL_BUDGET
+            graph = lifted  # a copy of this code must not need the file
             frame_bits = lifted.free_bits if frame_bits is None else frame_bits
             if rate is None:
                 rate = _whole_word_rate(lifted, frame_bits, book.bits_per_codeword)
@@ -97,10 +99,13 @@ class LdpcCode(FramedCode):
         if iterations is None:
             iterations = budget.iterations
         iterations = checks.integer("LDPC iterations", iterations, 1, 1000)
+        self._graph = lifted
         self._outer_iterations = min(budget.outer_iterations, iterations)
         super().__init__(
             book,
-            graph=lifted,
+            graph=graph,
+            base_graph=base_graph,
+            redundancy_version=redundancy_version,
             frame_bits=frame_bits,
             rate=rate,
             across_users=bool(across_users),
@@ -119,20 +124,19 @@ class LdpcCode(FramedCode):
             checks.choose("LDPC decoder", options["algorithm"], LDPC_ALGORITHMS),
             options["early_stopping"],
         )
-        word = _native_word(options["graph"], options["frame_bits"])
+        word = _native_word(self._graph, options["frame_bits"])
         return _native.LdpcCode(*self._block, word, chosen)
 
-    @property
-    def _cost(self) -> int:
+    def _cost(self, outer_iterations: int) -> int:
         assert isinstance(self._native, _native.LdpcCode)
-        messages = self.codebook.users * self._native.decoded_edges * self.iterations
+        iterations = max(self.iterations, outer_iterations)
+        messages = self.codebook.users * self._native.decoded_edges * iterations
         return math.ceil(messages * EDGE_COSTS[self._options["algorithm"]])
 
     @property
     def graph(self) -> LdpcGraph:
         """Its `matrix()` is the parity-check matrix, before any bit is left out."""
-        graph: LdpcGraph = self._options["graph"]
-        return graph
+        return self._graph
 
     @property
     def iterations(self) -> int:
@@ -150,6 +154,10 @@ class LdpcCode(FramedCode):
         sent = self.frame_blocks * self.codebook.bits_per_codeword
         word = _native_word(self.graph, self.frame_bits)
         return word.sent_words(bits.reshape(-1, self.frame_bits), sent).reshape(-1, users, sent)
+
+
+def is_named(graph: object) -> bool:
+    return isinstance(graph, str) and graph in GRAPHS
 
 
 def own_graph(graph: GraphLike) -> LdpcGraph:

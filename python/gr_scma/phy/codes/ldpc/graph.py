@@ -2,7 +2,6 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +38,8 @@ class LdpcGraph:
     edges: Array
     lifting: int
     sent: Array
+    digest: str
+    """Of the contents, and the same on every machine."""
 
     def __init__(self, edges: ArrayLike, lifting: int = 1, sent: ArrayLike | None = None) -> None:
         lifting = checks.integer("lifting", lifting, 1, MOST_BITS)
@@ -52,6 +53,9 @@ class LdpcGraph:
             raise ValueError(f"a word has {self.word_bits} bits, so {order.max()} can't be sent")
         object.__setattr__(self, "sent", order)
         self.edges.flags.writeable = self.sent.flags.writeable = False
+        numbers = np.concatenate([[lifting, len(self.edges)], self.edges.ravel(), order])
+        digest = hashlib.sha256(numbers.astype("<u4").tobytes()).hexdigest()
+        object.__setattr__(self, "digest", digest)
 
     @classmethod
     def from_ones(cls, rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) -> "LdpcGraph":
@@ -102,12 +106,6 @@ class LdpcGraph:
         rows = (row * self.lifting + z).ravel()
         columns = (column * self.lifting + (z + shift) % self.lifting).ravel()
         return sparse.csr_array((np.ones(len(rows), int), (rows, columns)))
-
-    @cached_property
-    def digest(self) -> str:
-        """Of the contents, and the same on every machine."""
-        numbers = np.concatenate([[self.lifting, len(self.edges)], self.edges.ravel(), self.sent])
-        return hashlib.sha256(numbers.astype("<u4").tobytes()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, LdpcGraph) and self.digest == other.digest

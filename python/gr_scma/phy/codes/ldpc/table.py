@@ -16,12 +16,14 @@ class Budget(NamedTuple):
 
 class GraphFamily(NamedTuple):
     make: Callable[..., LdpcGraph]
-    """Takes `frame_bits` and `rate`, and those of its `options` that the user set."""
+    """Takes `frame_bits` and `rate`, and those of its `options` that the user set. Every unit
+    of work calls it, so it should cache what is slow."""
     budget: Budget
     options: tuple[str, ...] = ()
 
 
-USUAL_BUDGET = Budget(iterations=32, outer_iterations=16)
+# Decoding is cheap beside detection. With 5G's code, more rounds than these gain next to nothing.
+USUAL_BUDGET = Budget(iterations=64, outer_iterations=16)
 
 GRAPHS = {
     "nr": GraphFamily(nr_graph, USUAL_BUDGET, ("base_graph", "redundancy_version")),

@@ -1,0 +1,36 @@
+id: scma_ldpc_decoder
+label: SCMA LDPC Decoder
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: code
+  label: LDPC code
+  dtype: raw
+  default: code
+- id: output
+  label: Output
+  dtype: enum
+  default: bits
+  options: [bits, llrs, soft-bits]
+  option_labels: [Bits, LLRs (positive for 0), Soft bits (positive for 1)]
+
+inputs:
+- label: llrs
+  dtype: float
+  vlen: ${ code.codebook.bits_per_block }
+
+outputs:
+- label: out
+  dtype: ${ 'byte' if output == 'bits' else 'float' }
+  vlen: ${ code.codebook.users }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.ldpc_decoder(${code}, output='${output}')
+
+documentation: |-
+  Decodes the SCMA Decoder's LLRs, without feedback. An output item is one information bit of each user.
+
+file_format: 1

@@ -1,0 +1,32 @@
+id: scma_ldpc_encoder
+label: SCMA LDPC Encoder
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: code
+  label: LDPC code
+  dtype: raw
+  default: code
+
+inputs:
+- label: in
+  dtype: byte
+  vlen: ${ code.codebook.users }
+
+outputs:
+- label: bits
+  dtype: byte
+  vlen: ${ code.codebook.bits_per_block }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.ldpc_encoder(${code})
+
+documentation: |-
+  Codes frames of information for the SCMA Encoder. An input item is one bit of each user, a byte each.
+
+  If the stream ends within a frame, a warning says how much was left over.
+
+file_format: 1

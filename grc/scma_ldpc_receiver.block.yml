@@ -1,0 +1,138 @@
+id: scma_ldpc_receiver
+label: SCMA LDPC Receiver
+category: '[SCMA]'
+flags: [python]
+
+parameters:
+- id: code
+  label: LDPC code
+  dtype: raw
+  default: code
+- id: outer_iterations
+  label: Outer iterations
+  dtype: raw
+  default: None
+  hide: ${ 'part' if outer_iterations is None else 'none' }
+- id: detector
+  label: Own detector
+  dtype: raw
+  default: None
+  hide: ${ 'part' if detector is None else 'none' }
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: mpa
+  options: [mpa, max-log, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '6'
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: flooding
+  options: [flooding, serial]
+  option_labels: [Flooding, Serial]
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+- id: early_stopping
+  label: Early stopping
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: stokes_mapping
+  label: Stokes mapping
+  dtype: enum
+  default: root
+  options: [root, printed]
+  option_labels: [Root (true Stokes), As printed by Lei]
+  hide: part
+- id: tiers
+  label: Tiers
+  dtype: int
+  default: '1'
+  hide: part
+- id: cancellation
+  label: Cancellation
+  dtype: enum
+  default: soft
+  options: [soft, hard]
+  option_labels: [Soft, Hard]
+  hide: part
+- id: passes
+  label: Passes
+  dtype: int
+  default: '1'
+  hide: part
+- id: gains
+  label: Gains
+  dtype: enum
+  default: none
+  options: [none, per-resource, per-user]
+  option_labels: [None, Per resource, Per user (uplink)]
+- id: noise_variance
+  label: Noise variance
+  dtype: raw
+  default: None
+  hide: ${ 'part' if noise_variance is None else 'none' }
+- id: output
+  label: Output
+  dtype: enum
+  default: bits
+  options: [bits, llrs, soft-bits]
+  option_labels: [Bits, LLRs (positive for 0), Soft bits (positive for 1)]
+
+# GRC numbers hidden stream ports too, so a port that is off becomes a message port.
+inputs:
+- label: y
+  dtype: complex
+  vlen: ${ code.codebook.resources * (2 if code.codebook.stokes else antennas) }
+- label: gains
+  dtype: ${ 'message' if gains == 'none' else 'complex' }
+  vlen: ${ code.codebook.resources * (4 if code.codebook.stokes else antennas) * (code.codebook.users if gains == 'per-user' else 1) }
+  hide: ${ gains == 'none' }
+- label: N0
+  dtype: ${ 'float' if noise_variance is None else 'message' }
+  hide: ${ noise_variance is not None }
+
+outputs:
+- label: out
+  dtype: ${ 'byte' if output == 'bits' else 'float' }
+  vlen: ${ code.codebook.users }
+
+asserts:
+- ${ 1 <= iterations <= 1000 }
+- ${ noise_variance is None or noise_variance > 0 }
+
+templates:
+  imports: import gr_scma
+  make: |-
+    gr_scma.ldpc_receiver(${code}, ${noise_variance}, outer_iterations=${outer_iterations},
+        gains='${gains}', output='${output}', antennas=${antennas},
+    % if str(detector).strip() not in ('', 'None'):
+        detector=${detector})
+    % else:
+    % if algorithm in ('mpa', 'max-log'):
+        schedule='${schedule}', early_stopping=${early_stopping},
+    % endif
+        tiers=${tiers}, cancellation='${cancellation}', passes=${passes},
+        algorithm='${algorithm}', iterations=${iterations}, stokes_mapping='${stokes_mapping}')
+    % endif
+  callbacks:
+  - set_iterations(${iterations})
+  - set_noise_variance(${noise_variance})
+
+documentation: |-
+  The SCMA decoder and the LDPC decoder in a loop. An output item is one information bit of each user.
+
+  Outer iterations: after the first, the LDPC decoder's extrinsic values are the detector's priors. They share the code's iterations, and a frame stops once its words pass their checks. None is the code's own number, and 1 is no feedback.
+  Tiers: above 1, the detector is SIC, and from the second outer iteration on it cancels decoded tiers.
+
+  The other parameters are the SCMA Decoder's.
+
+file_format: 1

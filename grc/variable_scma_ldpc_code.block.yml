@@ -1,0 +1,94 @@
+id: variable_scma_ldpc_code
+label: SCMA LDPC Code
+category: '[SCMA]'
+flags: [show_id, python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: graph
+  label: Graph
+  dtype: enum
+  default: nr
+  options: [nr, file]
+  option_labels: [5G NR, File]
+- id: path
+  label: .alist file
+  dtype: file_open
+  hide: ${ 'none' if graph == 'file' else 'all' }
+- id: frame_bits
+  label: Frame bits
+  dtype: int
+  default: '1024'
+  hide: ${ 'all' if graph == 'file' else 'none' }
+- id: rate
+  label: Rate
+  dtype: real
+  default: 1/2
+  hide: ${ 'all' if graph == 'file' else 'none' }
+- id: base_graph
+  label: Base graph
+  dtype: raw
+  default: None
+  options: [None, '1', '2']
+  option_labels: [As in the standard, '1', '2']
+  hide: ${ 'part' if graph == 'nr' else 'all' }
+- id: redundancy_version
+  label: Redundancy version
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if graph == 'nr' else 'all' }
+- id: across_users
+  label: Across users
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: algorithm
+  label: Decoder
+  dtype: enum
+  default: sum-product
+  options: [sum-product, min-sum]
+  option_labels: [Sum-product, 8-bit min-sum]
+  hide: part
+- id: iterations
+  label: Iterations
+  dtype: raw
+  default: None
+  hide: part
+- id: early_stopping
+  label: Early stopping
+  dtype: bool
+  default: 'True'
+  hide: part
+
+value: |-
+  ${ gr_scma.LdpcCode(codebook, graph=path, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) if graph == 'file' else gr_scma.LdpcCode(codebook, frame_bits, rate, graph=graph, base_graph=base_graph if graph == 'nr' else None, redundancy_version=redundancy_version if graph == 'nr' else 0, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+
+templates:
+  imports: import gr_scma
+  var_make: |-
+    self.${id} = ${id} = gr_scma.LdpcCode(${codebook},
+    % if graph == 'file':
+        graph=${path},
+    % else:
+        ${frame_bits}, ${rate}, graph='${graph}',
+    % endif
+    % if graph == 'nr':
+        base_graph=${base_graph}, redundancy_version=${redundancy_version},
+    % endif
+        across_users=${across_users}, algorithm='${algorithm}', iterations=${iterations},
+        early_stopping=${early_stopping})
+
+documentation: |-
+  An LDPC code, one word for each user in a frame.
+
+  Graph: 5G's code, or any parity-check matrix from an .alist file, which sets the frame bits and the rate.
+  Frame bits: any number up to 8448.
+  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
+  Iterations: of the decoder in all, at most. None is the graph's own number.
+
+  Give this variable to the LDPC blocks, and to the bit source and the error counter as their codebook. Give the channel its rate, as in code.rate.
+
+file_format: 1
