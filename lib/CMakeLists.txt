@@ -19,7 +19,9 @@ target_sources(
             blocks/superposition.cc
             blocks/vector_block.cc
             channel/channel_model.cc
+            channel/fades.cc
             channel/polarization.cc
+            channel/tapped_delay_line.cc
             codebook.cc
             coding/frame_code.cc
             coding/framed_code.cc
@@ -43,6 +45,7 @@ target_sources(
             simd/detect.cc
             simd/instruction_sets.cc
             simd/ldpc_decode.cc
+            simd/matrix_product.cc
             simd/random.cc
             simd/turbo_decode.cc
             transmitter.cc)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from mako.template import Template
 
 import gr_scma
 from gr_scma.cli.grc import examples, shared_folder
@@ -92,6 +93,25 @@ def test_the_decoders_optional_ports_are_numbered_without_gaps(tmp_path):
         "(self.priors, 0), (self.decoder, 1)"
         in compile_flowgraph(tmp_path, "edited.grc").read_text()
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "expected"),
+    [
+        ("rician", {"k_factor_db": "3"}, {"k_factor_db": 3}),
+        ("nakagami", {"nakagami_m": "3", "flat": "True"}, {"nakagami_m": 3, "flat": True}),
+        ("tdl", {"delay_spread": "1e-7"}, {"delay_spread": 1e-7, "profile": "tdl-c"}),
+        ("tdl", {"profile": "eva", "delay_spread": "1e-7", "doppler": "70"}, {"doppler": 70}),
+    ],
+)
+def test_the_channel_passes_on_its_models_parameters(kind, parameters, expected):
+    definition = DEFINITIONS["scma_channel"]
+    values = {each["id"]: each["default"] for each in definition["parameters"]}
+    values |= {"model": f"{kind}-uplink", "codebook": "'huawei'", "coherence": "90", **parameters}
+    code = Template(definition["templates"]["make"]).render(**values)
+    assert isinstance(eval(code), gr_scma.channel)
+    passed = eval(code.replace("gr_scma.channel", "(lambda *_, **options: options)"))
+    assert passed.items() >= {"coherence": 90, **expected}.items()
 
 
 def test_every_block_has_a_documented_definition():

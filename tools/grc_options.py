@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gr_scma.codebook.builtin import NAMES
 from gr_scma.phy.channels.channel import MODELS
+from gr_scma.phy.channels.profiles import PROFILES
 from gr_scma.phy.detectors.detector import ALGORITHMS
 
 FOLDER = Path(__file__).parents[1] / "grc"
@@ -25,6 +26,7 @@ def lists(names: list[str], labels: list[str] | None = None) -> str:
 TABLES = {
     ("algorithm", "Algorithm"): lists([*ALGORITHMS], [each.label for each in ALGORITHMS.values()]),
     ("model", "Model"): lists([*MODELS], [each.label for each in MODELS.values()]),
+    ("profile", "Profile"): lists([*PROFILES], [name.upper() for name in PROFILES]),
     ("builtin", "Name"): lists([*NAMES]),
 }
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "channel/fades.h"
+#include "channel/tapped_delay_line.h"
 #include "require.h"
 #include "short_vectors.h"
 #include "simd/random.h"
@@ -8,6 +10,36 @@
 #include <algorithm>
 
 namespace gr::scma {
+namespace {
+
+void check_fading(const channel_options& options)
+{
+    const fading kind = options.kind;
+    const bool is_random = kind != fading::none && kind != fading::fixed;
+    require(options.coherence > 0, "gains must last at least one block");
+    require(is_random || (!options.flat && options.coherence == 1),
+            "only Rayleigh channels, and the others that fade, have fading modes");
+    require(options.polarizations == 1 || !is_random || kind == fading::rayleigh,
+            "polarized gains are fixed or Rayleigh");
+    require(options.line_of_sight >= 0 && options.line_of_sight <= 1,
+            "the line of sight's share of the power must be from 0 to 1");
+    require(options.line_of_sight == 0 || kind == fading::rician || kind == fading::tdl,
+            "only Rician and TDL channels have a line of sight");
+    require(options.nakagami_m >= 0.5 && std::isfinite(options.nakagami_m),
+            "Nakagami's m must be finite and at least 0.5, not ",
+            options.nakagami_m);
+    if (kind != fading::tdl)
+        return;
+    const size_t cells = options.tdl.places * options.resources;
+    const size_t responses = options.tdl.responses.size();
+    require(cells > 0 && responses > 0 && responses % cells == 0,
+            "each tap needs a response for each place and resource");
+    require(options.tdl.doppler >= 0 && std::isfinite(options.tdl.doppler),
+            "the Doppler shift must be finite and not negative");
+    require(!options.flat, "a TDL channel is flat only with a delay spread of 0");
+}
+
+} // namespace
 
 channel_model::channel_model(channel_options options) : d_options(std::move(options))
 {
@@ -18,10 +50,7 @@ channel_model::channel_model(channel_options options) : d_options(std::move(opti
                 (d_options.polarizations == 2 && d_options.antennas == 2 &&
                  d_options.kind != fading::none),
             "two polarizations need two antennas, and gains");
-    require(d_options.coherence > 0, "gains must last at least one block");
-    require(d_options.kind == fading::rayleigh ||
-                (!d_options.flat && d_options.coherence == 1),
-            "only Rayleigh channels have fading modes");
+    check_fading(d_options);
     require(d_options.cross_variance >= 0 && std::isfinite(d_options.cross_variance),
             "the cross-polar variance must be finite and not negative");
     require(d_options.estimation_error >= 0 && std::isfinite(d_options.estimation_error),
@@ -56,10 +85,8 @@ void channel_model::draw_gains(gr_complex* gains,
             std::copy_n(d_options.gains.data(), length, gains + block * length);
         return;
     }
-    const simd::random_key key{ d_options.seed, simd::stream::fading };
     if (!d_options.flat && d_options.coherence == 1) {
-        simd::draw_gaussian(
-            key, first_block * length, blocks * length, 1, nullptr, gains);
+        draw_fades(d_options, first_block, blocks, gains);
     } else {
         const size_t matrix = d_options.antennas * d_options.polarizations;
         const size_t repeats = d_options.flat ? d_options.resources : 1;
@@ -67,7 +94,7 @@ void channel_model::draw_gains(gr_complex* gains,
         const uint64_t first = first_block / d_options.coherence;
         const uint64_t last = (first_block + blocks - 1) / d_options.coherence;
         std::vector<gr_complex> drawn((last - first + 1) * fresh);
-        simd::draw_gaussian(key, first * fresh, drawn.size(), 1, nullptr, drawn.data());
+        draw_fades(d_options, first, last - first + 1, drawn.data());
         gr_complex* out = gains;
         for (uint64_t block = first_block; block < first_block + blocks; block++) {
             const gr_complex* own = &drawn[(block / d_options.coherence - first) * fresh];
@@ -147,10 +174,16 @@ void channel_model::apply(const gr_complex* sent,
     const size_t length = gains_length();
     const size_t run = std::max<size_t>(1, 1536 / length);
     std::vector<gr_complex> unreported(gains ? 0 : run * length);
+    std::optional<tapped_delay_line> delay_line;
+    if (d_options.kind == fading::tdl)
+        delay_line.emplace(d_options);
     for (size_t done = 0; done < blocks; done += run) {
         const size_t count = std::min(run, blocks - done);
         gr_complex* drawn = gains ? gains + done * length : unreported.data();
-        draw_gains(drawn, first_block + done, count);
+        if (delay_line)
+            delay_line->draw(drawn, first_block + done, count);
+        else
+            draw_gains(drawn, first_block + done, count);
         combine(drawn,
                 sent + done * input_length(),
                 received + done * output_length(),

@@ -28,10 +28,10 @@ HWY_INLINE void mix(Words& a, Words& b, Words& c, Words& d)
 /// wide multiplication, so it fills every lane on every instruction set.
 HWY_INLINE void threefry(random_key key, uint64_t counter, Words (&x)[4])
 {
-    uint32_t k[5] = { uint32_t(key.seed),
-                      uint32_t(key.seed >> 32),
-                      uint32_t(key.stream) };
-    k[4] = 0x1BD11BDA ^ k[0] ^ k[1] ^ k[2];
+    uint32_t k[5] = {
+        uint32_t(key.seed), uint32_t(key.seed >> 32), uint32_t(key.stream), key.attempt
+    };
+    k[4] = 0x1BD11BDA ^ k[0] ^ k[1] ^ k[2] ^ k[3];
     // `counter` is a multiple of the lane count, so no lane carries into the high word.
     x[0] = hn::Iota(du, 0) + word(uint32_t(counter) + k[0]);
     x[1] = word(uint32_t(counter >> 32) + k[1]);

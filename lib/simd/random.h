@@ -10,11 +10,20 @@
 namespace gr::scma::simd {
 
 /// These numbers are part of what a seed means: add new ones, and never change them.
-enum class stream : uint32_t { bits = 0, noise = 1, fading = 2, estimation = 3 };
+enum class stream : uint32_t {
+    bits = 0,
+    noise = 1,
+    fading = 2,
+    estimation = 3,
+    line_of_sight = 4,
+    fading_power = 5
+};
 
 struct random_key {
     uint64_t seed;
     simd::stream stream;
+    /// For rejection sampling: each attempt has its own numbers.
+    uint32_t attempt = 0;
 };
 
 /// Elements [first, first + count) of a stream of bits, one a byte.

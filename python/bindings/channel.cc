@@ -10,7 +10,14 @@ void bind_channel(py::module_& module)
     py::enum_<fading>(module, "Fading")
         .value("none", fading::none)
         .value("fixed", fading::fixed)
-        .value("rayleigh", fading::rayleigh);
+        .value("rayleigh", fading::rayleigh)
+        .value("rician", fading::rician)
+        .value("nakagami", fading::nakagami)
+        .value("tdl", fading::tdl);
+
+    py::class_<tdl_options>(module, "TdlOptions")
+        .def(py::init<>())
+        .def(py::init<size_t, std::vector<gr_complex>, double>());
 
     py::class_<channel_options>(module, "ChannelOptions")
         .def(py::init<int,
@@ -24,7 +31,10 @@ void bind_channel(py::module_& module)
                       std::vector<gr_complex>,
                       double,
                       uint64_t,
-                      bool>());
+                      bool,
+                      double,
+                      double,
+                      tdl_options>());
     py::class_<channel_model>(module, "ChannelModel")
         .def(py::init<channel_options>())
         .def("reseeded", &channel_model::reseeded)

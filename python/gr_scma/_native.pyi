@@ -11,6 +11,9 @@ class Fading(Enum):
     none = 0
     fixed = 1
     rayleigh = 2
+    rician = 3
+    nakagami = 4
+    tdl = 5
 
 class Algorithm: ...
 
@@ -62,6 +65,11 @@ class Superposer:
     def __init__(self, length: int, powers: list[float], /) -> None: ...
     def add(self, codewords: Array, /) -> Array: ...
 
+class TdlOptions:
+    def __init__(
+        self, places: int = ..., responses: list[complex] = ..., doppler: float = ..., /
+    ) -> None: ...
+
 class ChannelOptions:
     def __init__(
         self,
@@ -77,6 +85,9 @@ class ChannelOptions:
         estimation_error: float,
         seed: int,
         equal_energy: bool,
+        line_of_sight: float,
+        nakagami_m: float,
+        tdl: TdlOptions,
         /,
     ) -> None: ...
 

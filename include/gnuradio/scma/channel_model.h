@@ -9,7 +9,17 @@
 
 namespace gr::scma {
 
-enum class fading { none, fixed, rayleigh };
+enum class fading { none, fixed, rayleigh, rician, nakagami, tdl };
+
+/// A tapped delay line on an OFDM grid. Block b has place b mod `places`, in symbol
+/// b div `places`.
+struct tdl_options {
+    size_t places = 1;
+    /// (taps, places, resources): the gains that each CN(0, 1) tap gives when it is 1.
+    std::vector<gr_complex> responses;
+    /// The largest Doppler shift, in cycles a symbol.
+    double doppler = 0;
+};
 
 struct channel_options {
     int resources = 1;
@@ -19,9 +29,9 @@ struct channel_options {
     /// Values sent on a resource: 1, or 2 for a Jones vector.
     int polarizations = 1;
     fading kind = fading::none;
-    /// Whether Rayleigh gains are the same on all of a transmitter's resources.
+    /// Whether random gains are the same on all of a transmitter's resources.
     bool flat = false;
-    /// Blocks for which Rayleigh gains stay the same.
+    /// Blocks after which random gains, or a delay line's taps, are drawn anew.
     uint64_t coherence = 1;
     /// The variance of Rayleigh gains from one polarization to the other.
     double cross_variance = 1;
@@ -32,6 +42,10 @@ struct channel_options {
     uint64_t seed = 0;
     /// Whether polarized Rayleigh gains are scaled so that leakage adds no energy.
     bool equal_energy = false;
+    /// The share of the power that comes by line of sight, for fading::rician and tdl.
+    double line_of_sight = 0;
+    double nakagami_m = 1;
+    tdl_options tdl = {};
 };
 
 /// y[k, a] = sum over t and p of gain[t, k, a, p] x[t, k, p], plus complex Gaussian

@@ -17,6 +17,7 @@ from ..observation import checked_antennas, gain_shapes, sample_shape
 from ..polarization import to_jones
 from ..protocols import NativePart
 from ..transmitter import fresh_seed, superpose
+from .tdl import DelayLine
 
 
 class Model(NamedTuple):
@@ -31,6 +32,9 @@ class Model(NamedTuple):
 _FIXED = ("gains", "estimation_error")
 _FADING = ("fading", "estimation_error")
 _POLARIZED = ("xpd_db", "equal_energy", "stokes_mapping", "estimation_error")
+_RICIAN = ("k_factor_db", *_FADING)
+_NAKAGAMI = ("nakagami_m", *_FADING)
+_TDL = (*DelayLine._fields, "estimation_error")
 _Fading = _native.Fading
 MODELS = {
     "awgn": Model("AWGN", _Fading.none, "none"),
@@ -42,8 +46,20 @@ MODELS = {
     "polarized-rayleigh": Model(
         "Polarized Rayleigh", _Fading.rayleigh, "per-resource", ("fading", *_POLARIZED), True
     ),
+    "rician-uplink": Model("Rician uplink", _Fading.rician, "per-user", _RICIAN),
+    "rician-downlink": Model("Rician downlink", _Fading.rician, "per-resource", _RICIAN),
+    "nakagami-uplink": Model("Nakagami uplink", _Fading.nakagami, "per-user", _NAKAGAMI),
+    "nakagami-downlink": Model("Nakagami downlink", _Fading.nakagami, "per-resource", _NAKAGAMI),
+    "tdl-uplink": Model("TDL uplink", _Fading.tdl, "per-user", _TDL),
+    "tdl-downlink": Model("TDL downlink", _Fading.tdl, "per-resource", _TDL),
 }
+DEFAULTS: dict[str, Any] = {"k_factor_db": 6.0, "nakagami_m": 2.0, **DelayLine()._asdict()}
+"""Of the arguments that shape one kind of fading."""
 
+STILL = (
+    "doppler does nothing while the taps are drawn anew in every block: set coherence to the "
+    "number of blocks that they should move through"
+)
 REPEATED = (
     "this Channel has just repeated its noise and fading. In a loop, pass "
     "rng=numpy.random.default_rng(seed), made once before it. To repeat on purpose, pass "
@@ -62,6 +78,23 @@ def _cross_power(name: str, xpd_db: float | None) -> float:
     return 10 ** (-float(xpd_db) / 10)
 
 
+def _own_arguments(name: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Those that this model uses. The others must be at their defaults."""
+    own = {}
+    for key, value in given.items():
+        if key in MODELS[name].settings:
+            own[key] = checks.finite(key, value) if isinstance(DEFAULTS[key], float) else value
+        elif not np.array_equal(value, DEFAULTS[key]):
+            able = (other for other, model in MODELS.items() if key in model.settings)
+            raise ValueError(f"{key} is for {' and '.join(able)}, not for {name}")
+    return own
+
+
+def _rician_share(k_factor_db: float) -> float:
+    """K / (K + 1), in a form that cannot overflow."""
+    return (1 + math.tanh(k_factor_db * math.log(10) / 20)) / 2
+
+
 def leakage_gain_db(name: str, xpd_db: float | None, equal_energy: bool) -> float:
     """How much more energy a polarized channel delivers than it is sent."""
     if equal_energy or MODELS[name].fading != _Fading.rayleigh:
@@ -70,16 +103,27 @@ def leakage_gain_db(name: str, xpd_db: float | None, equal_energy: bool) -> floa
 
 
 class Channel(NativePart):
-    """Gains, then complex Gaussian noise on each antenna. Rayleigh gains are CN(0, 1).
+    """Gains, then complex Gaussian noise on each antenna. Fading gains have mean power 1.
 
     Args:
-        model: `awgn`, `rayleigh-uplink`, `rayleigh-downlink`, `fixed-uplink`, `fixed-downlink`,
-            `polarized-awgn` or `polarized-rayleigh`. An uplink has a gain for each user and
-            resource, and the others one for each resource.
+        model: `awgn`, `polarized-awgn` or `polarized-rayleigh`; or `rayleigh`, `rician`,
+            `nakagami`, `tdl` or `fixed`, followed by `-uplink` or `-downlink`. An uplink has a
+            gain for each user and resource, and the others one for each resource.
         gains: for the fixed models: (J, K) or `dong` on the uplink, (K,) on the downlink.
         antennas: above 1, samples and gains get a last axis of this length.
-        flat: whether a user's Rayleigh gains are the same on all its resources.
-        coherence: for how many blocks Rayleigh gains stay the same.
+        flat: whether a user's fading gains are the same on all its resources. Not for TDL.
+        coherence: after how many blocks the gains, or a TDL channel's taps, are drawn anew.
+        k_factor_db: a Rician line of sight's power over the scattered power. Each user and
+            antenna has its own phase in each fade, the same on all resources.
+        nakagami_m: 0.5 or more. 1 is Rayleigh fading, and more is milder.
+        profile: a TDL channel's taps: `tdl-a` to `tdl-e`, `epa`, `eva` or `etu`. They give a gain
+            for each OFDM subcarrier, with no interference between subcarriers.
+        delay_spread: RMS, in seconds, of `tdl-a` to `tdl-e`.
+        spacing: of the subcarriers, in Hz.
+        subcarriers: a multiple of K. The default is 72, rounded up to one.
+        mapping: `spread` puts a block's resources far apart in the band, and `adjacent` side by
+            side.
+        doppler: the largest Doppler shift in Hz. It moves the taps within `coherence` blocks.
         xpd_db: cross-polar discrimination: a co-polar gain's power over a cross-polar one's.
             The default is 0 dB in fading, and no leakage in AWGN.
         equal_energy: scale polarized fading so that leakage adds no energy, as in AWGN.
@@ -99,6 +143,14 @@ class Channel(NativePart):
         antennas: int = 1,
         flat: bool = False,
         coherence: int = 1,
+        k_factor_db: float = DEFAULTS["k_factor_db"],
+        nakagami_m: float = DEFAULTS["nakagami_m"],
+        profile: str = DEFAULTS["profile"],
+        delay_spread: float = DEFAULTS["delay_spread"],
+        spacing: float = DEFAULTS["spacing"],
+        subcarriers: int | None = DEFAULTS["subcarriers"],
+        mapping: str = DEFAULTS["mapping"],
+        doppler: float = DEFAULTS["doppler"],
         xpd_db: float | None = None,
         equal_energy: bool = False,
         stokes_mapping: str = "root",
@@ -120,6 +172,10 @@ class Channel(NativePart):
             "estimation_error": checks.finite("estimation_error", estimation_error),
             "seed": checks.integer("seed", seed),
         }
+        line = DelayLine(profile, delay_spread, spacing, subcarriers, mapping, doppler)
+        self._options |= _own_arguments(
+            model, {"k_factor_db": k_factor_db, "nakagami_m": nakagami_m, **line._asdict()}
+        )
         if book.stokes and not self._model.polarized:
             raise ValueError(
                 f"{book.name} is a Stokes codebook, so it needs the channel polarized-awgn or "
@@ -133,6 +189,8 @@ class Channel(NativePart):
             raise ValueError(f"equal_energy is for the polarized channels, not for {model}")
         self._gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
         self._native  # noqa: B018 (making it checks the other settings)
+        if doppler and self.coherence == 1:
+            warnings.warn(STILL, stacklevel=2)
 
     # Calls with neither `rng` nor `first_block`. A copy starts again from 0.
     _plain_calls = 0
@@ -179,6 +237,12 @@ class Channel(NativePart):
     def _native(self) -> _native.ChannelModel:
         book, model, options = self._codebook, self._model, self._options
         cross = _cross_power(self._name, options["xpd_db"])
+        line_of_sight, tdl = 0.0, _native.TdlOptions()
+        if model.fading == _Fading.rician:
+            line_of_sight = _rician_share(options["k_factor_db"])
+        if model.fading == _Fading.tdl:
+            line = DelayLine(*(options[name] for name in DelayLine._fields))
+            line_of_sight, tdl = line.line_of_sight, line.native(book.resources, self.coherence)
         return _native.ChannelModel(
             _native.ChannelOptions(
                 book.resources,
@@ -193,6 +257,9 @@ class Channel(NativePart):
                 options["estimation_error"],
                 options["seed"],
                 options["equal_energy"],
+                line_of_sight,
+                options.get("nakagami_m", 1.0),
+                tdl,
             )
         )
 
