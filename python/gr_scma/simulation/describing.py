@@ -9,7 +9,18 @@ from .parts import Part
 from .settings import SETTINGS
 
 # A title has these even at their defaults.
-ESSENTIAL = ("channel", "detector", "iterations", "sic", "rate", "frame_bits")
+ESSENTIAL = (
+    "channel",
+    "detector",
+    "iterations",
+    "sic",
+    "rate",
+    "frame_bits",
+    "k_factor_db",
+    "nakagami_m",
+    "profile",
+    "delay_spread",
+)
 
 
 def _version(link: Link, role: str, among: Sequence[Link]) -> int:

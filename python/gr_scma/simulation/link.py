@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._util import checks
+from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.table import CODES
@@ -42,6 +43,12 @@ class Link(Settings):
     def fading_mode(self) -> FadingMode:
         return checks.choose("fading mode", self.fading, FADING_MODES)
 
+    @property
+    def fades_slowly(self) -> bool:
+        """Whether a fade lasts a frame."""
+        kind = CHANNELS.get(self.channel) if isinstance(self.channel, str) else None
+        return self.fading_mode.slow or (kind is not None and kind.always_slow)
+
     @cached_property
     def used(self) -> frozenset[str]:
         """The settings that make a difference to this link."""
@@ -51,6 +58,8 @@ class Link(Settings):
                 names.update(part.takes)
         if isinstance(self.channel, str):
             names.update(checks.choose("channel", self.channel, CHANNELS).settings)
+            if "profile" in names and not checks.choose("profile", self.profile, PROFILES).scalable:
+                names.discard("delay_spread")
         if isinstance(self.detector, str):
             traits = checks.choose("detector", self.detector, ALGORITHMS)
             if traits.iterates:
@@ -64,7 +73,7 @@ class Link(Settings):
             if isinstance(self.code, str):
                 checks.choose("code", self.code, {"none": None, **CODES})
                 names.update(CODES[self.code].arguments)
-        if self.fading_mode.slow:
+        if self.fades_slowly:
             names.add("frame_bits")
         if self.codebook.stokes:
             names.add("stokes_mapping")
@@ -97,15 +106,13 @@ class Link(Settings):
         bits = self.codebook.bits_per_codeword
         if self.coded:
             return math.floor(self.frame_bits / self.rate / bits + 0.5)
-        if self.fading_mode.slow:
+        if self.fades_slowly:
             return math.ceil(self.frame_bits / bits)
         return self.channel.coherence if isinstance(self.channel, Part) else 1
 
     @property
     def shares_fades(self) -> bool:
-        return self.fading_mode.slow or (
-            isinstance(self.channel, Part) and self.channel.coherence > 1
-        )
+        return self.fades_slowly or (isinstance(self.channel, Part) and self.channel.coherence > 1)
 
     @property
     def sent_rate(self) -> float:
@@ -125,7 +132,10 @@ class Link(Settings):
 
     def channel_options(self) -> dict[str, Any]:
         """For a channel that has a name."""
-        options = {name: getattr(self, name) for name in CHANNELS[str(self.channel)].settings}
+        kind = CHANNELS[str(self.channel)]
+        options = {name: getattr(self, name) for name in kind.settings}
+        if kind.always_slow:
+            options["coherence"] = self.frame_blocks
         if options.pop("fading", None):
             flat, slow = self.fading_mode
             options |= {"flat": flat, "coherence": self.frame_blocks if slow else 1}

@@ -54,6 +54,8 @@ def _as_settings(role: str, part: Any, book: Codebook) -> dict[str, Any] | None:
     if type(part) is Detector and (own["tiers"] == 1 or tier_count(book) > 1):
         return {"detector": own.pop("algorithm"), "sic": own.pop("cancellation"), **own}
     if type(part) is Channel and own.pop("coherence") == 1:
+        if CHANNELS[own["model"]].always_slow:  # by name, its fades would last a frame
+            return None
         if not own["seed"]:
             del own["seed"]
         return {"channel": own.pop("model"), "fading": "fsc" if own.pop("flat") else "fic", **own}
@@ -197,6 +199,8 @@ def _needs(name: str) -> str:
         return "a Stokes codebook"
     if name == "frame_bits":
         return "a code, or slow fading"
+    if name == "delay_spread":
+        return "a TDL channel with one of the profiles tdl-a to tdl-e"
     if name in DETECTOR_SETTINGS:
         able = [key for key, kind in ALGORITHMS.items() if kind.scheduled or name == "iterations"]
         return f"one of the detectors {', '.join(able)}"

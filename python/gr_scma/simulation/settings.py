@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from ..codebook import Codebook
 from ..codebook.gains import GainsLike
+from ..phy.channels.channel import DEFAULTS
+from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.code import LDPC_ALGORITHMS
 from ..phy.codes.ldpc.table import GRAPHS
@@ -88,6 +90,58 @@ class Settings:
         "name",
         "{} fading",
         f"{', '.join(FADING_MODES)}: fast or slow; same or independent over resources",
+    )
+    k_factor_db: float = _setting(
+        DEFAULTS["k_factor_db"],
+        "channel",
+        "number",
+        "K-factor {:g} dB",
+        "a Rician line of sight's power over the scattered power, in dB",
+    )
+    nakagami_m: float = _setting(
+        DEFAULTS["nakagami_m"], "channel", "number", "m = {:g}", "1 is Rayleigh, and more is milder"
+    )
+    profile: str = _setting(
+        DEFAULTS["profile"],
+        "channel",
+        "name",
+        str.upper,
+        f"a TDL channel's taps: {', '.join(PROFILES)}",
+    )
+    delay_spread: float = _setting(
+        DEFAULTS["delay_spread"],
+        "channel",
+        "number",
+        lambda seconds: f"delay spread {seconds * 1e9:g} ns",
+        "RMS, of tdl-a to tdl-e, in seconds",
+    )
+    spacing: float = _setting(
+        DEFAULTS["spacing"],
+        "channel",
+        "number",
+        lambda hertz: f"{hertz / 1e3:g} kHz spacing",
+        "of a TDL channel's subcarriers, in Hz",
+    )
+    subcarriers: int | None = _setting(
+        None,
+        "channel",
+        "count",
+        _special(None, "default band", "{} subcarriers"),
+        "of a TDL channel: a multiple of K. Left out, it is 72, rounded up to one",
+    )
+    mapping: str = _setting(
+        DEFAULTS["mapping"],
+        "channel",
+        "name",
+        "{} resources",
+        "spread or adjacent: where a block's resources lie among the subcarriers",
+    )
+    doppler: float = _setting(
+        DEFAULTS["doppler"],
+        "channel",
+        "number",
+        _special(0, "no Doppler", "Doppler {:g} Hz"),
+        "the largest shift in a TDL channel, in Hz",
     )
     xpd_db: float | None = _setting(
         None,
