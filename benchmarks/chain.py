@@ -2,6 +2,7 @@
 
 import resource
 import time
+from typing import Any
 
 from common import decoding, row
 
@@ -19,11 +20,11 @@ def cpu_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def run_chain(channel: str, blocks: int) -> tuple[float, float]:
+def run_chain(channel: str, blocks: int, **settings: Any) -> tuple[float, float]:
     """CPU seconds and peak resident MB, over all processes, of one point of `scma ber`."""
     start = cpu_seconds()
     with local_pool() as pool:
-        run_point(Link(CODEBOOK, channel), 10, Limits(2**62, blocks), pool)
+        run_point(Link(CODEBOOK, channel, **settings), 10, Limits(2**62, blocks), pool)
     parent, largest_worker = (
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
@@ -46,6 +47,44 @@ def run_decoder(channel: str, blocks: int) -> float:
         return sum(pool.executor.map(decode_alone, [channel] * count, [blocks // count] * count))
 
 
+def link_seconds(channel: str, **settings: Any) -> float:
+    return run_chain(channel, BLOCKS // 10, **settings)[0]
+
+
+def array_seconds(channel: str, **options: Any) -> float:
+    """CPU seconds of a channel and the detector, on arrays."""
+    model, n0 = gr_scma.Channel(CODEBOOK, channel, **options), CODEBOOK.noise_variance(10)
+    sent = gr_scma.encode(CODEBOOK, gr_scma.random_bits(CODEBOOK, 5000))
+    detector, start = gr_scma.Detector(CODEBOOK), time.thread_time()
+    for first_block in range(0, BLOCKS // 40, len(sent)):
+        y, gains = model.apply(sent, n0, first_block=first_block)
+        detector.llrs(y, n0, gains)
+    return time.thread_time() - start
+
+
+def compare_fading() -> None:
+    row("speed beside Rayleigh fading", "downlink", "uplink")
+    for label, (seconds, kind, options) in {
+        "Rician": (link_seconds, "rician", {}),
+        "Nakagami": (link_seconds, "nakagami", {}),
+        "TDL-C": (link_seconds, "tdl", {}),
+        "TDL-C, 300 Hz": (link_seconds, "tdl", {"doppler": 300}),
+        "TDL-C, 3 kHz": (link_seconds, "tdl", {"doppler": 3000}),
+        "TDL-C on arrays, coherence 1": (array_seconds, "tdl", {}),
+        "TDL-C on arrays, coherence 2": (array_seconds, "tdl", {"coherence": 2}),
+        "the same, 300 Hz": (array_seconds, "tdl", {"coherence": 2, "doppler": 300}),
+    }.items():
+        ratios = []
+        for link in ("downlink", "uplink"):
+            rounds = [
+                (seconds(f"rayleigh-{link}"), seconds(f"{kind}-{link}", **options))
+                for _ in range(3)
+            ]
+            rayleigh, own = map(min, zip(*rounds, strict=True))
+            ratios.append(rayleigh / own)
+        row(label, *ratios)
+
+
 def main() -> None:
     row("length of the AWGN run", "CPU ns/bit", "peak MB")
     for bits in (10**8, 10**9):
@@ -57,6 +96,8 @@ def main() -> None:
         rounds = [(run_decoder(channel, BLOCKS), run_chain(channel, BLOCKS)[0]) for _ in range(4)]
         alone, whole = (sum(each) / len(each) / BLOCKS for each in zip(*rounds, strict=True))
         row(channel, 12e-6 / alone, 12e-6 / whole, alone / whole)
+
+    compare_fading()
 
 
 if __name__ == "__main__":
