@@ -48,7 +48,7 @@ def run_decoder(channel: str, blocks: int) -> float:
 
 
 def link_seconds(channel: str, **settings: Any) -> float:
-    return run_chain(channel, BLOCKS // 10, **settings)[0]
+    return run_chain(channel, BLOCKS // 20, **settings)[0]
 
 
 def array_seconds(channel: str, **options: Any) -> float:
@@ -56,7 +56,7 @@ def array_seconds(channel: str, **options: Any) -> float:
     model, n0 = gr_scma.Channel(CODEBOOK, channel, **options), CODEBOOK.noise_variance(10)
     sent = gr_scma.encode(CODEBOOK, gr_scma.random_bits(CODEBOOK, 5000))
     detector, start = gr_scma.Detector(CODEBOOK), time.thread_time()
-    for first_block in range(0, BLOCKS // 40, len(sent)):
+    for first_block in range(0, BLOCKS // 80, len(sent)):
         y, gains = model.apply(sent, n0, first_block=first_block)
         detector.llrs(y, n0, gains)
     return time.thread_time() - start

@@ -22,6 +22,7 @@ CASES = [
     ("nakagami", {"coherence": 7}),
     ("tdl", {"profile": "tdl-d"}),
     ("tdl", {"coherence": 7}),
+    ("tdl", {"coherence": 7, "doppler": 500}),
     ("tdl", {"coherence": 100, "profile": "etu", "mapping": "adjacent"}),
     ("tdl", {"coherence": 100, "profile": "tdl-e", "doppler": 500}),
 ]
@@ -108,7 +109,7 @@ def test_time_correlation(profile, doppler, symbols):
 
 @pytest.mark.parametrize("doppler", [0, 100])
 def test_users_antennas_and_fades_are_independent(doppler):
-    options = {"profile": "tdl-d", "coherence": 5, "subcarriers": 8, "doppler": doppler}
+    options = {"profile": "tdl-d", "coherence": 5, "subcarriers": 28, "doppler": doppler}
     gains = gains_of("tdl-uplink", 20_000, antennas=2, **options)
     across_the_edge = gains.reshape(-1, 10, 6, 4, 2)[:, 4:6, :, 0].reshape(-1, 24)
     assert_mean(across_the_edge[:, :, None] * across_the_edge[:, None].conj(), np.eye(24))

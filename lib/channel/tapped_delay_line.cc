@@ -64,15 +64,17 @@ tapped_delay_line::tapped_delay_line(const channel_options& options)
     d_moved_direct.resize(d_paths);
 }
 
-/// As (fades, sinusoids, paths, taps). Without Doppler they are the taps themselves.
-void tapped_delay_line::draw_amplitudes(uint64_t first_fade, size_t fades)
+/// As (fades, sinusoids, paths, taps). Taps that stand still are drawn as they are.
+void tapped_delay_line::draw_amplitudes(uint64_t first_fade, size_t fades, bool moving)
 {
-    const size_t length = std::max<size_t>(d_weights.size(), 1) * d_paths * d_taps;
+    // Every fade owns as much of the stream as a moving one needs.
+    const size_t owned = std::max<size_t>(d_weights.size(), 1) * d_paths * d_taps;
+    const size_t length = moving ? owned : d_paths * d_taps;
     d_amplitudes.resize(fades * length + padding);
     simd::draw_gaussian({ d_options.seed, simd::stream::fading },
-                        first_fade * length,
+                        first_fade * owned,
                         fades * length,
-                        1. / std::max<size_t>(d_frequencies.size(), 1),
+                        moving ? 1. / d_frequencies.size() : 1,
                         nullptr,
                         d_amplitudes.data());
     d_direct = draw_line_of_sight(d_options, first_fade, fades);
@@ -139,22 +141,23 @@ void tapped_delay_line::draw(gr_complex* gains, uint64_t first_block, size_t blo
     const size_t length = d_paths * d_options.resources;
     const uint64_t coherence = d_options.coherence, end = first_block + blocks;
     if (coherence == 1 && d_places == 1) {
-        draw_amplitudes(first_block, blocks);
+        draw_amplitudes(first_block, blocks, false);
         respond(d_amplitudes.data(), blocks * d_paths, 0, 1);
         for (size_t block = 0; block < blocks; block++)
             write(&d_direct[block * d_paths], block * d_paths, 0, gains + block * length);
         return;
     }
-    const bool moving = !d_frequencies.empty();
-    const bool symbols_repeat = !moving && coherence >= d_places;
+    const bool symbols_repeat = d_frequencies.empty() && coherence >= d_places;
     // Each turn takes the blocks that share both a fade and a symbol.
     for (uint64_t block = first_block; block < end;) {
         const uint64_t fade = block / coherence;
         const size_t place = block % d_places;
         const size_t count = std::min<uint64_t>(
             { end - block, d_places - place, coherence - block % coherence });
+        const bool spans_symbols = fade * coherence % d_places + coherence > d_places;
+        const bool moving = spans_symbols && !d_frequencies.empty();
         if (fade != d_fade) {
-            draw_amplitudes(fade, 1);
+            draw_amplitudes(fade, 1, moving);
             if (symbols_repeat)
                 respond(d_amplitudes.data(), d_paths, 0, d_places);
             d_fade = fade;

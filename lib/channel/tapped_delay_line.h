@@ -26,7 +26,7 @@ public:
     void draw(gr_complex* gains, uint64_t first_block, size_t blocks);
 
 private:
-    void draw_amplitudes(uint64_t first_fade, size_t fades);
+    void draw_amplitudes(uint64_t first_fade, size_t fades, bool moving);
     void move_taps(double symbols);
     void respond(const gr_complex* taps, size_t rows, size_t first_place, size_t places);
     void write(const gr_complex* direct, size_t row, size_t place, gr_complex* out) const;
