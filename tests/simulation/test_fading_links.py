@@ -85,6 +85,12 @@ def test_a_tdl_object_keeps_its_own_coherence(coherence):
     assert link.make_channel().coherence == link.frame_blocks == coherence
 
 
+def test_fades_that_join_frames_are_pointed_out():
+    channel = gr_scma.Channel("huawei", "tdl-uplink", coherence=100)
+    with pytest.warns(UserWarning, match="divisor of 128"):
+        make_link("huawei", channel=channel, code="turbo", frame_bits=128)
+
+
 def test_a_rician_object_is_its_settings():
     channel = gr_scma.Channel("huawei", "rician-uplink", k_factor_db=3)
     named = make_link("huawei", channel="rician-uplink", k_factor_db=3)

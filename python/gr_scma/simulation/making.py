@@ -146,6 +146,15 @@ def _fitted_to_channel(link: Link, given: Mapping[str, Any]) -> Link:
             f"{name}'s fades last {link.channel.coherence} blocks, and a frame only "
             f"{link.frame_blocks}, so the intervals would be too tight. Use longer frames"
         )
+    # Shorter fades tie too little of one frame to the next to matter.
+    if (
+        link.frame_blocks % link.channel.coherence
+        and link.channel.coherence > link.frame_blocks / 4
+    ):
+        warn(
+            f"{name}'s fades of {link.channel.coherence} blocks run on from one frame into the "
+            f"next, so the intervals may be too tight. Use a divisor of {link.frame_blocks}"
+        )
     channel, sent = link.make_channel(), encode(book, random_bits(book, max(link.frame_blocks, 64)))
     first, again, other = (
         protocols.channel_output(channel, sent.copy(), link.noise_variance(0), rng)[0]
