@@ -107,8 +107,13 @@ struct min_sum {
 
     static HWY_INLINE void quantise(Floats llrs, Value* out)
     {
-        const Floats steps = clipped(llrs * all(steps_per_llr), largest_input);
-        hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(steps)), narrow, out);
+        // Adding 1.5 * 2^23 leaves the rounded number in the low bits of the mantissa.
+        const Floats usable = clipped(llrs, largest_input / steps_per_llr);
+        const Floats steps = hn::MulAdd(usable, all(steps_per_llr), all(0x1.8p23f));
+        constexpr hn::Rebind<uint8_t, hn::ScalableTag<float>> bytes;
+        hn::StoreU(hn::BitCast(narrow, hn::TruncateTo(bytes, hn::BitCast(du, steps))),
+                   narrow,
+                   out);
     }
     static HWY_INLINE Floats llrs(const Value* values)
     {
@@ -124,7 +129,7 @@ struct min_sum {
     {
         Sizes least = hn::Set(unsigned_tag, largest_size), second = least, third = least;
         Vector signs = hn::Zero(tag);
-        HWY_UNROLL(19)
+        HWY_UNROLL(10)
         for (size_t e = 0; e < degree; e++) {
             incoming[e] = read(e);
             signs = hn::Xor(signs, incoming[e]);
@@ -139,7 +144,7 @@ struct min_sum {
         const Vector to_weakest = signed_by(signs, hn::BitCast(tag, rest));
         const Vector to_others =
             signed_by(signs, hn::BitCast(tag, combined(least, rest)));
-        HWY_UNROLL(19)
+        HWY_UNROLL(10)
         for (size_t e = 0; e < degree; e++) {
             const auto is_weakest = hn::RebindMask(tag, size(incoming[e]) == least);
             const Vector outgoing = hn::IfThenElse(is_weakest, to_weakest, to_others);

@@ -142,28 +142,38 @@ private:
     void load(const group& words, uint64_t running, const float* llrs)
     {
         Value *const channel = words.channel, *const beliefs = words.beliefs;
-        const size_t size = d_resting_size, slot = d_layout.slot,
-                     length = d_layout.length;
+        const size_t size = d_resting_size;
         if (d_round == 0) {
-            std::fill_n(channel, size, 0);
-            std::fill_n(beliefs, size, 0);
+            if (words.first + d_layout.width > d_words)
+                std::fill_n(channel, size, 0);
+            gather_channel(words, running, llrs);
+            std::copy_n(channel, size, beliefs);
             std::fill_n(words.messages, d_layout.reads.size() * vector_size, 0);
+            return;
         }
-        for (size_t i = 0; d_round > 0 && i < size; i += vector_size)
+        for (size_t i = 0; i < size; i += vector_size)
             hn::Store(Rule::minus(hn::Load(tag, beliefs + i), hn::Load(tag, channel + i)),
                       tag,
                       beliefs + i);
-        for (; running; running &= running - 1) {
-            const size_t w = lowest(running), word = words.first + w;
-            gather_word(quantised(llrs, word), places_of(word), channel + w);
-        }
-        for (Value* column = channel; column < channel + size; column += slot)
-            for (size_t filled = length; filled < slot; filled *= 2)
-                std::copy_n(column, std::min(filled, slot - filled), column + filled);
+        gather_channel(words, running, llrs);
         for (size_t i = 0; i < size; i += vector_size)
             hn::Store(Rule::plus(hn::Load(tag, beliefs + i), hn::Load(tag, channel + i)),
                       tag,
                       beliefs + i);
+    }
+
+    void gather_channel(const group& words, uint64_t running, const float* llrs)
+    {
+        for (; running; running &= running - 1) {
+            const size_t w = lowest(running), word = words.first + w;
+            gather_word(quantised(llrs, word), places_of(word), words.channel + w);
+        }
+        const size_t slot = d_layout.slot, length = d_layout.length;
+        for (size_t start = 0; start < d_resting_size; start += slot) {
+            Value* column = words.channel + start;
+            for (size_t filled = length; filled < slot; filled *= 2)
+                std::copy_n(column, std::min(filled, slot - filled), column + filled);
+        }
     }
 
     void gather_word(const Value* frame, const uint32_t* places, Value* channel) const

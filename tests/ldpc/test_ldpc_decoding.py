@@ -9,6 +9,7 @@ from gr_scma.phy.codes.ldpc.graph import LdpcGraph
 from support.ldpc import (
     BPSK,
     LayeredTwin,
+    min_sum,
     random_bits,
     regular_matrix,
     transmit,
@@ -53,6 +54,24 @@ def test_sum_product_matches_a_float64_decoder(instruction_set, name):
     blocks = llrs.reshape(-1, 1, 1)
     assert code.decode(blocks).ravel() == pytest.approx(beliefs[: code.frame_bits], abs=1e-3)
     assert code.extrinsic(blocks).ravel() == pytest.approx(beliefs[order] - llrs, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["filler", "graph-1", "repeats", "matrix"])
+def test_min_sum_equals_a_plain_decoder(instruction_set, name):
+    code = LdpcCode(BPSK, **CODES[name], algorithm="min-sum", iterations=3, early_stopping=False)
+    order, mean = sent_bits(code), 5 * code.rate
+    llrs = np.random.default_rng(1).normal(mean, np.sqrt(2 * mean), len(order))
+    rounded = np.rint(4 * channel_llrs(code, order, llrs)) / 4
+    beliefs = LayeredTwin(code.graph.matrix(), min_sum).beliefs(rounded, 3)[: code.frame_bits]
+    assert abs(beliefs).max() < 127 / 4  # the twin doesn't saturate
+    assert np.array_equal(code.decode(llrs.reshape(-1, 1, 1)).ravel(), beliefs)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("ebn0_db", [3, 10, 40])
+def test_a_decoded_word_survives_many_more_iterations(algorithm, ebn0_db):
+    code = LdpcCode(BPSK, 2000, 1 / 3, base_graph=1, algorithm=algorithm, early_stopping=False)
+    assert word_error_rate(code, 4, ebn0_db) == 0
 
 
 class ScriptedDetector:
@@ -160,12 +179,22 @@ def test_a_lifted_graph_decodes_as_its_plain_matrix_does():
     assert np.array_equal(lifted.decode(llrs), plain.decode(llrs))
 
 
-@pytest.mark.parametrize(("size", "ebn0_db", "words"), [(64, 2.5, 20000), (500, 1.5, 4000)])
+@pytest.mark.parametrize(
+    ("size", "ebn0_db", "words"), [(64, 2.5, 20000), (500, 1.5, 4000), (8000, 1.0, 200)]
+)
 def test_sum_product_keeps_up_with_sionna(peers, size, ebn0_db, words):
     with (peers.parent / "nr/bler_sionna.csv").open() as file:
         curve = [row for row in csv.DictReader(file) if row["k"] == str(size)]
     (theirs,) = (float(row["bler"]) for row in curve if float(row["ebn0_db"]) == ebn0_db)
     assert word_error_rate(LdpcCode(BPSK, size, iterations=20), words, ebn0_db + 0.05) < theirs
+
+
+@pytest.mark.parametrize(
+    ("size", "ebn0_db", "words"), [(64, 2.25, 20000), (500, 1.25, 2000), (8000, 0.7, 200)]
+)
+def test_min_sum_is_within_a_quarter_db_of_sum_product(size, ebn0_db, words):
+    exact, rough = (LdpcCode(BPSK, size, algorithm=each, iterations=20) for each in ALGORITHMS)
+    assert word_error_rate(rough, words, ebn0_db + 0.25) < word_error_rate(exact, words, ebn0_db)
 
 
 def test_joint_detection_gains_over_one_pass():

@@ -46,6 +46,19 @@ def sum_product(incoming):
     return 2 * np.arctanh(np.clip(others, -1 + 1e-13, 1 - 1e-13))
 
 
+def min_sum(incoming):
+    """On LLRs in quarters, as the 8-bit decoder has them."""
+
+    def combined(smaller, larger):
+        closeness = max(12 - max(larger - smaller, 0), 0)
+        return max(smaller - closeness // 4, 0)
+
+    sizes, signs = 4 * abs(incoming), np.where(incoming < 0, -1, 1)
+    least, second, third = sorted([*sizes, 34, 34, 34])[:3]
+    rest = combined(second, third)
+    return signs.prod() * signs * np.where(sizes == least, rest, combined(least, rest)) / 4
+
+
 class LayeredTwin:
     """Takes the checks of a sparse matrix one by one, and keeps its messages between calls."""
 
