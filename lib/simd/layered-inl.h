@@ -26,7 +26,7 @@ public:
     layered_schedule(const ldpc_layers& layers, const ldpc_layout& layout)
         : d_degrees(layers.degrees),
           d_layout(layout),
-          d_work(Rule::work_vectors * layers.columns)
+          d_work(Rule::work_vectors * largest(layers.degrees))
     {
     }
 
@@ -68,6 +68,11 @@ private:
     static constexpr auto tag = Rule::tag;
     /// Up to this degree, a check's values stay in registers.
     static constexpr size_t largest_unrolled = 10;
+
+    static size_t largest(const std::vector<uint32_t>& degrees)
+    {
+        return degrees.empty() ? 0 : *std::max_element(degrees.begin(), degrees.end());
+    }
 
     uint64_t words_with_sign(Vector v) const
     {

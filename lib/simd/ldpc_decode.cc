@@ -41,8 +41,6 @@ public:
     {
     }
 
-    ~layered_decoder() override {}
-
     void decode(const float* llrs, float* information, float* extrinsic) override
     {
         const flush_denormals scope;

@@ -22,7 +22,7 @@ class GraphFamily(NamedTuple):
     options: tuple[str, ...] = ()
 
 
-# Decoding is cheap beside detection. With 5G's code, more rounds than these gain next to nothing.
+# Decoding is cheap beside detection. With 5G's code, twice as much of both gains little.
 USUAL_BUDGET = Budget(iterations=64, outer_iterations=16)
 
 GRAPHS = {
