@@ -16,6 +16,7 @@ find_package(pybind11 REQUIRED)
 find_package(hwy REQUIRED)
 
 add_subdirectory(lib)
+add_subdirectory(lib/virtual_radio)
 add_subdirectory(python/bindings)
 
 if(SKBUILD)
