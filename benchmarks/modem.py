@@ -30,6 +30,15 @@ def received(format: FrameFormat, frames: int, snr_db: float) -> Array:
     return (turned + 0.25 * 10 ** (-snr_db / 20) * noise(len(sent))).astype(np.complex64)
 
 
+def beside_tone(samples: Array) -> Array:
+    return (samples + 2.5 * np.exp(2j * np.pi * 0.45 * np.arange(len(samples)))).astype("c8")
+
+
+def in_motion(samples: Array) -> Array:
+    doppler = np.exp(2j * np.pi * 1e-4 * np.arange(len(samples)))
+    return (samples * doppler + 0.6 * np.roll(samples, 5) / doppler).astype("c8")
+
+
 def stream(format: FrameFormat, samples: Array, total: int) -> float:
     flowgraph, receiver = gr.top_block(), gr_scma.ofdm_receiver(format)
     source = blocks.vector_source_c(samples.tolist(), True)
@@ -85,6 +94,8 @@ def main() -> None:
             received(uplink, 20, 15),
             10**7,
         ),
+        ("coded, beside a tone 20 dB stronger", coded, beside_tone(received(coded, 20, 15)), 10**7),
+        ("coded, two paths at +-100 Hz", coded, in_motion(received(coded, 20, 15)), 10**7),
         ("noise", coded, noise(300_000), 3 * 10**7),
     ):
         row(

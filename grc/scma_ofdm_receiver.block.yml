@@ -44,6 +44,7 @@ templates:
 
 documentation: |-
   Finds frames, and their timing, frequency, channels and noise, and decodes them.
+  It takes out narrow interferers, follows a moving channel, and accepts swapped I and Q. The carrier may be off by 12% of the sample rate.
 
   pdus: each PDU that arrived whole, with its user and SNR.
   reports: for each frame, its SNR and carrier offset, and which users were there and passed.

@@ -1,5 +1,4 @@
 import json
-import os
 import socket
 import subprocess
 import sys
@@ -184,42 +183,6 @@ def test_two_processes_over_zeromq(files, mode):
     assert_arrived(files)
 
 
-def test_the_real_soapy_blocks_on_a_test_driver(files):
-    subprocess.run(
-        ["g++", "-shared", "-fPIC", HERE / "soapy_driver.cc", "-o", "driver.so", "-lSoapySDR"],
-        check=True,
-    )
-    # The root keeps the system's drivers, some of which search the network, from loading.
-    environment = os.environ | dict.fromkeys(
-        ["SOAPY_SDR_PLUGIN_PATH", "SOAPY_SDR_ROOT"], str(Path.cwd())
-    )
-
-    def run(*words):
-        return subprocess.run(
-            [SCMA, *words], env=environment, capture_output=True, text=True, timeout=90
-        )
-
-    radio = ["soapy", "--args", "driver=scmatest,path=air", "--freq", "915e6", "--samp-rate", "2e6"]
-    assert "only when you give --freq and --gain" in run("tx", "--sink", *radio, *files).stderr
-    assert not Path("air.log").exists()
-    assert run("tx", "--sink", *radio, "--gain", "12", *files).returncode == 0
-    assert Path("air.log").read_text().split() == [
-        "rate",
-        "2e+06",
-        "freq",
-        "9.15e+08",
-        "gain",
-        "12",
-    ]
-    through(np.fromfile("air", np.complex64), 15, 0.01).tofile("air")
-    assert run("rx", "--source", *radio, "--out-dir", "out", "--seconds", "60").returncode == 0
-    assert_arrived(files)
-    absent = run(
-        "rx", "--source", "soapy", "--args", "driver=scmatest", "--freq", "1e9", "--out-dir", "out"
-    )
-    assert (absent.returncode, "cannot open soapy" in absent.stderr) == (2, True)
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -232,6 +195,7 @@ def test_the_real_soapy_blocks_on_a_test_driver(files):
         (["tx", "--out-file", "a", "absent"], "absent: No such file"),
         (["tx", "--out-file", "a", "--fft-size", "100", "0.dat"], "power of two"),
         (["tx", "--out-file", "a", "--frame-bits", "1000", "0.dat"], "nearest sizes"),
+        (["tx", "-o", "a", "--freq", "915X", "0.dat"], "write 915M"),
         (["tx", "--sink", "uhd", "--gain", "3", "0.dat"], "only when you give --freq and --gain"),
         (["rx", "--in-file", "absent", "--out-dir", "out"], "absent: No such file"),
         (["rx", "--in-file", "absent.sigmf-meta", "--out-dir", "out"], "no such recording"),

@@ -1,17 +1,26 @@
 """The options that `scma tx` and `scma rx` share."""
 
 import dataclasses
-from argparse import SUPPRESS, ArgumentParser, Namespace
+import math
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from decimal import Decimal
 from typing import Any
 
 from .._util import checks
 from ..radio import FrameFormat
 from ..radio.codes import CODES
 from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning
+from ..radio.encodings import ENCODINGS
 from ..radio.format import MODES
-from ..radio.recordings import ENCODINGS
+from ..radio.recordings import Stored
+from ..radio.resampler import check_rates
 from . import codebook_options
 from .values import fraction, whole_number
+
+DEFAULT_SAMP_RATE = 1e6
+EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
+"""Of either case: no radio is tuned in millihertz."""
 
 FORMAT: dict[str, tuple[Any, str, str]] = {
     "codebook": (
@@ -29,10 +38,28 @@ FORMAT: dict[str, tuple[Any, str, str]] = {
 }
 
 
-def configure(parser: ArgumentParser, end: str, file_option: str) -> None:
+def hertz(text: str) -> float:
+    """
+    >>> hertz("915M"), hertz("2.44 GHz"), hertz("250kS/s"), hertz("2e6")
+    (915000000.0, 2440000000.0, 250000.0, 2000000.0)
+    """
+    match = re.fullmatch(r"(.+?) ?([kmg]?)(?:hz|s/s|sps)?", text.strip().lower())
+    try:
+        if match and math.isfinite(value := float(Decimal(match[1]).scaleb(EXPONENTS[match[2]]))):
+            return value
+    except (ArithmeticError, ValueError):
+        pass
+    raise ArgumentTypeError(f"cannot read {text!r}: write 915M, 2.44G or 2e6")
+
+
+def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     add = parser.add_argument_group("samples").add_argument
     add(f"--{end}", choices=["file", *DEVICES], default="file", help="(default: file)")
-    add(file_option, metavar="FILE", help="raw samples, a .sigmf-meta recording, or - for a pipe")
+    add(
+        *file_options,
+        metavar="FILE",
+        help="raw samples, a .wav or SigMF recording, or - for a pipe",
+    )
     add(
         "--format",
         choices=ENCODINGS,
@@ -43,11 +70,17 @@ def configure(parser: ArgumentParser, end: str, file_option: str) -> None:
         default="",
         help=f"the radio's device arguments, or for zmq an address ({ZMQ_ADDRESS})",
     )
-    add("--freq", type=float, metavar="HZ", help="the radio's centre frequency")
-    add("--samp-rate", type=float, metavar="HZ", help="(default: a recording's, or 1e6)")
-    add("--gain", type=float, metavar="DB", help="the radio's gain")
+    add("--freq", type=hertz, metavar="HZ", help="the radio's centre frequency, such as 915M")
+    add("--samp-rate", type=hertz, metavar="HZ", help="the modem's (default: a recording's, or 1M)")
+    add(
+        "--device-rate",
+        type=hertz,
+        metavar="HZ",
+        help="of the radio or file, where it differs (default: a recording's, or the modem's)",
+    )
+    add("--gain", type=float, metavar="DB", help="the radio's gain, which turns off its AGC")
     add("--antenna", metavar="NAME", help="the radio's port, such as RX2")
-    add("--bandwidth", type=float, metavar="HZ", help="of the radio's analogue filter")
+    add("--bandwidth", type=hertz, metavar="HZ", help="of the radio's analogue filter")
     add("--external-reference", action="store_true", help="lock a UHD radio to 10 MHz and PPS")
     add = parser.add_argument_group("frame format, the same at both ends").add_argument
     for name, (reader, metavar, words) in FORMAT.items():
@@ -75,20 +108,26 @@ def frame_format(arguments: Namespace, stored: dict[str, Any]) -> FrameFormat:
     return FrameFormat(**(defaults | stored | given))
 
 
-def tuning(arguments: Namespace, format: FrameFormat, recorded_rate: float | None = None) -> Tuning:
-    rate = (recorded_rate or 1e6) if arguments.samp_rate is None else arguments.samp_rate
-    if not checks.finite("--samp-rate", rate) > 0:
-        raise ValueError("--samp-rate must be positive")
-    freq, gain = (
-        None if value is None else checks.finite(flag, value)
-        for flag, value in (("--freq", arguments.freq), ("--gain", arguments.gain))
-    )
+def rates(arguments: Namespace, stored: Stored) -> tuple[float, float]:
+    """The modem's and the device's."""
+    if any(rate is not None and rate <= 0 for rate in (arguments.samp_rate, arguments.device_rate)):
+        raise ValueError("--samp-rate and --device-rate must be positive")
+    samp_rate = arguments.samp_rate or stored.samp_rate
+    if samp_rate is None and arguments.device_rate is None:
+        samp_rate = stored.device_rate
+    samp_rate = samp_rate or DEFAULT_SAMP_RATE
+    device_rate = arguments.device_rate or stored.device_rate or samp_rate
+    check_rates(samp_rate, device_rate)
+    return samp_rate, device_rate
+
+
+def tuning(arguments: Namespace, format: FrameFormat, device_rate: float) -> Tuning:
     return Tuning(
         args=arguments.args,
         channels=format.channels,
-        samp_rate=rate,
-        freq=freq,
-        gain=gain,
+        samp_rate=device_rate,
+        freq=arguments.freq,
+        gain=None if arguments.gain is None else checks.finite("--gain", arguments.gain),
         external_reference=arguments.external_reference,
         antenna=arguments.antenna,
         bandwidth=arguments.bandwidth,

@@ -13,17 +13,22 @@ from gnuradio import gr
 
 from .._util.checks import Array
 from ..phy.detectors.detector import ALGORITHMS
-from ..radio import Frame, FrameFormat, Receiver, devices, recordings
+from ..radio import Frame, FrameFormat, devices, recordings
+from ..radio.front_end import as_pushed, receiver_for
 from ..radio.inbox import Inbox
+from ..radio.monitor import Monitor
 from ..radio.pattern import PatternCounter
 from ..radio.streams import BUFFER_ITEMS, SampleSink
 from . import radio_options
 from .terminal import print_json, print_table
 
+STALL_SECONDS = 1
+"""A radio that gives no samples for longer has stopped, and the computer's clock takes over."""
+
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--out-dir", type=Path, metavar="FOLDER", help="for user0.bin, user1.bin, ...")
+    add("-o", "--out-dir", type=Path, metavar="FOLDER", help="for user0.bin, user1.bin, ...")
     add(
         "--seconds",
         type=float,
@@ -36,48 +41,73 @@ def configure(parser: ArgumentParser) -> None:
         type=float,
         metavar="S",
         help="or once frames have come, after this long without a new one (default: 2, and for a "
-        "file or pipe never). There, both count the samples' own time",
+        "file or pipe never). Except with zmq, both count the samples' own time",
     )
     add("--detector", default="mpa", metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default: mpa)")
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the spectrum, channel, constellation and SNR to a PNG, PDF or SVG file",
+    )
     add("--quiet", action="store_true", help="don't report each frame")
     radio_options.configure(parser, "source", "--in-file")
 
 
 class Listener:
-    def __init__(self, format: FrameFormat, samp_rate: float, arguments: Namespace) -> None:
-        self.receiver = Receiver(format, algorithm=arguments.detector)
+    def __init__(
+        self, format: FrameFormat, samp_rate: float, device_rate: float, arguments: Namespace
+    ) -> None:
+        self.receiver = receiver_for(format, device_rate / samp_rate, algorithm=arguments.detector)
+        self.monitor = Monitor(format, samp_rate, device_rate)
         self.keeper = (
             PatternCounter(format) if arguments.test_pattern else Inbox(format, arguments.out_dir)
         )
-        self._arguments, self._samp_rate, self._live = (
-            arguments,
-            samp_rate,
-            arguments.source != "file",
-        )
-        self.samples = self.frames = self.good_frames = 0
+        self._arguments, self._samp_rate, self._device_rate = arguments, samp_rate, device_rate
+        self._channels = format.channels
+        self.samples = 0
         self.reports: list[dict[str, Any]] = []
-        self._idle = (2 if self._live else math.inf) if arguments.idle is None else arguments.idle
-        self._news_at, self.started = math.inf, time.monotonic()
+        usual_idle = math.inf if arguments.source == "file" else 2
+        self._idle = usual_idle if arguments.idle is None else arguments.idle
+        self._news_at = math.inf
+        self.start()
+
+    def start(self) -> None:
+        self._started = self._heard_at = time.monotonic()
 
     def _now(self) -> float:
-        return time.monotonic() - self.started if self._live else self.samples / self._samp_rate
+        """A radio's samples are the better clock: a slow computer may have frames yet to read."""
+        if self._arguments.source == "zmq":
+            return time.monotonic() - self._started
+        seconds = self.samples / self._device_rate
+        if self._arguments.source == "file":
+            return seconds
+        return seconds + max(time.monotonic() - self._heard_at - STALL_SECONDS, 0)
 
     def is_done(self) -> bool:
         return self._now() >= min(self._arguments.seconds, self._news_at + self._idle)
 
     def take(self, samples: Array) -> None:
+        self._heard_at = math.inf  # Time spent on these samples is no stall of the radio's.
+        samples = samples.reshape(len(samples), self._channels)
+        self.monitor.add_samples(samples)
+        if self.keep(self.receiver.push(as_pushed(samples))):
+            self._news_at = self._now() + len(samples) / self._device_rate
         self.samples += len(samples)
-        self.keep(self.receiver.push(samples))
+        self._heard_at = time.monotonic()
 
-    def keep(self, frames: Iterable[Frame]) -> None:
+    def keep(self, frames: Iterable[Frame]) -> bool:
+        """Returns whether any of them brought something new."""
+        has_news = False
         for frame in frames:
-            self.frames, self.good_frames = self.frames + 1, self.good_frames + bool(frame.passed)
+            self.monitor.add_frame(frame)
             if self.keeper.add(frame):
-                self._news_at = self._now()
+                has_news = True
             if self._arguments.json and not self._arguments.quiet:
                 self.reports.append(frame.report())
             elif not self._arguments.quiet:
                 print(self._describe(frame))
+        return has_news
 
     def _describe(self, frame: Frame) -> str:
         line = (
@@ -89,13 +119,13 @@ class Listener:
         return line
 
     def problems(self) -> list[str]:
-        found = self.keeper.problems()
-        if not self.frames:
-            found = [
-                f"no frame found in {self.samples:,} samples. Check the tuning and the formats"
-            ]
-        elif not self.good_frames and isinstance(self.keeper, Inbox):
+        found, monitor = self.keeper.problems(), self.monitor
+        if not monitor.frames:
+            found = [f"no frame found in {self.samples:,} samples: {monitor.why_no_frame()}"]
+        elif not monitor.good_frames and isinstance(self.keeper, Inbox):
             found = ["no frame passed its CRC: the signal is too weak, or the frame format differs"]
+        if found and monitor.frames and (clipping := monitor.clipping()):
+            found.append(clipping)
         if found and self.receiver.bad_samples:
             found.append(f"{self.receiver.bad_samples:,} samples were NaN or infinite")
         return found
@@ -113,7 +143,7 @@ def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> 
         end[0].set_min_output_buffer(channel, BUFFER_ITEMS)
         flowgraph.connect(end, (sink, channel))
     print("scma: listening; Ctrl-C stops", file=sys.stderr, flush=True)
-    listener.started = time.monotonic()
+    listener.start()
     flowgraph.start()
     try:
         while not sink.failure and not listener.is_done():
@@ -134,12 +164,15 @@ def run(arguments: Namespace) -> int:
         raise ValueError(f"--in-file doesn't go with --source {arguments.source}")
     if not (arguments.seconds > 0 and (arguments.idle is None or arguments.idle > 0)):
         raise ValueError("--seconds and --idle must be positive")
-    stored, recorded_rate = (
-        recordings.stored_settings(arguments.in_file) if from_file else ({}, None)
-    )
-    format = radio_options.frame_format(arguments, stored)
-    tuning = radio_options.tuning(arguments, format, recorded_rate)
-    listener = Listener(format, tuning.samp_rate, arguments)
+    if arguments.plot:
+        from ..plotting import figure
+
+        figure.check_destination(arguments.plot)
+    stored = recordings.stored(arguments.in_file) if from_file else recordings.Stored({})
+    format = radio_options.frame_format(arguments, stored.settings)
+    samp_rate, device_rate = radio_options.rates(arguments, stored)
+    tuning = radio_options.tuning(arguments, format, device_rate)
+    listener = Listener(format, samp_rate, device_rate, arguments)
     keeper = listener.keeper
     with suppress(KeyboardInterrupt):
         if from_file:
@@ -157,10 +190,17 @@ def run(arguments: Namespace) -> int:
     problems = listener.problems()
     for path in keeper.earlier_files() if isinstance(keeper, Inbox) else ():
         print(f"scma: an earlier file is now {path}", file=sys.stderr)
+    if listener.monitor.mirrored_frames:
+        print("scma: I and Q are swapped in these samples, which was undone", file=sys.stderr)
+    if arguments.plot:
+        from ..plotting import reception
+
+        figure.save(reception.draw(listener.monitor), arguments.plot)
     if arguments.json:
         print_json(
             {
-                "frames": listener.frames,
+                "frames": listener.monitor.frames,
+                "swapped_iq": bool(listener.monitor.mirrored_frames),
                 name: rows,
                 "problems": problems,
                 "reports": listener.reports,

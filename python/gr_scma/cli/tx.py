@@ -6,16 +6,17 @@ import mmap
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
 
 from .._util import checks
 from .._util.checks import Array
 from ..radio import FrameFormat, Transmitter, devices, recordings
+from ..radio.pacing import SETTLING_SECONDS, Pacer, silence
+from ..radio.resampler import resampled
 from ..radio.streams import FrameSource, Slots
 from . import radio_options
 from .values import number_list, whole_number
@@ -31,7 +32,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="send everything N times; 0 is for ever (default: 1, or 100 test frames)",
     )
-    radio_options.configure(parser, "sink", "--out-file")
+    radio_options.configure(parser, "sink", "-o", "--out-file")
 
 
 def content(path: Path) -> bytes | memoryview:
@@ -84,18 +85,27 @@ def push(frames: Iterator[Array], socket: Any) -> None:
         socket.context.destroy(linger)
 
 
+def at_device_rate(frames: Iterable[Array], format: FrameFormat, step: float) -> Iterator[Array]:
+    return iter(frames) if step == 1 else resampled(frames, step, format.channels)
+
+
 def transmit(
-    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning
+    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning, step: float
 ) -> None:
+    """`step` is the modem's rate over the device's."""
+    is_timed = kind == "uhd" and format.mode == "uplink"
+    if is_timed and step != 1:
+        raise ValueError("timed bursts aren't resampled: choose a --samp-rate that the radio has")
+    frames = at_device_rate(frames, format, step)
     sink, flowgraph, slots = devices.open_device(kind, True, tuning), gr.top_block("scma_tx"), None
-    if kind == "uhd" and format.mode == "uplink":
+    if kind == "zmq":
+        # The silence pushes the last frame through the buffers of whatever is at the other end.
+        padding = [silence(tuning.samp_rate, format.channels, SETTLING_SECONDS)]
+        return push(itertools.chain(padding, frames, padding), sink)
+    if is_timed:
         slots = Slots(format, tuning.samp_rate, lambda: sink.get_time_now().get_real_secs())
     else:
-        # Silence lets a radio settle first, and afterwards pushes the end out of its buffers.
-        silence = np.zeros((int(tuning.samp_rate / 10) + 1, format.channels), np.complex64)
-        frames = itertools.chain([silence], frames, [silence])
-    if kind == "zmq":
-        return push(frames, sink)
+        frames = Pacer(tuning.samp_rate, format.channels).stream(frames)
     source = FrameSource(format.channels, frames.__next__, slots)
     for channel in range(format.channels):
         flowgraph.connect((source, channel), (sink, channel))
@@ -107,12 +117,14 @@ def transmit(
         flowgraph.wait()
     if not source.exhausted:  # GNU Radio swallows Ctrl-C
         raise KeyboardInterrupt
-    time.sleep(2 * Slots.LEAD)
+    if slots:
+        time.sleep(slots.seconds_left() + Slots.LEAD)
 
 
 def run(arguments: Namespace) -> None:
     format = radio_options.frame_format(arguments, {})
-    tuning, sent = radio_options.tuning(arguments, format), itertools.count()
+    samp_rate, device_rate = radio_options.rates(arguments, recordings.Stored({}))
+    tuning, sent = radio_options.tuning(arguments, format, device_rate), itertools.count()
     frames = (frame for frame, _ in zip(all_frames(format, arguments), sent, strict=False))
     if arguments.sink != "file":
         if arguments.out_file:
@@ -121,17 +133,23 @@ def run(arguments: Namespace) -> None:
             print(
                 "scma: without --external-reference, other radios won't be in step", file=sys.stderr
             )
-        transmit(frames, format, arguments.sink, tuning)
+        transmit(frames, format, arguments.sink, tuning, samp_rate / device_rate)
     elif arguments.out_file is None:
         raise ValueError("name the file for the samples with --out-file, or choose a --sink")
     elif Path(arguments.out_file).expanduser().resolve() in map(Path.resolve, arguments.files):
         raise ValueError(f"{arguments.out_file} is a file to send: choose another --out-file")
     else:
         recordings.write(
-            frames, arguments.out_file, arguments.format, format, tuning.samp_rate, tuning.freq
+            at_device_rate(frames, format, samp_rate / device_rate),
+            arguments.out_file,
+            arguments.format,
+            format,
+            samp_rate=samp_rate,
+            device_rate=device_rate,
+            freq=tuning.freq,
         )
     count = next(sent)
-    seconds = count * format.length / tuning.samp_rate
+    seconds = count * format.length / samp_rate
     facts = json.dumps({"frames": count, "samples": count * format.length, "seconds": seconds})
     words = f"sent {count} frames: {count * format.length:,} samples, {seconds:.3g} s"
     print(

@@ -1,7 +1,11 @@
 """An OFDM modem for SCMA. docs/frame-format.md defines the signal."""
 
+from . import virtual
+from .devices import check_radio
 from .format import FrameFormat
 from .receiver import Frame, Receiver
 from .transmitter import Transmitter
 
-__all__ = ["Frame", "FrameFormat", "Receiver", "Transmitter"]
+__all__ = ["Frame", "FrameFormat", "Receiver", "Transmitter", "check_radio"]
+
+virtual.register()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.checks import Array
+from .._util.spelling import option
 from ..codebook import Codebook
 from ..phy.codes.framed import FramedCode
 from ..phy.codes.ldpc.code import LdpcCode
@@ -21,7 +22,7 @@ class Uncoded:
 
     def __init__(self, codebook: Codebook, frame_bits: int, rate: float) -> None:
         if rate != DEFAULT_RATE:
-            raise ValueError("a rate needs the turbo or the LDPC code")
+            raise ValueError(f"{option('rate')} needs the turbo or the LDPC code")
         self._users, self._block_bits = codebook.users, codebook.bits_per_codeword
         self.frame_bits = frame_bits
         self.frame_blocks = math.ceil(frame_bits / self._block_bits)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._util import checks
+from .._util.spelling import option
 from ..codebook import Codebook, CodebookLike, load_codebook
 from . import words
 from .codes import CODES, DEFAULT_RATE, Code
@@ -48,16 +49,20 @@ class FrameFormat:
         checks.choose("mode", self.mode, dict.fromkeys(MODES))
         if self.book.stokes != (self.mode == "polarized"):
             raise ValueError(
-                "the polarized mode and a Stokes codebook, such as lei-3d, go together"
+                f"{option('mode', 'polarized')} and a Stokes codebook, such as lei-3d, go together"
             )
-        size = checks.integer("fft_size", self.fft_size, 64, 4096)
+        size = checks.integer(option("fft_size"), self.fft_size, 64, 4096)
         if size & (size - 1):
-            raise ValueError(f"fft_size must be a power of two, not {size}")
-        checks.integer("the prefix", self.prefix, 4, min(size // 4, 256))
+            raise ValueError(f"{option('fft_size')} must be a power of two, not {size}")
+        checks.integer(option("prefix"), self.prefix, 4, min(size // 4, 256))
         if self.book.resources > size * USED_SHARE:
-            raise ValueError(f"{self.book.resources} resources need a larger fft_size than {size}")
-        if checks.integer("frame_bits", self.word_bits, SHORTEST_WORD, LONGEST_WORD) % 8:
-            raise ValueError(f"frame_bits must be a multiple of 8, not {self.word_bits}")
+            raise ValueError(
+                f"{self.book.resources} resources need a larger {option('fft_size')} than {size}"
+            )
+        if checks.integer(option("frame_bits"), self.word_bits, SHORTEST_WORD, LONGEST_WORD) % 8:
+            raise ValueError(
+                f"{option('frame_bits')} must be a multiple of 8, not {self.word_bits}"
+            )
         checks.integer("a frame's samples", self.length, 1, LONGEST_FRAME)
 
     def __str__(self) -> str:

@@ -56,7 +56,7 @@ def _aligned(pilots: Array, subcarriers: Array, slope: float, phase: float) -> A
 @compiled
 def track_pilots(
     seen: Array, subcarriers: Array, times: Array
-) -> tuple[Array, Array, float, float]:
+) -> tuple[Array, Array, float, Array, Array]:
     """Aligns the groups of pilots, (ports, groups, channels, count), with each other.
 
     A carrier offset turns all of a symbol's subcarriers by a common phase, and a sampling clock
@@ -66,10 +66,12 @@ def track_pilots(
 
     `subcarriers` is (ports, count), and `times` (ports, groups) counts from the frame's middle.
     Returns each pilot's mean over the groups; the groups' common phases; the slip, in radians a
-    subcarrier and symbol; and the energy that the means leave over.
+    subcarrier and symbol; the energy that each pilot's mean leaves over, (ports, count); and for
+    each port, the correlation of what is left over between neighbouring pilots.
     """
     ports, groups, channels, count = seen.shape
-    phases, slip, residual_energy = np.zeros((ports, groups)), 0.0, 0.0
+    phases, slip = np.zeros((ports, groups)), 0.0
+    residuals, correlations = np.zeros((ports, count)), np.zeros(ports, np.complex128)
     for port, group in np.ndindex(ports, groups - 1):
         step = 0j
         for channel, n in np.ndindex(channels, count):
@@ -92,12 +94,14 @@ def track_pilots(
             weights = (mean.real**2 + mean.imag**2).sum(0) + TINY
             mean_carrier, mean_time = (weights * own).sum() / weights.sum(), times[port].mean()
             for group in range(groups):
-                total = 0j
+                total = last_gap = 0j
                 for channel, n in np.ndindex(channels, count):
                     pilot = aligned[group, channel, n]
                     if is_last:
                         gap = pilot - mean[channel, n]
-                        residual_energy += gap.real**2 + gap.imag**2
+                        residuals[port, n] += gap.real**2 + gap.imag**2
+                        correlations[port] += gap * last_gap.conjugate()
+                        last_gap = gap
                     else:
                         error = pilot * mean[channel, n].conjugate()
                         regressor = (times[port, group] - mean_time) * (own[n] - mean_carrier)
@@ -107,7 +111,7 @@ def track_pilots(
                 phases[port, group] += cmath.phase(total)
         if not is_last:
             slip -= gradient / curvature
-    return means, phases, slip, residual_energy
+    return means, phases, slip, residuals, correlations
 
 
 @compiled

@@ -1,7 +1,7 @@
 """From samples to frames."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..phy.detectors.detector import Detector
 from . import kernels, words
 from .codes import CODES
 from .estimator import Estimate, Estimator
+from .excision import Excisor
 from .format import FrameFormat, channel_code, resource_grid
 from .grid import DELAY_MARGIN
 from .synchronizer import LONG_STEP, Lock, Synchronizer, delay_centre
@@ -52,6 +53,11 @@ class Frame:
     """(J, frame_bits), as decided, right or wrong."""
     points: Array
     """The samples on resource 0, equalised unless on an uplink, for display."""
+    responses: Array = field(default_factory=lambda: np.zeros((0, 0), np.complex64))
+    """(paths, used subcarriers): the channel of each uplink user or pair of polarizations, or the
+    downlink's one, at a mean power near 1."""
+    mirrored: bool = False
+    """Whether I and Q were swapped."""
 
     @property
     def passed(self) -> tuple[int, ...]:
@@ -60,6 +66,14 @@ class Frame:
     def report(self) -> dict[str, Any]:
         names = ("start", "snr_db", "offset", "clock_ppm", "active", "passed")
         return {name: getattr(self, name) for name in names}
+
+
+def _is_whole(frame: Frame | None) -> bool:
+    return bool(frame and frame.pieces and len(frame.pieces) == len(frame.active))
+
+
+def _words_passed(frame: Frame | None) -> int:
+    return len(frame.pieces) if frame else 0
 
 
 class Receiver:
@@ -84,13 +98,14 @@ class Receiver:
         self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
         self._synchronizer = Synchronizer(grid)
         self._estimator = Estimator(grid, ports_may_be_silent=format.mode == "uplink")
+        self._excisor = Excisor(grid.fft_size)
         self._blas = ThreadpoolController()
         symbols, subcarriers = (index[: grid.blocks] for index in grid.data_cells)
         self._block_symbols, self._block_subcarriers = symbols[:, :1].copy(), subcarriers
         self._data_indices = symbols * len(grid.subcarriers) + subcarriers
         self._conjugate_phases = grid.cell_phases[: grid.blocks].conj()
         # A lock may lie up to two periods before what the search looked at.
-        self._look_back = self._synchronizer.history + 2 * grid.fft_size
+        self._look_back = self._synchronizer.history + 2 * grid.fft_size + self._excisor.margin
         self.bad_samples = 0
         """How many were NaN, infinite or absurdly large. They count as zero."""
         self._begin_stream(0)
@@ -106,7 +121,8 @@ class Receiver:
         self._searched = first_sample - self._grid.fft_size
         self._step = self._synchronizer.short_step
         self._lock: Lock | None = None
-        self._is_guess = False
+        self._is_guess = self._is_search_filtered = False
+        self._unfiltered: Frame | None = None
 
     def push(self, samples: ArrayLike) -> list[Frame]:
         """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
@@ -129,7 +145,13 @@ class Receiver:
             if self._taken < self._needed():
                 break
             frame, following = self._receive(lock)
-            is_whole = frame and frame.pieces and len(frame.pieces) == len(frame.active)
+            # Filtering takes time, and must wait for samples after the frame, so it comes second.
+            if following.filtered and not lock.filtered:
+                self._lock, self._unfiltered = lock._replace(filtered=True), frame
+                continue
+            if _words_passed(self._unfiltered) > _words_passed(frame):
+                frame, following = self._unfiltered, following._replace(filtered=False)
+            self._unfiltered, is_whole = None, _is_whole(frame)
             if self._is_guess and not is_whole:
                 self._lock, self._is_guess = None, False
                 continue
@@ -160,13 +182,38 @@ class Receiver:
         dc_offset = self._held.mean(1)
         frames = self.push(np.tile(dc_offset, (count, 1)).squeeze())
         self._begin_stream(taken)
-        return frames
+        # The step into the padding can pass for a preamble.
+        return [frame for frame in frames if frame.start + grid.preamble_samples <= taken]
 
     def _needed(self) -> int:
         """How many samples must have come before there is anything to do."""
         if self._lock:
-            return self._lock.start + self._grid.frame_samples - self._grid.prefix
-        return self._searched + self._step + self._synchronizer.future
+            end = self._lock.start + self._grid.frame_samples - self._grid.prefix
+            is_filtered = self._lock.filtered
+        else:
+            end = self._searched + self._step + self._synchronizer.future
+            is_filtered = self._is_search_filtered
+        return end + self._excisor.margin if is_filtered else end
+
+    def _stretch(self, first: int, count: int, filtered: bool = False) -> Array:
+        """Of the held samples, with zeros for any that are yet to come."""
+        if filtered:
+            margin = self._excisor.margin
+            wider = self._stretch(first - margin, count + 2 * margin)
+            return self._excisor.cleaned(wider)[:, margin:-margin]
+        samples = self._held[:, first - self._first_held :][:, :count]
+        if short := count - samples.shape[1]:
+            return np.pad(samples, ((0, 0), (0, short)))
+        return samples
+
+    def _body(self, lock: Lock, filtered: bool) -> Array:
+        """The frame's samples after its preamble."""
+        grid = self._grid
+        count = grid.symbols * grid.symbol_samples
+        return self._stretch(lock.start + grid.preamble_samples, count, filtered)
+
+    def _has_interferer(self, lock: Lock) -> bool:
+        return self._excisor.is_needed(self._body(lock, False))
 
     def _cleaned(self, samples: Array) -> Array:
         parts = np.ascontiguousarray(samples).view(np.float32)
@@ -179,9 +226,14 @@ class Receiver:
     def _search(self) -> Lock | None:
         """Looks at stretches of fixed length, so that the size of the pieces changes nothing."""
         finder = self._synchronizer
-        while (end := self._needed()) <= self._taken:
+        while self._needed() <= self._taken:
             first = self._searched - finder.history
-            seen = self._held[:, first - self._first_held : end - self._first_held]
+            count = finder.history + self._step + finder.future
+            seen = self._stretch(first, count, self._is_search_filtered)
+            if not self._is_search_filtered and self._excisor.is_needed(seen):
+                self._is_search_filtered = True
+                continue
+            self._is_search_filtered = False
             for near in finder.candidates(seen):
                 if lock := finder.lock(seen, near):
                     return lock._replace(start=first + lock.start)
@@ -191,11 +243,9 @@ class Receiver:
     def _demodulate(self, lock: Lock) -> Array:
         """The frame's cells, (channels, symbols, subcarriers), at a mean power of 1."""
         grid = self._grid
-        first = lock.start - self._first_held + grid.preamble_samples
-        count = grid.symbols * grid.symbol_samples
-        body = self._held[:, first : first + count]
-        if short := count - body.shape[1]:
-            body = np.pad(body, ((0, 0), (0, short)))
+        body = self._body(lock, lock.filtered)
+        if lock.mirrored:
+            body = body.conj()
         windows = kernels.windows(
             np.ascontiguousarray(body), grid.fft_size, grid.prefix, float(lock.offset)
         )
@@ -217,7 +267,7 @@ class Receiver:
         grid = self._grid
         estimate = self._estimator(cells := self._demodulate(lock))
         if estimate.coherence < LEAST_COHERENCE:
-            return None, lock
+            return None, lock._replace(filtered=self._has_interferer(lock))
         # The users' preambles mask each other, and their pilots show the delays better.
         late, profile = self._timing_error(estimate), estimate.delay_profile
         inside_prefix = profile[DELAY_MARGIN + 1 : -DELAY_MARGIN - 1]
@@ -239,8 +289,15 @@ class Receiver:
             pieces=pieces,
             bits=bits,
             points=self._points(y, gains),
+            responses=estimate.responses.reshape(-1, len(grid.subcarriers)),
+            mirrored=lock.mirrored,
         )
-        return frame, Lock(lock.start + late + grid.frame_samples, frame.offset)
+        is_suspect = lock.filtered or estimate.weights is not None or not _is_whole(frame)
+        return frame, lock._replace(
+            start=lock.start + late + grid.frame_samples,
+            offset=frame.offset,
+            filtered=is_suspect and self._has_interferer(lock),
+        )
 
     def _snr_db(self, estimate: Estimate) -> float:
         """The cells have power 1, and the unused subcarriers hold only noise."""
@@ -261,11 +318,20 @@ class Receiver:
     def _observe(self, cells: Array, estimate: Estimate) -> tuple[Array, Array]:
         """Samples and gains, as the detector takes them."""
         grid = self._grid
-        kernels.remove_slip(cells, grid.subcarriers, 2 * math.pi * estimate.slip / grid.fft_size)
         # y is (channels, blocks, K), and the gains (ports, channels, blocks, K).
+        scale = np.float32(grid.data_scale)
+        if estimate.moving is None:
+            slope = 2 * math.pi * estimate.slip / grid.fft_size
+            kernels.remove_slip(cells, grid.subcarriers, slope)
+            common = estimate.common_phase.take(self._block_symbols, 1) * scale
+            gains = estimate.responses.take(self._block_subcarriers, 2) * common[:, None]
+        else:
+            gains = estimate.moving.reshape(grid.ports, len(cells), -1)
+            gains = gains.take(self._data_indices, 2) * scale
         y = cells.reshape(len(cells), -1).take(self._data_indices, 1) * self._conjugate_phases
-        common = estimate.common_phase.take(self._block_symbols, 1) * np.float32(grid.data_scale)
-        gains = estimate.responses.take(self._block_subcarriers, 2) * common[:, None]
+        if estimate.weights is not None:
+            weights = estimate.weights.take(self._block_subcarriers)
+            y, gains = y * weights, gains * weights
         if self._format.mode == "polarized":
             return y.transpose(1, 2, 0), gains.transpose(2, 3, 1, 0)
         if self._format.mode == "uplink":

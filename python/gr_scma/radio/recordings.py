@@ -1,21 +1,29 @@
-"""Samples in raw files, pipes and SigMF recordings. Channels are interleaved."""
+"""Samples in raw files, pipes, WAV files and SigMF recordings. Channels are interleaved."""
 
 import json
+import struct
 import sys
+import warnings
+import wave
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+from scipy.io import wavfile
 
 from .. import formats
 from .._util import checks
 from .._util.atomic import replacing
 from .._util.checks import Array
+from .._util.spelling import option
 from ..codebook import Codebook
 from ..formats import native
+from . import encodings, sigmf_reader
+from .encodings import ENCODINGS, SUFFIXES, Encoding
 from .format import FrameFormat
+from .sigmf_reader import is_sigmf
 from .words import VERSION
 
 CHUNK = 2**16
@@ -30,38 +38,28 @@ FORMAT_KEYS = (
     "stokes_mapping",
 )
 """The keys of a recording's `scma:format`, each an argument of `FrameFormat`."""
+MODEM_RATE_KEY = "scma:samp_rate"
+"""In a recording whose own rate is another."""
+PACKED_SUFFIXES = (".gz", ".xz", ".bz2", ".zip", ".zst", ".7z", ".tar")
 
 
-class Encoding(NamedTuple):
-    kind: str
-    zero: float
-    full_scale: float
-    sigmf: str
+class Stored(NamedTuple):
+    """What a recording says about itself."""
+
+    settings: dict[str, Any]
+    """Arguments for `FrameFormat`."""
+    device_rate: float | None = None
+    samp_rate: float | None = None
+    """The modem's."""
 
 
-ENCODINGS = {
-    "cf32": Encoding("<f4", 0, 1, "cf32_le"),
-    "ci16": Encoding("<i2", 0, 32767, "ci16_le"),
-    "ci8": Encoding("i1", 0, 127, "ci8"),
-    "cu8": Encoding("u1", 127.5, 127.5, "cu8"),
-}
-SUFFIXES = {f".{name}": name for name in ENCODINGS} | {
-    ".cs16": "ci16",
-    ".sc16": "ci16",
-    ".cs8": "ci8",
-}
-
-
-def is_sigmf(path: str) -> bool:
-    return Path(path).suffix.lower().startswith(".sigmf")
+def _is_wav(path: str) -> bool:
+    return Path(path).suffix.lower() == ".wav"
 
 
 def _encoding(path: str, name: str | None) -> Encoding:
-    if Path(path).suffix.lower() == ".wav":
-        raise ValueError(f"{path}: WAV isn't supported. Use raw samples or SigMF")
-    return checks.choose(
-        "sample format", name or SUFFIXES.get(Path(path).suffix.lower(), "cf32"), ENCODINGS
-    )
+    default = SUFFIXES.get(Path(path).suffix.lower(), "cf32")
+    return checks.choose("sample format", name or default, ENCODINGS)
 
 
 def _stream(path: str, mode: str) -> AbstractContextManager[BinaryIO]:
@@ -77,13 +75,18 @@ def _stream(path: str, mode: str) -> AbstractContextManager[BinaryIO]:
 def _write_raw(frames: Iterable[Array], path: str, encoding: Encoding) -> None:
     with _stream(path, "wb") as file:
         for frame in frames:
-            parts = (
-                np.ascontiguousarray(frame).view(np.float32) * encoding.full_scale + encoding.zero
-            )
-            file.write(
-                (parts if "f" in encoding.kind else parts.round()).astype(encoding.kind).tobytes()
-            )
+            file.write(encoding.encode(frame))
         file.flush()
+
+
+def _write_wav(frames: Iterable[Array], path: str, channels: int, rate: float) -> None:
+    with _stream(path, "wb") as file, wave.open(file, "wb") as sound:
+        sound.setparams((2 * channels, 2, round(rate), 0, "NONE", ""))
+        try:
+            for frame in frames:
+                sound.writeframes(ENCODINGS["ci16"].encode(frame))
+        except struct.error:
+            raise ValueError(f"{path}: a WAV file holds only 4 GiB. Use SigMF") from None
 
 
 def write(
@@ -91,10 +94,21 @@ def write(
     path: str,
     name: str | None,
     format: FrameFormat,
+    *,
     samp_rate: float,
+    device_rate: float,
     freq: float | None,
 ) -> None:
-    """A SigMF recording also keeps the frame format, so that it can be received without options."""
+    """`frames` are at `device_rate`. A SigMF recording also keeps the frame format and the modem's
+    rate, so that it can be received without options."""
+    if Path(path).suffix.lower() in PACKED_SUFFIXES:
+        raise ValueError(f"{path}: samples aren't written packed. End the name in .sigmf-meta")
+    if _is_wav(path):
+        if name not in (None, "ci16"):
+            raise ValueError(
+                f"a WAV file is written as ci16, and not with {option('format', name)}"
+            )
+        return _write_wav(frames, path, format.channels, device_rate)
     encoding = _encoding(path, name)
     if not is_sigmf(path):
         return _write_raw(frames, path, encoding)
@@ -104,72 +118,113 @@ def write(
     _write_raw(frames, str(data), encoding)
     book = format.book
     settings = {key: getattr(format, key) for key in FORMAT_KEYS}
-    stored = formats.Stored(codewords=book.codewords, name=book.name, origin=book.origin)
-    settings["codebook"] = json.loads(native.write(stored))
+    kept = formats.Stored(codewords=book.codewords, name=book.name, origin=book.origin)
+    settings["codebook"] = json.loads(native.write(kept))
     facts = {
         "core:datatype": encoding.sigmf,
-        "core:sample_rate": samp_rate,
+        "core:sample_rate": device_rate,
         "core:num_channels": format.channels,
         "core:recorder": "gr-scma",
         "core:extensions": [{"name": "scma", "version": f"{VERSION}.0.0", "optional": True}],
         "scma:format": settings,
     }
+    if samp_rate != device_rate:
+        facts[MODEM_RATE_KEY] = samp_rate
     recording = SigMFFile(data_file=data, global_info=facts)
     recording.add_capture(0, {} if freq is None else {"core:frequency": freq})
     with replacing(data.with_suffix(".sigmf-meta")) as file:
         file.write(recording.dumps().encode())
 
 
-def _open_sigmf(path: str) -> Any:
-    import sigmf
-
+def _open_wav(path: str) -> tuple[int, Array]:
+    """The rate, and (count, 2 channels) values: I and Q are a pair of sound channels."""
     file = Path(path).expanduser()
-    if not (file.exists() or file.with_suffix(".sigmf-meta").exists()):
-        raise ValueError(f"{path}: there is no such recording")
     try:
-        recording = sigmf.fromfile(str(file), skip_checksum=True)
-        if not recording.is_complex_data or (
-            recording.data_file is None and recording.data_buffer is None
-        ):
-            raise ValueError("its samples are missing, or aren't complex")
-    except Exception as error:  # sigmf lets the errors of json, tarfile and NumPy through.
-        raise ValueError(f"{path}: cannot read it as SigMF: {error}") from None
-    return recording
+        with warnings.catch_warnings():
+            # Receivers add chunks of their own, and a recording may be cut short.
+            warnings.simplefilter("ignore", wavfile.WavFileWarning)
+            try:
+                rate, values = wavfile.read(file, mmap=True)
+            except ValueError:  # Neither 24 bits nor a file that was cut short can be mapped.
+                rate, values = wavfile.read(file)
+    except (ValueError, struct.error, UnboundLocalError, ZeroDivisionError) as error:
+        raise ValueError(f"{path}: cannot read it as WAV: {error}") from None
+    if values.ndim == 1 or values.shape[1] % 2:
+        raise ValueError(f"{path} holds sound, and not I and Q: record the baseband, in stereo")
+    return rate, values
 
 
-def stored_settings(path: str) -> tuple[dict[str, Any], float | None]:
-    """The arguments for `FrameFormat` and the sample rate, as far as a recording keeps them."""
-    facts = _open_sigmf(path).get_global_info() if is_sigmf(path) else {}
-    settings, rate = facts.get("scma:format"), facts.get("core:sample_rate")
-    if settings is None:
-        return {}, rate
+def _stored_rate(path: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    if not checks.finite(f"{path}: its sample rate", value) > 0:
+        raise ValueError(f"{path}: its sample rate must be positive, not {value}")
+    return float(value)
+
+
+def stored(path: str) -> Stored:
+    if _is_wav(path):
+        return Stored({}, _stored_rate(path, _open_wav(path)[0]))
+    if not is_sigmf(path):
+        return Stored({})
+    with sigmf_reader.opened(path) as recording:
+        facts = recording.facts
+    rates = (_stored_rate(path, facts.get(key)) for key in ("core:sample_rate", MODEM_RATE_KEY))
+    return Stored(_stored_settings(path, facts), *rates)
+
+
+def _stored_settings(path: str, facts: dict[str, Any]) -> dict[str, Any]:
+    if (settings := facts.get("scma:format")) is None:
+        return {}
     for extension in filter(lambda each: isinstance(each, dict), facts.get("core:extensions", ())):
         version = str(extension.get("version"))
         if extension.get("name") == "scma" and not version.startswith(f"{VERSION}."):
             raise ValueError(f"{path} has frame format {version}, which needs a newer gr-scma")
     if not isinstance(settings, dict) or settings.keys() - FORMAT_KEYS:
         raise ValueError(f"{path}: its scma:format is damaged, or needs a newer gr-scma")
-    stored = native.read(json.dumps(settings.get("codebook")), "recorded")
-    book = Codebook(stored.codewords, name=stored.name, origin=stored.origin)
-    return settings | {"codebook": book}, rate
+    kept = native.read(json.dumps(settings.get("codebook")), "recorded")
+    book = Codebook(kept.codewords, name=kept.name, origin=kept.origin)
+    return settings | {"codebook": book}
+
+
+def _check_channels(path: str, found: int, channels: int) -> None:
+    if found != channels:
+        raise ValueError(f"{path} has {found} channels, and this mode needs {channels}")
+
+
+def _read_sigmf(path: str, channels: int) -> Iterator[Array]:
+    with sigmf_reader.opened(path) as recording:
+        _check_channels("it", recording.channels, channels)
+        yield from recording.pieces(CHUNK)
+
+
+def _read_wav(path: str, channels: int) -> Iterator[Array]:
+    values = _open_wav(path)[1]
+    _check_channels(path, values.shape[1] // 2, channels)
+    encoding = encodings.of_dtype(values.dtype)
+    for start in range(0, len(values), CHUNK):
+        yield encoding.decode(values[start : start + CHUNK].tobytes(), channels)
+
+
+def _read_raw(path: str, name: str | None, channels: int) -> Iterator[Array]:
+    suffix, encoding = Path(path).suffix.lower(), _encoding(path, name)
+    if suffix in PACKED_SUFFIXES:
+        raise ValueError(f"{path} is packed: unpack it first")
+    is_guess = name is None and encoding == ENCODINGS["cf32"]
+    with _stream(path, "rb") as file:
+        while content := file.read(CHUNK * channels * encoding.sample_bytes):
+            if is_guess and (likelier := encodings.likelier_than_cf32(content)):
+                raise ValueError(
+                    f"{'the input' if path == '-' else path} was read as cf32, but its bytes can't "
+                    f"be that: try {option('format', likelier)}"
+                )
+            # Silence is the same in most encodings, so the first piece with more in it decides.
+            is_guess = is_guess and not np.frombuffer(content, np.uint8).any()
+            yield encoding.decode(content, channels)
 
 
 def read(path: str, name: str | None, channels: int) -> Iterator[Array]:
-    shape = (-1,) if channels == 1 else (-1, channels)
+    """In pieces, (count, channels). `name` is the encoding of a file that doesn't state one."""
     if is_sigmf(path):
-        recording = _open_sigmf(path)
-        if (found := recording.get_global_field("core:num_channels", 1)) != channels:
-            raise ValueError(f"{path} has {found} channels, and this mode needs {channels}")
-        for start in range(0, recording.sample_count, CHUNK):
-            yield recording.read_samples(start, min(CHUNK, recording.sample_count - start)).reshape(
-                shape
-            )
-        return
-    encoding = _encoding(path, name)
-    size = 2 * channels * np.dtype(encoding.kind).itemsize
-    with _stream(path, "rb") as file:
-        while content := file.read(CHUNK * size):
-            parts = np.frombuffer(content, encoding.kind, len(content) // size * 2 * channels)
-            if "f" not in encoding.kind:
-                parts = (parts.astype(np.float32) - encoding.zero) / encoding.full_scale
-            yield parts.view(np.complex64).reshape(shape)
+        return _read_sigmf(path, channels)
+    return _read_wav(path, channels) if _is_wav(path) else _read_raw(path, name, channels)

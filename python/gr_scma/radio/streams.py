@@ -49,6 +49,11 @@ class Slots:
         self._next = slot + 1
         return slot // self._count, slot % self._count * self._period / self._rate
 
+    def seconds_left(self) -> float:
+        """Until the last slot that was taken ends. An N210 holds many bursts that wait."""
+        second, slot = divmod(self._next, self._count)
+        return max(second + slot * self._period / self._rate - self._clock(), 0)
+
 
 class FrameSource(gr.sync_block):
     """`next_frame()` gives samples, None for nothing yet, or raises StopIteration at the end.

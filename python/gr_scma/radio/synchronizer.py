@@ -8,8 +8,11 @@ r[n + N] conj(r[n]), and R the energy. Then:
 2. The angle of P is the carrier offset, apart from whole subcarriers.
 3. Correlation with the known preambles, at each whole offset, gives a power delay profile. The
    right offset gathers it within a prefix's length, and where it gathers is the fine timing.
+
+Swapping I and Q mirrors the spectrum. The preamble still repeats, so step 3 is tried both ways.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,14 +27,20 @@ HOPS = 16
 """Steps of the search in one period."""
 SHORT_STEP, LONG_STEP = 2, 32
 """Periods searched at a time: few after a frame, when another is likely, and then many."""
-LARGEST_OFFSET = 0.04
-"""Of the sample rate."""
+LARGEST_OFFSET = 0.125
+"""Of the sample rate. It brings the outermost subcarrier to the band's edge."""
+LIKELY_OFFSET = 0.04
+"""Of the sample rate. Offsets up to this are tried first, and the rest only if none is certain."""
+CERTAIN_DEVIATIONS = 8
+"""A delay profile so far above a flat one, in the noise's standard deviations, is ours."""
 METRIC_THRESHOLD = 18
 """In noise, L times the timing metric is exponential with mean 1: it passes once in e^18 tries."""
 MATCH_DEVIATIONS = 6
 """How far above a flat delay profile ours must stand, in the noise's standard deviations."""
 MATCH_SHARE = 0.4
 """Or else this share of what one port alone gives, since a small format may not reach that."""
+MAGNITUDE_LIMIT = 3
+"""Times the median. A few strong subcarriers would otherwise match some offset by chance."""
 PATH_THRESHOLD = 4
 """Times the delay profile's median, which is noise. Noise passes it at one delay in 16."""
 SAME_PERIOD = 0.62
@@ -47,7 +56,20 @@ class Lock(NamedTuple):
     start: int
     """Where the frame begins, placed so that the paths lie in the middle of the prefix."""
     offset: float
-    """Of the carrier, in cycles a sample."""
+    """Of the carrier, in cycles a sample, once any mirroring is undone."""
+    mirrored: bool = False
+    """Whether I and Q are swapped."""
+    filtered: bool = False
+    """Whether interferers are to be taken out of the frame."""
+
+
+class _Match(NamedTuple):
+    excess: float
+    """By how much the power within a prefix's length passes a flat delay profile's."""
+    profile: Array
+    """(ports, delays)"""
+    offset: float
+    mirrored: bool
 
 
 def delay_centre(profile: Array, prefix: int) -> int:
@@ -65,9 +87,21 @@ class Synchronizer:
         self._grid, self._period = grid, grid.fft_size
         self._hop = self._period // HOPS
         self._window_hops = (PREAMBLE_PERIODS - 1) * HOPS
-        widest = int(np.ceil(LARGEST_OFFSET * self._period))
-        self._whole_offsets = np.arange(-widest, widest + 1)
-        self._shifted_bins = (np.arange(self._period) + self._whole_offsets[:, None]) % self._period
+        widest, likely = (
+            math.ceil(share * self._period) for share in (LARGEST_OFFSET, LIKELY_OFFSET)
+        )
+        self._likely_offsets = np.arange(-likely, likely + 1)
+        # In batches, since a large format's profiles would not all fit in memory.
+        self._all_offsets = np.array_split(
+            np.arange(-widest, widest + 1), math.ceil(widest / likely)
+        )
+        independent_terms = grid.prefix * len(grid.subcarriers) / self._period
+        deviation = 1 / math.sqrt(independent_terms * grid.ports * grid.channels)
+        self._certain_excess = CERTAIN_DEVIATIONS * deviation
+        self._least_excess = min(
+            MATCH_DEVIATIONS * deviation,
+            MATCH_SHARE * (self._period / grid.prefix - 1) / grid.ports,
+        )
         self._references = np.zeros((grid.ports, self._period), np.complex64)
         self._references[:, grid.subcarriers] = grid.preambles.conj()
         self.history = self._window_hops * self._hop + self._period
@@ -131,46 +165,51 @@ class Synchronizer:
         """None if what lies there isn't our preamble."""
         prefix, period = self._grid.prefix, self._period
         seen = samples[:, near : near + PREAMBLE_PERIODS * period]
+        if (seen == seen[:, :1]).all():  # Only rounding made this a candidate.
+            return None
         seen = seen - seen.mean(1, keepdims=True)
         fraction = float(np.angle(np.vdot(seen[:, :-period], seen[:, period:]))) / (2 * np.pi)
-        profiles = self._delay_profiles(seen, fraction)
-        best = self._best_match(profiles)
-        if best is None:
+        spectrum = self._spectrum(seen, fraction)
+        best = self._best_match(spectrum, self._likely_offsets, fraction, False)
+        if best.excess < self._certain_excess:
+            mirror = self._spectrum(seen.conj(), -fraction)
+            matches = (
+                self._best_match(own, offsets, own_fraction, own is mirror)
+                for own, own_fraction in ((spectrum, fraction), (mirror, -fraction))
+                for offsets in self._all_offsets
+            )
+            best = max(matches, key=lambda match: match.excess)
+        if best.excess < self._least_excess:
             return None
-        median = np.sort(profiles[best], None)[profiles[best].size // 2]
-        paths = np.maximum(profiles[best] - PATH_THRESHOLD * median, 0).sum(0)
+        median = np.sort(best.profile, None)[best.profile.size // 2]
+        paths = np.maximum(best.profile - PATH_THRESHOLD * median, 0).sum(0)
         # The profiles' delay 0 is half a period after `near`, give or take a period.
         first_period = self._first_period(samples, near + delay_centre(paths, prefix) - period // 2)
-        return Lock(
-            start=first_period - prefix - prefix // 2,
-            offset=(self._whole_offsets[best] + fraction) / period,
-        )
+        return Lock(first_period - prefix - prefix // 2, best.offset, best.mirrored)
 
-    def _delay_profiles(self, preamble: Array, fraction: float) -> Array:
-        """(whole offsets, ports, delays), each offset's at a mean of 1. `fraction` is the rest of
-        the carrier offset, in subcarriers."""
+    def _spectrum(self, preamble: Array, fraction: float) -> Array:
+        """Of one period, without `fraction`: the carrier offset's part of a subcarrier."""
         period = self._period
         # The middle periods lie within the preamble even if its timing is half a period off.
         times = np.arange(period // 2, period // 2 + (PREAMBLE_PERIODS - 1) * period)
         turned = preamble[:, times] * phasors(-2 * np.pi * fraction / period * times)
         spectrum = fft.fft(turned.reshape(len(preamble), -1, period).sum(1))
-        spectrum /= abs(spectrum).max() + TINY
-        shifted = spectrum.take(self._shifted_bins, 1)
+        magnitudes = abs(spectrum)
+        limit = MAGNITUDE_LIMIT * np.sort(magnitudes, None)[magnitudes.size // 2]
+        return spectrum / np.maximum(magnitudes, limit + TINY, dtype=np.float32)
+
+    def _best_match(
+        self, spectrum: Array, whole_offsets: Array, fraction: float, mirrored: bool
+    ) -> _Match:
+        """The offset whose delay profile has the most power within a prefix's length."""
+        period, prefix = self._period, self._grid.prefix
+        shifted = spectrum.take(np.arange(period) + whole_offsets[:, None], 1, mode="wrap")
         responses = fft.ifft(shifted[:, :, None] * self._references, overwrite_x=True)
         profiles = (responses.real**2 + responses.imag**2).sum(0)
-        profiles /= profiles.mean((1, 2), keepdims=True) + TINY
-        return profiles
-
-    def _best_match(self, profiles: Array) -> int | None:
-        """Which profile has the most power within a prefix's length, unless noise could have."""
-        grid, period, prefix = self._grid, self._period, self._grid.prefix
-        total = profiles.mean(1)
+        total = profiles.sum(1)
+        total /= total.mean(1, keepdims=True) + TINY
         sums = np.concatenate([total, total[:, :prefix]], 1).cumsum(1)
         excess = (sums[:, prefix:] - sums[:, :period]).max(1) / prefix - 1
-        independent_terms = prefix * len(grid.subcarriers) / period * grid.ports * grid.channels
-        threshold = min(
-            MATCH_DEVIATIONS / np.sqrt(independent_terms),
-            MATCH_SHARE * (period / prefix - 1) / grid.ports,
-        )
         best = int(excess.argmax())
-        return None if excess[best] < threshold else best
+        offset = (whole_offsets[best] + fraction) / period
+        return _Match(excess[best], profiles[best], offset, mirrored)

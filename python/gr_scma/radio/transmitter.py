@@ -22,6 +22,10 @@ CLIP_MARGIN = np.float32(1.001)
 """Keeps a clipped sample below 1 in spite of rounding."""
 
 
+def clipped(samples: Array) -> Array:
+    return samples / np.maximum(abs(samples) * CLIP_MARGIN, 1)
+
+
 class Transmitter:
     """Queues messages, and makes frames of them.
 
@@ -114,5 +118,5 @@ class Transmitter:
         samples = np.concatenate(
             [preamble[-grid.prefix :], *[preamble] * PREAMBLE_PERIODS, body, guard]
         )
-        samples /= np.maximum(abs(samples) * CLIP_MARGIN, 1)
+        samples = clipped(samples)
         return samples if grid.channels > 1 else samples[:, 0]

@@ -1,0 +1,107 @@
+"""Changes a stream's sample rate by any ratio, with a polyphase windowed sinc.
+
+SciPy's resamplers need a ratio of small integers and keep no state, and GNU Radio's need a
+flowgraph.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numba
+import numpy as np
+from scipy import special
+
+from .._util.checks import Array
+from .._util.spelling import option
+from .transmitter import clipped
+from .units import with_unit
+
+REACH = 16
+"""Samples of the lower rate, to each side. With `KAISER_BETA`, the filter is flat to 0.43 of that
+rate, and 70 dB down from 0.57."""
+KAISER_BETA = 7
+PHASES = 2048
+"""For each sample of the lower rate. Rounding a time to one leaves errors 70 dB down."""
+LEAST_RATIO, GREATEST_RATIO = 0.9, 1000
+"""Of the device's rate to the modem's. Below the least, the filter would cut subcarriers."""
+
+
+def check_rates(samp_rate: float, device_rate: float) -> None:
+    if not LEAST_RATIO <= device_rate / samp_rate <= GREATEST_RATIO:
+        raise ValueError(
+            f"samples at {with_unit(device_rate, 'S/s')} can't carry a modem at "
+            f"{with_unit(samp_rate, 'S/s')}: {option('device_rate')}, or a recording's rate, "
+            f"must be {LEAST_RATIO} to {GREATEST_RATIO} times {option('samp_rate')}"
+        )
+
+
+# The sums vectorise only if they may be reordered.
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})  # type: ignore[misc]
+def _interpolate(real: Array, imag: Array, taps: Array, times: Array, out: Array) -> None:
+    phases, length = len(taps) - 1, taps.shape[1]
+    for n, time in enumerate(times):
+        whole = int(time)
+        row = taps[int((time - whole) * phases + 0.5)]
+        i, q = real[whole : whole + length], imag[whole : whole + length]
+        sum_i = sum_q = np.float32(0)
+        for tap in range(length):
+            sum_i += row[tap] * i[tap]
+            sum_q += row[tap] * q[tap]
+        out[n] = complex(sum_i, sum_q)
+
+
+class Resampler:
+    """Output n is the input at time n * `step`, so there is no delay to allow for. Samples are
+    (count, channels), in pieces of any size.
+
+    Args:
+        step: the input's rate over the output's.
+    """
+
+    def __init__(self, step: float, channels: int) -> None:
+        self._step, self._channels = step, channels
+        cutoff = min(1 / step, 1)
+        self._half = math.ceil(REACH / cutoff)
+        phases = math.ceil(PHASES * cutoff)
+        fractions = np.arange(phases + 1)[:, None] / phases
+        lags = fractions + self._half - 1 - np.arange(2 * self._half)
+        window = special.i0(KAISER_BETA * np.sqrt(1 - (lags / self._half) ** 2))
+        taps = cutoff * np.sinc(cutoff * lags) * window / special.i0(KAISER_BETA)
+        self._taps = taps.astype(np.float32)
+        self._begin()
+        # A live stream would otherwise wait for numba.
+        self.finish()
+
+    def _begin(self) -> None:
+        # Held sample k is input k + dropped - (half - 1): the first that a time k + dropped needs.
+        self._held = np.zeros((self._half - 1, self._channels), np.complex64)
+        self._dropped = self._made = 0
+
+    def push(self, samples: Array) -> Array:
+        held = np.concatenate([self._held, samples], dtype=np.complex64)
+        usable = len(held) - 2 * self._half + 1
+        numbers = np.arange(self._made, math.ceil((self._dropped + usable) / self._step) + 1)
+        times = numbers * self._step - self._dropped
+        times = times[: np.searchsorted(times, usable)]
+        out = np.empty((self._channels, len(times)), np.complex64)
+        for row, own in zip(out, held.T, strict=True):
+            _interpolate(own.real.copy(), own.imag.copy(), self._taps, times, row)
+        spent = max(usable, 0)
+        self._held = held[spent:]
+        self._dropped, self._made = self._dropped + spent, self._made + len(times)
+        return out.T
+
+    def finish(self) -> Array:
+        """The outputs up to the input's end. Later samples begin a new stream."""
+        rest = self.push(np.zeros((self._half, self._channels), np.complex64))
+        self._begin()
+        return rest
+
+
+def resampled(frames: Iterable[Array], step: float, channels: int) -> Iterator[Array]:
+    """A transmitter's frames, kept within full scale: peaks between the samples may pass it, and
+    a driver would wrap them around."""
+    resampler = Resampler(step, channels)
+    for frame in frames:
+        yield clipped(resampler.push(frame.reshape(len(frame), channels)))
+    yield clipped(resampler.finish())
