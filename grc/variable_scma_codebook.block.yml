@@ -15,9 +15,9 @@ parameters:
   label: Name
   dtype: string
   default: opt-balanced
-  options: [huawei, li-4x6, li-5x10, lei-2d, lei-3d, dong-awgn, dong-fixed, opt-balanced, opt-awgn,
-    opt-downlink, opt-uplink, opt-med-4x6, opt-med-4x6-equal, opt-med-5x10, opt-med-4x6-m8,
-    opt-med-4x6-m16, dcsc, s-dcsc, block-code]
+  options: [huawei, li-4x6, li-5x10, lei-2d, lei-3d, dong-awgn, dong-fixed, opt-balanced, opt-coded,
+    opt-coded-uplink, opt-coded-one-pass, opt-awgn, opt-downlink, opt-uplink, opt-med-4x6,
+    opt-med-4x6-equal, opt-med-5x10, opt-med-4x6-m8, opt-med-4x6-m16, dcsc, s-dcsc, block-code]
   hide: ${ 'none' if source == 'builtin' else 'all' }
 - id: path
   label: File

@@ -12,8 +12,8 @@ parameters:
   label: Graph
   dtype: enum
   default: nr
-  options: [nr, file]
-  option_labels: [5G NR, File]
+  options: [nr, matched, file]
+  option_labels: [5G NR, Matched to the codebook, File]
 - id: path
   label: .alist file
   dtype: file_open
@@ -84,7 +84,7 @@ templates:
 documentation: |-
   An LDPC code, one word for each user in a frame.
 
-  Graph: 5G's code, or any parity-check matrix from an .alist file, which sets the frame bits and the rate.
+  Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or any parity-check matrix from an .alist file, which sets the frame bits and the rate.
   Frame bits: any number up to 8448.
   Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
   Iterations: of the decoder in all, at most. None is the graph's own number.

@@ -21,6 +21,21 @@ void interleave(std::vector<uint32_t>& values, uint64_t user)
         std::swap(values[i - 1], values[random() % i]);
 }
 
+/// Gives each bit of the codewords its own run of the values, and shuffles within the
+/// runs.
+void interleave_in_order(std::vector<uint32_t>& values, size_t bits, uint64_t user)
+{
+    const std::vector<uint32_t> all = values;
+    const size_t blocks = all.size() / bits;
+    for (size_t bit = 0; bit < bits; bit++) {
+        std::vector<uint32_t> run(all.begin() + bit * blocks,
+                                  all.begin() + (bit + 1) * blocks);
+        interleave(run, user * bits + bit);
+        for (size_t block = 0; block < blocks; block++)
+            values[block * bits + bit] = run[block];
+    }
+}
+
 size_t blocks_at(double rate, size_t information_bits, int bits_per_codeword)
 {
     require(rate >= 0.01 && rate < 1,
@@ -35,7 +50,8 @@ framed_code::framed_code(int users,
                          int bits_per_codeword,
                          std::shared_ptr<const word_code> word,
                          double rate,
-                         bool across_users)
+                         bool across_users,
+                         bool ordered_bits)
     : frame_code(users,
                  bits_per_codeword,
                  word->information_bits(),
@@ -51,7 +67,10 @@ framed_code::framed_code(int users,
     const std::vector<uint32_t> matched = d_word->rate_matching(sent);
     for (size_t index = 0; index < words; index++) {
         std::vector<uint32_t> own = matched;
-        interleave(own, index);
+        if (ordered_bits)
+            interleave_in_order(own, bits, index);
+        else
+            interleave(own, index);
         for (size_t i = 0; i < sent; i++) {
             const size_t block = i / bits;
             const size_t user = across_users ? (index + block) % words : index;

@@ -57,7 +57,12 @@ ldpc_code::ldpc_code(int users,
                      int bits_per_codeword,
                      std::shared_ptr<const ldpc_word> word,
                      ldpc_options options)
-    : framed_code(users, bits_per_codeword, word, options.rate, options.across_users),
+    : framed_code(users,
+                  bits_per_codeword,
+                  word,
+                  options.rate,
+                  options.across_users,
+                  options.ordered_bits),
       d_options(options),
       d_layers(std::make_shared<ldpc_layers>(*this, *word)),
       d_is_decodable(word->is_decodable(coded_length() / users))

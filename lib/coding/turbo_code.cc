@@ -60,7 +60,8 @@ turbo_code::turbo_code(int users, int bits_per_codeword, turbo_options options)
                   bits_per_codeword,
                   std::make_shared<lte_turbo>(options.frame_bits),
                   options.rate,
-                  options.across_users),
+                  options.across_users,
+                  options.ordered_bits),
       d_options(options)
 {
     require(options.iterations >= 1 && options.iterations <= 100,

@@ -51,7 +51,7 @@ void bind_ldpc(py::module_& module)
         .def_property_readonly("buffer_bits", &ldpc_word::buffer_bits)
         .def("sent_words", &sent_words);
     py::class_<ldpc_options>(module, "LdpcOptions")
-        .def(py::init<double, bool, int, bool, bool>());
+        .def(py::init<double, bool, int, bool, bool, bool>());
     py::class_<ldpc_code, frame_code, std::shared_ptr<ldpc_code>>(module, "LdpcCode")
         .def(py::init<int, int, std::shared_ptr<ldpc_word>, ldpc_options>())
         .def_property_readonly("decoded_edges", &ldpc_code::decoded_edges);

@@ -11,7 +11,7 @@ void bind_turbo(py::module_& module)
         .def(py::init<int>())
         .def("interleaver", &lte_turbo::interleaver);
     py::class_<turbo_options>(module, "TurboOptions")
-        .def(py::init<int, double, bool, int, bool, bool>());
+        .def(py::init<int, double, bool, int, bool, bool, bool>());
     py::class_<turbo_code, frame_code, std::shared_ptr<turbo_code>>(module, "TurboCode")
         .def(py::init<int, int, turbo_options>());
 }

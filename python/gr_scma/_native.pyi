@@ -135,6 +135,7 @@ class TurboOptions:
         iterations: int,
         log_map: bool,
         early_stopping: bool,
+        ordered_bits: bool,
         /,
     ) -> None: ...
 
@@ -163,6 +164,7 @@ class LdpcOptions:
         iterations: int,
         min_sum: bool,
         early_stopping: bool,
+        ordered_bits: bool,
         /,
     ) -> None: ...
 

@@ -17,6 +17,8 @@ struct ldpc_options {
     bool min_sum = false;
     /// Stop a word once it passes every parity check.
     bool early_stopping = true;
+    /// See framed_code.
+    bool ordered_bits = false;
 };
 
 struct ldpc_layers;

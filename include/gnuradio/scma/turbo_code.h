@@ -42,6 +42,8 @@ struct turbo_options {
     bool log_map = false;
     /// Stop a word once both component decoders agree on every bit, with confidence.
     bool early_stopping = true;
+    /// See framed_code.
+    bool ordered_bits = false;
 };
 
 /// Frames of one LTE turbo word for each user.

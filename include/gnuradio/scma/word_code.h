@@ -39,11 +39,15 @@ protected:
     /// \param rate is rounded so that a frame fills whole blocks
     /// \param across_users whether each word is dealt out to all users, rather than sent
     /// by its own
+    /// \param ordered_bits whether the first bits of a word, which hold the information,
+    /// go to the first bit of each codeword, and so on (TS 38.212, 5.4.2.2). On Gray QAM
+    /// those are the safest
     framed_code(int users,
                 int bits_per_codeword,
                 std::shared_ptr<const word_code> word,
                 double rate,
-                bool across_users);
+                bool across_users,
+                bool ordered_bits = false);
 
     /// The fewest frames whose words fill vectors of `lanes` words, memory allowing.
     size_t frames_filling(size_t lanes) const;

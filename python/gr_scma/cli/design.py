@@ -10,6 +10,7 @@ from typing import Any
 
 from .. import design
 from ..codebook import Codebook
+from ..design.coded.fitting import matched_code
 from ..design.methods.table import METHODS
 from ..design.metrics.summary import measure_in_haste
 from ..formats import writing
@@ -17,14 +18,15 @@ from ..formats.matrices import read_matrix
 from . import codebook_options
 from .info import warnings
 from .terminal import print_json, printable, progress_bar
-from .values import gain_list, whole_number
+from .values import fraction, gain_list, whole_number
 
 COMMON = {
     "graph": "such as 4x6, peg-6x9, 6x8x3, '1 1 0; 0 1 1', or a file with that matrix",
     "size": "M, the codewords of each user",
     "seed": "the same one gives the same codebook",
 }
-CODEBOOKS = {"mother", "start"}
+CODEBOOKS = {"mother", "start", "codebook"}
+COMMANDS: dict[str, Callable[..., Codebook]] = {**METHODS, "code": matched_code}
 
 
 def matrix_text(argument: str) -> str:
@@ -41,6 +43,7 @@ READERS: dict[str, Callable[[str], Any]] = {
     "graph": matrix_text,
     "signature": matrix_text,
     "gains": gain_list,
+    "rate": fraction,
 }
 
 
@@ -49,6 +52,9 @@ def add_options(parser: ArgumentParser, method: Callable[..., Codebook]) -> None
     described = COMMON | {name: " ".join(words.split()).rstrip(".") for name, words in entries}
     for name, parameter in inspect.signature(method).parameters.items():
         if name == "progress":
+            continue
+        if parameter.default is parameter.empty:
+            parser.add_argument(name, help=described[name])
             continue
         kinds = getattr(parameter.annotation, "__args__", [parameter.annotation])
         reader = READERS.get(name) or {int: whole_number, float: float}.get(kinds[0], str)
@@ -69,7 +75,7 @@ def add_options(parser: ArgumentParser, method: Callable[..., Codebook]) -> None
 
 def configure(parser: ArgumentParser) -> None:
     choices = parser.add_subparsers(title="methods", dest="method", metavar="METHOD", required=True)
-    for name, method in METHODS.items():
+    for name, method in COMMANDS.items():
         summary = (inspect.getdoc(method) or "").splitlines()[0]
         command = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.add_argument(
@@ -92,7 +98,7 @@ def unused_path(stem: str) -> Path:
 def run(arguments: Namespace) -> int:
     path = arguments.out or unused_path(arguments.method)
     writing.check_destination(path, stokes=arguments.method == "stokes")
-    method = METHODS[arguments.method]
+    method = COMMANDS[arguments.method]
     with progress_bar(arguments.method) as progress:
         given = vars(arguments) | {"progress": progress}
         for name in given.keys() & CODEBOOKS:

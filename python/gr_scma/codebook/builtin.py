@@ -48,7 +48,10 @@ PRINTED = {
 
 # Files in data/, each as `scma design` wrote it.
 DESIGNED = {
-    "opt-balanced": "recommended: good in AWGN and in fading",
+    "opt-balanced": "recommended without a code: good in AWGN and in fading",
+    "opt-coded": "recommended with a code and feedback, in AWGN and on the downlink",
+    "opt-coded-uplink": "recommended with a code and feedback, on the uplink",
+    "opt-coded-one-pass": "recommended with a code and no feedback",
     "opt-awgn": "least Eb/N0 in AWGN; bad in fading",
     "opt-downlink": "least Eb/N0 in downlink Rayleigh fading",
     "opt-uplink": "least Eb/N0 in uplink Rayleigh fading",

@@ -15,6 +15,7 @@ from .metrics.information import mutual_information, water_filling_bound
 from .metrics.summary import Metrics, measure
 
 if TYPE_CHECKING:
+    from .coded.fitting import matched_code
     from .methods.baseline import baseline
     from .methods.block_code import block_code
     from .methods.dcsc import dcsc
@@ -38,6 +39,7 @@ __all__ = [
     "factor_graph",
     "gaussian_power",
     "make",
+    "matched_code",
     "max_mutual_information",
     "measure",
     "med",
@@ -54,6 +56,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """The methods load on first use, since measuring doesn't need SciPy's optimisers."""
+    if name == "matched_code":
+        return getattr(import_module(".coded.fitting", __name__), name)
     if name in __all__:
         return getattr(import_module(".methods.table", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,19 +8,21 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._parallel.workers import Pool, local_pool
 from ..._util import checks
 from ..._util.checks import Array
+from ..._util.spelling import option
 from ...codebook import Codebook, CodebookLike, load_codebook
 from .. import linear
+from ..coded.alternation import CodeChoice, optimize_coded
+from ..coded.model import Condition, conditions
 from ..graphs import GraphLike, factor_graph
 from ..metrics.distances import least_distance, least_product
 from ..optimizer import finishing
-from ..optimizer.clock import awaited, fractions
+from ..optimizer.clock import Limits, awaited, fractions
 from ..optimizer.descent import Goal, Result, descend, relabelled
 from ..optimizer.family import Family
 from ..record import Best, Progress, recorded
@@ -32,6 +34,7 @@ OBJECTIVES: dict[str, dict[str, float]] = {
     "rayleigh-uplink": {"rayleigh-uplink": 1},
     "balanced": {"awgn": 0.5, "rayleigh-downlink": 0.5},
 }
+UNSET_LINK = ((Condition("awgn", 1),), CodeChoice("ldpc", 0.5, 960, None, None))
 ELITE = 8
 # The shares of `seconds` by which each stage is to end. The rest is for the labels.
 MED_SEARCH_ENDS = 0.85
@@ -39,19 +42,6 @@ DESCENTS_END = 0.92
 # For an error rate: the search, the race among its best, and the steps on the decoder's errors.
 SEARCH_ENDS, RACE_ENDS, STEPS_END = 0.45, 0.7, 0.98
 STEPS_SHARE = 0.4
-
-
-class _Limits(NamedTuple):
-    started: float
-    seconds: float
-    restarts: int | None
-    steps: int | None
-
-    def deadline(self, share: float) -> float:
-        """When this share of the time is gone. Never, if a count is to be met whatever the time."""
-        if self.restarts is None and self.steps is None:
-            return self.started + share * self.seconds
-        return math.inf
 
 
 def _start(family: Family, elite: list[Result], rng: np.random.Generator) -> Array:
@@ -161,14 +151,14 @@ def _measured(family: Family, goal: Goal, entrant: Result, seed: int) -> Result:
 
 
 def _follow_schedule(
-    run: _Run, pool: Pool, first: Array | None, limits: _Limits, draft: Path
+    run: _Run, pool: Pool, first: Array | None, limits: Limits, draft: Path
 ) -> None:
     """Raises TimeoutError when the time is up."""
     deadline, channels = limits.deadline(1), run.goal.channels
     start = first if first is not None and run.allows(first) else None
     if start is not None and not channels:
         run.best.offer(awaited(pool.executor.submit(least_distance, start), deadline), start)
-    search_ends = limits.started + limits.seconds * (SEARCH_ENDS if channels else MED_SEARCH_ENDS)
+    search_ends = limits.moment(SEARCH_ENDS if channels else MED_SEARCH_ENDS)
     run.search(pool, first, fractions(limits.restarts, search_ends), draft, deadline)
     if start is None and not run.elite:
         raise ValueError(
@@ -193,6 +183,13 @@ def optimize(
     start: CodebookLike | None = None,
     seconds: float = 100.0,
     ber: float = 1e-4,
+    channel: str = "awgn",
+    antennas: str | int = 1,
+    code: str = "ldpc",
+    ldpc_graph: str | None = None,
+    rate: float = 0.5,
+    frame_bits: int = 960,
+    outer_iterations: int | None = None,
     restarts: int | None = None,
     steps: int | None = None,
     workers: int | None = None,
@@ -203,22 +200,30 @@ def optimize(
 
     It descends from many starts among codewords G·b, then frees the best one's points and labels.
     An error-rate objective ends with gradient steps on the errors of MPA at 10 iterations.
+    The coded objective is the Eb/N0 for FER 0.1 on a coded link, as EXIT analysis predicts it.
 
     Args:
-        objective: med, awgn, rayleigh-downlink, rayleigh-uplink, or balanced between awgn and
-            the downlink. The best MED has no diversity, and does badly in fading.
+        objective: med, awgn, rayleigh-downlink, rayleigh-uplink, balanced between awgn and
+            the downlink, or coded. The best MED has no diversity, and does badly in fading.
         equal_powers: give all users the same power.
         least_mpd: at mean codeword energy 1, with full diversity.
         start: a codebook to improve on. It sets the graph and M.
         seconds: the time limit. With `restarts` or `steps`, the other takes its share of this.
         ber: the error rate at which Eb/N0 is to be least.
+        channel: of the coded link: a name, or several with commas, to serve them all.
+        antennas: of the coded link; or several numbers with commas.
+        code: of the coded link, ldpc or turbo.
+        ldpc_graph: nr, a file, or by default matched, which is designed in turn with the codebook.
+        rate: of the code.
+        frame_bits: in a code word.
+        outer_iterations: 1 is no feedback. The default is the code's own.
         restarts: this many descents, whatever the time. The origin records how many were made.
-        steps: this many steps on the decoder's errors, whatever the time.
+        steps: this many steps on the decoder's errors or the coded link, whatever the time.
         workers: processes. The default is one a core. With `restarts` it decides the result.
     """
     started = time.monotonic()
     goal = Goal(
-        checks.choose("objective", objective, OBJECTIVES),
+        checks.choose("objective", objective, OBJECTIVES | {"coded": {}}),
         checks.finite("ber", ber),
         checks.finite("least_mpd", least_mpd),
     )
@@ -239,7 +244,18 @@ def optimize(
     restarts, steps = (
         None if n is None else checks.integer("a count", n) for n in (restarts, steps)
     )
-    limits = _Limits(started, seconds, restarts, steps if goal.channels else None)
+    link = (
+        conditions(channel, antennas),
+        CodeChoice(code, rate, frame_bits, outer_iterations, ldpc_graph),
+    )
+    if objective == "coded":
+        if least_mpd:
+            raise ValueError(f"the coded objective takes no {option('least_mpd')}")
+        limits = Limits(started, seconds, restarts, steps)
+        return optimize_coded(family, given, *link, limits, workers, seed, progress)
+    if link != UNSET_LINK:
+        raise ValueError(f"a channel, antennas and a code need {option('objective', 'coded')}")
+    limits = Limits(started, seconds, restarts, steps if goal.channels else None)
     if restarts is None:
         goal = goal._replace(deadline=started + DESCENTS_END * seconds)
 

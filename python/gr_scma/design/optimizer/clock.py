@@ -4,9 +4,25 @@ import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 Value = TypeVar("Value")
+
+
+class Limits(NamedTuple):
+    started: float
+    seconds: float
+    restarts: int | None
+    steps: int | None
+
+    def moment(self, share: float) -> float:
+        return self.started + share * self.seconds
+
+    def deadline(self, share: float) -> float:
+        """When this share of the time is gone. Never, if a count is to be met whatever the time."""
+        if self.restarts is None and self.steps is None:
+            return self.moment(share)
+        return math.inf
 
 
 def awaited(task: Future[Value], deadline: float) -> Value:

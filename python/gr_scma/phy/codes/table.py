@@ -7,7 +7,7 @@ from ..protocols import CodeLike
 from .ldpc.code import LdpcCode
 from .turbo import TurboCode
 
-FRAMING = {"frame_bits": "frame_bits", "rate": "rate", "across_users": "across_users"}
+FRAMING = {name: name for name in ("frame_bits", "rate", "across_users", "ordered_bits")}
 
 
 class CodeKind(NamedTuple):

@@ -20,6 +20,8 @@ class TurboCode(FramedCode):
         rate: from 0.01 to about 0.98. Below 1/3, bits repeat. It is rounded to fill whole blocks.
         across_users: deal each word out to all users, so that the weakest doesn't set the
             error rate. Otherwise each user sends its own.
+        ordered_bits: put the information on the first bit of each codeword, as 5G does for
+            QAM, where that bit is the safest. Otherwise bits are spread at random.
         algorithm: `max-log`, with extrinsic values scaled by 0.75, or exact `log-map`.
         iterations: of the decoder, at most.
         early_stopping: stop a word once both component decoders agree on every bit.
@@ -40,6 +42,7 @@ class TurboCode(FramedCode):
         rate: float = 0.5,
         *,
         across_users: bool = False,
+        ordered_bits: bool = False,
         algorithm: str = "max-log",
         iterations: int = 6,
         early_stopping: bool = True,
@@ -49,6 +52,7 @@ class TurboCode(FramedCode):
             frame_bits=checks.integer("frame_bits", frame_bits, 0, 2**31 - 1),
             rate=checks.finite("the code rate", rate),
             across_users=bool(across_users),
+            ordered_bits=bool(ordered_bits),
             algorithm=algorithm,
             iterations=checks.integer("turbo iterations", iterations, 1, 100),
             early_stopping=bool(early_stopping),
@@ -62,6 +66,7 @@ class TurboCode(FramedCode):
             options["iterations"],
             checks.choose("turbo decoder", options["algorithm"], TURBO_ALGORITHMS),
             options["early_stopping"],
+            options["ordered_bits"],
         )
         return _native.TurboCode(*self._block, chosen)
 

@@ -36,17 +36,20 @@ class LdpcCode(FramedCode):
             A matrix has its own number, and fewer shorten it.
         rate: from 0.01 to about 0.95, and 1/2 unless given. It is rounded to fill whole blocks.
             A matrix has its own; a higher one leaves out its last bits, and a lower one repeats.
-        graph: `nr` for 5G's code (3GPP TS 38.212), a parity-check matrix, or an .alist file.
+        graph: `nr` for 5G's code (3GPP TS 38.212); `matched` for one that is designed for the
+            codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix; or an .alist file.
         base_graph: of `nr`, 1 or 2. By default it is chosen as the standard does.
         redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high
             rate, 1 to 3 may encode but hold too little to decode.
         algorithm: exact `sum-product`, or the faster `min-sum` in 8 bits.
         iterations: of the layered decoder in all, at most. The outer iterations of `receive`
             share them evenly, and each has at least one. With `nr` or a matrix, the defaults
-            are 64, and 16 outer iterations.
+            are 64, and 16 outer iterations. With `matched` they are 160 and 40.
         early_stopping: stop a word once it passes every parity check.
         across_users: deal each word out to all users, so that the weakest doesn't set the
             error rate. Otherwise each user sends its own.
+        ordered_bits: put the information on the first bit of each codeword, as 5G does for
+            QAM, where that bit is the safest. Otherwise bits are spread at random.
 
     >>> import numpy as np
     >>> code = LdpcCode("li-4x6", frame_bits=100, rate=1 / 2)
@@ -70,6 +73,7 @@ class LdpcCode(FramedCode):
         iterations: int | None = None,
         early_stopping: bool = True,
         across_users: bool = False,
+        ordered_bits: bool = False,
     ) -> None:
         book = load_codebook(codebook)
         if frame_bits is not None:
@@ -87,7 +91,7 @@ class LdpcCode(FramedCode):
             _refuse_others(chosen, family.options)
             frame_bits = DEFAULT_FRAME_BITS if frame_bits is None else frame_bits
             rate = DEFAULT_RATE if rate is None else rate
-            lifted, budget = family.make(frame_bits, rate, **chosen), family.budget
+            lifted, budget = family.make(book, frame_bits, rate, **chosen), family.budget
         else:
             _refuse_others(chosen, ())
             lifted, budget = own_graph(graph), USUAL_BUDGET
@@ -109,6 +113,7 @@ class LdpcCode(FramedCode):
             frame_bits=frame_bits,
             rate=rate,
             across_users=bool(across_users),
+            ordered_bits=bool(ordered_bits),
             algorithm=algorithm,
             iterations=iterations,
             early_stopping=bool(early_stopping),
@@ -123,6 +128,7 @@ class LdpcCode(FramedCode):
             options["iterations"],
             checks.choose("LDPC decoder", options["algorithm"], LDPC_ALGORITHMS),
             options["early_stopping"],
+            options["ordered_bits"],
         )
         word = _native_word(self._graph, options["frame_bits"])
         return _native.LdpcCode(*self._block, word, chosen)

@@ -1,0 +1,50 @@
+"""LDPC codes that were designed for a codebook, which keeps them in its origin."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from ....codebook import Codebook, load_codebook
+from .graph import LdpcGraph
+from .protograph import Protograph
+
+KEY = "matched_codes"
+USUAL_CODEBOOK = "opt-coded"
+# So that 0.33 finds 1/3, and a rate that was rounded to whole blocks finds its own.
+RATE_TOLERANCE = 0.011
+
+
+def _protograph(entry: dict[str, Any]) -> Protograph:
+    return Protograph(tuple(entry["rows"]), entry["punctured"])
+
+
+def protographs(book: Codebook) -> list[Protograph]:
+    try:
+        return [_protograph(entry) for entry in book.origin.get(KEY, [])]
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{book.name}'s {KEY} are damaged: {error}") from None
+
+
+def own_protograph(book: Codebook, rate: float) -> Protograph | None:
+    fitting = (p for p in protographs(book) if math.isclose(p.rate, rate, rel_tol=RATE_TOLERANCE))
+    return next(fitting, None)
+
+
+def with_protograph(book: Codebook, protograph: Protograph, **notes: Any) -> Codebook:
+    """A copy that has this code, in place of any of its rate."""
+    others = [e for e in book.origin.get(KEY, []) if _protograph(e).rate != protograph.rate]
+    entry = {"rows": protograph.rows, "punctured": protograph.punctured, **notes}
+    return Codebook(book.codewords, name=book.name, origin=book.origin | {KEY: [*others, entry]})
+
+
+def matched_graph(book: Codebook, frame_bits: int, rate: float) -> LdpcGraph:
+    """From the codebook's own protograph, or else from `opt-coded`'s."""
+    owners = (book, load_codebook(USUAL_CODEBOOK))
+    for owner in owners:
+        if protograph := own_protograph(owner, rate):
+            return protograph.lift(frame_bits)
+    rates = {Fraction(p.rate).limit_denominator() for owner in owners for p in protographs(owner)}
+    raise ValueError(
+        f"matched codes have the rates {', '.join(map(str, sorted(rates)))}, not {rate:.3g}. "
+        "`scma design code`, or design.matched_code, makes one for any rate"
+    )
