@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
     from .radio.blocks import ofdm_receiver, ofdm_transmitter
-    from .simulation import Curve, Curves, load_results, required_ebn0, simulate
+    from .simulation import Curve, Curves, exit_chart, load_results, required_ebn0, simulate
 
 __all__ = [
     "Channel",
@@ -66,6 +66,7 @@ __all__ = [
     "encode",
     "encoder",
     "error_counter",
+    "exit_chart",
     "jones_to_stokes",
     "ldpc_decoder",
     "ldpc_encoder",

@@ -3,9 +3,13 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
 from ..codebook.builtin import NAMES
+from ..simulation import comparison
+from ..simulation.baselines import KINDS, checked_kinds
 from ..simulation.curve import Curve, Point, Target
 from ..simulation.link import Link
 from ..simulation.making import make_links
@@ -32,6 +36,14 @@ def configure(parser: ArgumentParser) -> None:
     add("--snr", type=number_list, metavar="DB", help="instead, the SNR on a resource")
     add("--target-ber", type=float, metavar="BER", help="instead, find the Eb/N0 that gives this")
     add("--target-fer", type=float, metavar="FER", help="or this frame error rate")
+    parser.add_argument(
+        "--baseline",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="add a curve to compare with; may repeat. "
+        + "; ".join(f"{name}: {words}" for name, words in KINDS.items()),
+    )
     link_options.configure(parser)
 
     add = parser.add_argument_group("effort").add_argument
@@ -141,7 +153,9 @@ def _sweep(
 def run(arguments: Namespace) -> None:
     target, (links, sources) = _target(arguments), _links(arguments)
     limits, are_snr = _limits(arguments, target), arguments.snr is not None
-    points = [ebn0_points(link, arguments.snr or arguments.ebn0, are_snr) for link in links]
+    points = partial(ebn0_points, decibels=arguments.snr or arguments.ebn0, are_snr=are_snr)
+    for link in links:
+        points(link)
     arguments.metric = arguments.metric or (target.metric if target else "ber")
     if are_snr and len(arguments.snr) > 1:
         arguments.x = arguments.x or "snr"
@@ -151,20 +165,30 @@ def run(arguments: Namespace) -> None:
         figure.check_destination(arguments.plot)
         curves.check_axes(links, arguments.metric, arguments.x)
 
-    report = (
-        JsonReport(links, arguments, sources) if arguments.json else TextReport(links, arguments)
-    )
-    study = WatchedStudy(links, arguments.out, link_options.given_variations(arguments))
+    baselines = checked_kinds(",".join(arguments.baseline) or None)
+    study = WatchedStudy(links, arguments.out, link_options.given_variations(arguments), baselines)
     with study.running(arguments.workers, arguments.scheduler):
+        with progress_bar("choosing the baselines") if baselines else nullcontext():
+            study.add_baselines(target, limits)
+        report = (
+            JsonReport(study, arguments, sources)
+            if arguments.json
+            else TextReport(study, arguments)
+        )
+        crossings = []
         for index, curve in enumerate(study.curves):
             report.begin(index)
-            if target is None:
-                _sweep(study, curve, points[index], limits, arguments.min_ber, report)
-                continue
-            crossing = study.search(curve, target, limits)
-            for point in curve.points:
-                report.point(point)
-            report.found(target, crossing)
+            if target is None and curve.bound:
+                report.bound(curve, points(curve.link))
+            elif target is None:
+                _sweep(study, curve, points(curve.link), limits, arguments.min_ber, report)
+            else:
+                crossings.append(study.search(curve, target, limits))
+                for point in curve.points:
+                    report.point(point)
+                report.found(target, crossings[-1])
+    for own, other in comparison.pairs(study.curves) if target else ():
+        report.gain(own, other, comparison.gain(crossings[own], crossings[other]))
     report.finish()
     if arguments.plot:
         drawn = curves.draw_curves(

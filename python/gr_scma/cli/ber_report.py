@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..simulation import describing
-from ..simulation.curve import Crossing, Point, Target
+from ..simulation import baselines, describing
+from ..simulation.charts import feedback_hint
+from ..simulation.comparison import Gain
+from ..simulation.curve import Crossing, Curve, Point, Target
 from ..simulation.link import Link
-from ..simulation.table import Table, point_json, settings_json
+from ..simulation.study import Study
+from ..simulation.table import Table, bound_json, bound_words, point_json, settings_json
 from .terminal import print_json, printable
 
 ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
@@ -22,8 +25,18 @@ def network_seed(link: Link, arguments: Namespace) -> int | None:
     return link.seed if arguments.network_seed is None else arguments.network_seed
 
 
-def _notes(link: Link, arguments: Namespace) -> list[str]:
+def _ofdma_note(link: Link, pilots: dict[str, float]) -> str:
+    words = baselines.explanation(link)
+    if len(pilots) > 1:
+        tried = (f"{name.removeprefix('OFDMA ')} {level:.1f} dB" for name, level in pilots.items())
+        words += f"; chosen by short runs, which needed: {', '.join(tried)}"
+    return words
+
+
+def _notes(link: Link, arguments: Namespace, study: Study) -> list[str]:
     """What a reader could not tell from the settings."""
+    if link.baseline:
+        return [_ofdma_note(link, study.pilots.get(link, {}))] if link.baseline.is_ofdma else []
     notes = []
     if link.tiers > 1:
         tiers = np.reshape(link.powers_db, (link.tiers, -1))
@@ -53,9 +66,10 @@ def _verdict(target: Target, crossing: Crossing | None) -> str:
 class TextReport:
     """A table for each codebook, or with `--vary` one table, whose first column names the curve."""
 
-    def __init__(self, links: Sequence[Link], arguments: Namespace) -> None:
-        self._links, self._arguments = links, arguments
-        self._joined = bool(describing.differing(links))
+    def __init__(self, study: Study, arguments: Namespace) -> None:
+        self._study, self._arguments = study, arguments
+        self._links = links = study.curves.links
+        self._joined = bool(describing.differing(links) or arguments.baseline)
         self._labels = [printable(label) for label in describing.labels(links)]
         self._width = max(map(len, self._labels)) + 2 if self._joined else 0
 
@@ -65,11 +79,11 @@ class TextReport:
 
     def _open_table(self, links: Sequence[Link], labels: Sequence[str]) -> None:
         heading, book = describing.describe(links), links[0].codebook
-        if len({link.codebook.name for link in links}) == 1:
+        if len({link.codebook.name for link in links if not link.baseline}) == 1:
             shape = f"{book.users} users on {book.resources} resources, M = {book.size}"
             heading = f"{book.name} ({shape}): {heading}"
         print(printable(heading))
-        notes = [_notes(link, self._arguments) for link in links]
+        notes = [_notes(link, self._arguments, self._study) for link in links]
         shared = [note for note in notes[0] if all(note in own for own in notes)]
         for label, own in zip(labels, notes, strict=True):
             for note in own:
@@ -98,15 +112,36 @@ class TextReport:
         self._print(self._label, self._table.row(self._link, point))
 
     def found(self, target: Target, crossing: Crossing | None) -> None:
-        print(self._label.ljust(self._width) + _verdict(target, crossing), flush=True)
+        bound = self._study.curves[self._links.index(self._link)].bound
+        if bound and not bound.outage:
+            words = bound_words(bound, [])
+        elif bound and not crossing:
+            words = "outage bounds the FER alone, and only as far as it was measured"
+        else:
+            words = _verdict(target, crossing)
+        print(self._label.ljust(self._width) + words, flush=True)
+
+    def bound(self, curve: Curve, levels: Sequence[float]) -> None:
+        assert curve.bound
+        print(self._label.ljust(self._width) + bound_words(curve.bound, levels), flush=True)
+
+    def gain(self, own: int, other: int, gain: Gain | None) -> None:
+        words = "{:+.2f} dB (95%: {:+.2f} to {:+.2f})".format(*gain) if gain else "unknown"
+        print(f"gain of {self._labels[own]} over {self._labels[other]}: {words}")
 
     def finish(self) -> None:
-        pass
+        """Ends with the hint, so that it is seen. A sweep over feedback needs none."""
+        principal = [link for link in self._links if not link.baseline]
+        if all(link.outer_iterations == 1 for link in principal):
+            for link, label in zip(principal, self._labels, strict=False):
+                if hint := feedback_hint(link):
+                    print(f"{label}: {hint}" if len(principal) > 1 else hint)
 
 
 class JsonReport:
-    def __init__(self, links: Sequence[Link], arguments: Namespace, sources: Sequence[str]) -> None:
-        self._links, self._arguments, self._sources = links, arguments, sources
+    def __init__(self, study: Study, arguments: Namespace, sources: Sequence[str]) -> None:
+        self._study, self._arguments, self._sources = study, arguments, sources
+        self._links = links = study.curves.links
         self._labels = describing.labels(links)
         self._curves: list[dict[str, Any]] = []
 
@@ -114,14 +149,14 @@ class JsonReport:
         self._link = link = self._links[index]
         self._curves.append(
             {
-                "codebook": self._sources[index],
+                "codebook": link.codebook.name if link.baseline else self._sources[index],
                 "label": self._labels[index],
                 **settings_json(link),
                 "sent_rate": link.sent_rate,
                 "powers_db": link.powers_db,
                 "network_seed": network_seed(link, self._arguments),
                 "received_energy_db": describing.received_energy_db(link),
-                "points": [],
+                "points": bound_json(self._study.curves[index]),
             }
         )
 
@@ -134,6 +169,13 @@ class JsonReport:
             "required_ebn0_db": crossing and crossing.ebn0_db,
             "required_ebn0_interval": crossing and crossing[1:],
         }
+
+    def bound(self, curve: Curve, levels: Sequence[float]) -> None:
+        """`begin` has listed its points."""
+
+    def gain(self, own: int, other: int, gain: Gain | None) -> None:
+        found = {"over": self._labels[other], "gain_db": gain and gain.db}
+        self._curves[own].setdefault("gains_db", []).append(found | {"interval": gain and gain[1:]})
 
     def finish(self) -> None:
         print_json({"curves": self._curves})

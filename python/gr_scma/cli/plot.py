@@ -2,12 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
+from ..codebook import Codebook
 from ..formats import holds_results
 from ..plotting import figure
 from ..plotting.codebook import VIEWS, draw_codebook
-from . import codebook_options, plot_options
+from . import codebook_options, link_options, plot_options
 from .terminal import printable
+from .values import number
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -17,14 +20,39 @@ def configure(parser: ArgumentParser) -> None:
     add("--view", action="append", choices=VIEWS, help="draw only this of a codebook; may repeat")
     plot_options.configure(add)
     add("--union-bound", action="store_true", help="add the union bound to the curves")
+    add(
+        "--exit",
+        action="store_true",
+        help="draw a codebook's EXIT chart, on the link below (with --code ldpc unless given)",
+    )
+    add("--ebn0", type=number, metavar="DB", help="of that chart (default: its threshold)")
+    link_options.add_settings(parser)
     codebook_options.configure(parser)
+
+
+def _draw_exit_chart(book: Codebook, ebn0_db: float | None, settings: dict[str, Any]) -> Any:
+    from ..plotting.exit_chart import SIZE
+    from ..simulation.charts import PREDICTED_FER, exit_chart
+
+    chart = exit_chart(book, ebn0_db, **{"code": "ldpc"} | settings)
+    drawn = figure.new_figure(*SIZE)
+    chart.plot(drawn.subplots())
+    print(f"predicted threshold: FER {PREDICTED_FER} at Eb/N0 {chart.threshold_db:.2f} dB")
+    return drawn
 
 
 def run(arguments: Namespace) -> None:
     first, *others = arguments.sources
     path = arguments.out or Path(f"{Path(first).stem}.png")
     figure.check_destination(path)
-    if holds_results(first):
+    settings = link_options.given_settings(arguments)
+    if not arguments.exit and (settings or arguments.ebn0 is not None):
+        raise ValueError("a link's options need --exit")
+    if arguments.exit:
+        if others:
+            raise ValueError("--exit takes one codebook")
+        drawn = _draw_exit_chart(codebook_options.load(first, arguments), arguments.ebn0, settings)
+    elif holds_results(first):
         from ..plotting.curves import draw_curves
         from ..simulation import load_results
 

@@ -10,10 +10,10 @@ from .._util import checks
 from .._util.checks import Array
 from .._util.spelling import option
 from ..simulation import describing
-from ..simulation.curve import Curve, Point
+from ..simulation.curve import Bound, Curve, Point
 from ..simulation.link import Link
 from ..simulation.settings import SETTINGS
-from .figure import MARKERS, literal, new_figure
+from .figure import MARKERS, literal, new_figure, set_title
 
 METRICS = {"ber": "Bit error rate", "ser": "Symbol error rate", "fer": "Frame error rate"}
 LEVELS = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR on a resource (dB)"}
@@ -52,13 +52,20 @@ def _plot_points(
     return line
 
 
+def _plot_capacity(axes: Any, bound: Bound, offset_db: float, index: int) -> Any:
+    own = {"color": style(index)["color"], "linestyle": "--", "linewidth": 1.2}
+    if not bound.outage:
+        return axes.axvline(bound.ebn0_db[0] + offset_db, **own)
+    return axes.plot(np.add(bound.ebn0_db, offset_db), bound.outage, **own)[0]
+
+
 def plot_curve(axes: Any, curve: Curve, label: str, index: int, metric: str = "ber") -> None:
     _plot_points(axes, curve.ebn0_db, curve.points, label, index, metric)
 
 
 def finish(axes: Any, title: str, metric: str = "ber", x_label: str = LEVELS["ebn0"]) -> None:
     axes.set(yscale="log", xlabel=x_label, ylabel=METRICS[metric])
-    axes.set_title(literal(title), fontsize=10, wrap=True)
+    set_title(axes, title)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
     if len(axes.get_legend_handles_labels()[1]) > 10:  # it would cover the curves
@@ -111,7 +118,7 @@ def check_axes(links: Sequence[Link], metric: str, x: str | None) -> str | None:
 
 def _default_x(curves: Sequence[Curve]) -> str:
     numbers = _varied_numbers([curve.link for curve in curves])
-    single = all(len(curve.measured) == 1 for curve in curves)
+    single = all(len(curve.measured) == 1 for curve in curves if curve.measured)
     return numbers[0] if single and numbers else "ebn0"
 
 
@@ -155,7 +162,11 @@ def plot_curves(
     labels: Sequence[str] | None = None,
 ) -> Any:
     """Adds to what the axes hold. Without axes, it opens a pyplot figure."""
-    if not (curves := [curve for curve in curves if curve.measured]):
+    # Outage is a bound on the FER alone.
+    curves = [
+        c for c in curves if c.measured or (c.bound and (metric == "fer" or not c.bound.outage))
+    ]
+    if not any(curve.measured for curve in curves):
         raise ValueError("the results hold no points yet")
     links = [curve.link for curve in curves]
     x = check_axes(links, metric, x) or _default_x(curves)
@@ -170,10 +181,14 @@ def plot_curves(
     drawn = [line for line in axes.lines if hasattr(line, "scma_drawn")]
     for curve, label in zip(curves, labels or [""] * len(curves), strict=True):
         places, index = curve.snr_db if x == "snr" else curve.ebn0_db, len(drawn)
-        line = _plot_points(axes, places, curve.points, "", index, metric)
+        if curve.bound:
+            offset = curve.link.snr_offset_db if x == "snr" else 0
+            line = _plot_capacity(axes, curve.bound, offset, index)
+        else:
+            line = _plot_points(axes, places, curve.points, "", index, metric)
         line.scma_drawn = _Drawn(curve, label)
         drawn.append(line)
-        if per_user or curve.link.tiers > 1:
+        if curve.measured and (per_user or curve.link.tiers > 1):
             _plot_parts(axes, places, curve, "user" if per_user else "tier", index, metric)
     # What tells a curve from the others changes as others are added.
     links = [line.scma_drawn.curve.link for line in drawn]
@@ -193,13 +208,15 @@ def draw_curves(
     union_bound: bool = False,
 ) -> Figure:
     figure = new_figure(*SIZE)
-    axes, curves = figure.subplots(), [curve for curve in curves if curve.measured]
+    axes = figure.subplots()
     if union_bound and (metric != "ber" or x not in (None, "ebn0")):
         raise ValueError("the union bound is of the BER, over Eb/N0")
     plot_curves(curves, axes, metric, x="ebn0" if union_bound else x, per_user=per_user)
     if union_bound:
+        curves = [curve for curve in curves if curve.measured]
         for index, curve in enumerate(curves):
-            _plot_bound(axes, curve, index)
+            if not curve.link.baseline:
+                _plot_bound(axes, curve, index)
         finish(axes, describing.title([curve.link for curve in curves]))
         axes.set_ylim(bottom=min(curve.ber_interval[:, 1].min() for curve in curves) / 5, top=1)
     return figure

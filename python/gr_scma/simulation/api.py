@@ -7,7 +7,8 @@ import math
 import os
 import textwrap
 from collections.abc import Iterable, Mapping
-from typing import Any, overload
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,8 @@ from numpy.typing import ArrayLike
 from .._util import checks
 from ..codebook import CodebookLike
 from ..phy.protocols import ChannelLike
-from .curve import Crossing, Curve, Curves
+from .baselines import checked_kinds
+from .curve import Crossing
 from .making import make_links
 from .settings import SETTINGS
 from .study import Study, checked_target, ebn0_points
@@ -40,32 +42,15 @@ def _study(
     settings: dict[str, Any],
     vary: Vary | None,
     out: File | None,
+    baseline: str | Iterable[str] | None,
 ) -> Study:
     if vary is not None and not isinstance(vary, Mapping):
         raise ValueError("vary must be a dict, such as {'iterations': [1, 2, 6]}")
     if not isinstance(channel, str) or channel != SETTINGS["channel"].default:
         settings = {"channel": channel, **settings}
-    return Study(make_links([codebook], settings, vary), out, vary or ())
+    return Study(make_links([codebook], settings, vary), out, vary or (), checked_kinds(baseline))
 
 
-@overload
-def simulate(
-    codebook: CodebookLike,
-    ebn0_db: ArrayLike | None = ...,
-    channel: Any = ...,
-    *,
-    vary: Vary,
-    **settings: Any,
-) -> Curves: ...
-@overload
-def simulate(
-    codebook: CodebookLike,
-    ebn0_db: ArrayLike | None = ...,
-    channel: Any = ...,
-    *,
-    vary: None = ...,
-    **settings: Any,
-) -> Curve: ...
 def simulate(
     codebook: CodebookLike,
     ebn0_db: ArrayLike | None = None,
@@ -73,6 +58,7 @@ def simulate(
     *,
     snr_db: ArrayLike | None = None,
     vary: Vary | None = None,
+    baseline: str | Iterable[str] | None = None,
     errors: int = Limits.errors,
     frame_errors: int = Limits.frame_errors,
     max_blocks: int = Limits.blocks,
@@ -82,13 +68,14 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     **settings: Any,
-) -> Curve | Curves:
-    """Measures error rates on all cores, and returns a `Curve`, or with `vary` several.
+) -> Any:
+    """Measures error rates on all cores. Returns a `Curve`, or `Curves` if there are several.
 
     Args:
         ebn0_db: the points, in dB. Or give `snr_db`, the SNR on a resource.
         vary: such as {"iterations": [1, 2, 6]}: a curve for each combination of values. It
             takes any setting, and "codebook".
+        baseline: curves to compare with: any of ofdma, single-user and capacity.
         errors, frame_errors: a point ends with so many bit errors, and with a code or slow
             fading so many independent frame errors too.
         max_blocks, max_seconds: or else after so many blocks, or so long.
@@ -113,12 +100,15 @@ def simulate(
     name, given = ("snr_db", snr_db) if ebn0_db is None else ("ebn0_db", ebn0_db)
     decibels = checks.shaped(name, np.atleast_1d(np.asarray(given)), float, ("points",)).tolist()
     limits = _limits(errors, frame_errors, max_blocks, max_seconds)
-    study = _study(codebook, channel, settings, vary, out)
-    points = [ebn0_points(link, decibels, name == "snr_db") for link in study.links]
+    study = _study(codebook, channel, settings, vary, out, baseline)
+    points = partial(ebn0_points, decibels=decibels, are_snr=name == "snr_db")
+    for link in study.links:
+        points(link)
     with study.running(workers, scheduler):
-        for curve, own in zip(study.curves, points, strict=True):
-            list(study.sweep(curve, own, limits, min_ber))
-    return study.curves[0] if vary is None else study.curves
+        study.add_baselines(None, limits)
+        for curve in study.curves:
+            list(study.sweep(curve, points(curve.link), limits, min_ber))
+    return study.curves[0] if vary is None and not baseline else study.curves
 
 
 def required_ebn0(
@@ -128,6 +118,7 @@ def required_ebn0(
     *,
     fer: float | None = None,
     vary: Vary | None = None,
+    baseline: str | Iterable[str] | None = None,
     errors: int = Limits.errors,
     frame_errors: int = Limits.frame_errors,
     max_blocks: int = ENDLESS_BLOCKS,
@@ -140,15 +131,18 @@ def required_ebn0(
     """The Eb/N0 in dB at which a link reaches `ber`, or `fer` if that is given.
 
     Returns `(ebn0_db, low, high)`, with a 95% interval. None means a floor above the target, or
-    too few blocks. With `vary` it is a dict of these, by each curve's label. The other
-    arguments and the settings are `simulate`'s.
+    too few blocks. With `vary` or `baseline` it is a dict of these, by each curve's label. The
+    other arguments and the settings are `simulate`'s.
     """
     target = checked_target("ber", ber) if fer is None else checked_target("fer", fer)
     limits = _limits(errors, frame_errors, max_blocks, max_seconds)
-    study = _study(codebook, channel, settings, vary, out)
+    study = _study(codebook, channel, settings, vary, out, baseline)
     with study.running(workers, scheduler):
+        study.add_baselines(target, limits)
         found: list[Crossing | None] = [study.search(c, target, limits) for c in study.curves]
-    return found[0] if vary is None else dict(zip(study.curves.labels, found, strict=True))
+    if vary is None and not baseline:
+        return found[0]
+    return dict(zip(study.curves.labels, found, strict=True))
 
 
 def _list_settings(docstring: str) -> str:

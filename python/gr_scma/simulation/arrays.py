@@ -1,4 +1,4 @@
-"""A unit of work on NumPy arrays, for links with a user's parts. It counts as a flowgraph does."""
+"""A unit of work on NumPy arrays, for baselines and users' parts. It counts as a flowgraph does."""
 
 import math
 from functools import reduce
@@ -47,7 +47,7 @@ class ArrayChain:
 
     def _propagate(self, sent: Array, first_frame: int) -> tuple[Array, Array | None]:
         channel, link, blocks = self._channel, self._link, len(sent)
-        if not isinstance(link.channel, Part):
+        if not isinstance(link.channel, Part) and not link.is_scheduled:
             return channel.apply(sent, self._n0, first_block=first_frame * link.frame_blocks)
         rng = np.random.default_rng([link.seed, first_frame])
         y, gains = protocols.channel_output(channel, sent, self._n0, rng)

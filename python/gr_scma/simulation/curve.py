@@ -43,6 +43,40 @@ class Target(NamedTuple):
         return getattr(point.counts, self.metric)
 
 
+@dataclass(frozen=True)
+class Bound:
+    """Capacity: one Eb/N0 that no code can go below, or in slow fading the least FER at several."""
+
+    ebn0_db: tuple[float, ...]
+    outage: tuple[float, ...] = ()
+    fades: int = 0
+    """How many were drawn to find the outage."""
+
+    def outage_at(self, ebn0_db: float) -> float | None:
+        """None beyond the levels that were measured."""
+        if not self.outage or ebn0_db > self.ebn0_db[-1]:
+            return None
+        return float(np.exp(np.interp(ebn0_db, self.ebn0_db, np.log(self.outage), left=0)))
+
+    def crossing(self, target: Target) -> Crossing | None:
+        if not self.outage:
+            return Crossing(*self.ebn0_db * 3)
+        if target.metric != "fer" or not self.outage[-1] <= target.rate <= self.outage[0]:
+            return None
+        # At worst, all users are in outage together.
+        margin = 1.96 * math.sqrt((1 - target.rate) / (target.rate * self.fades))
+        goals = math.log(target.rate) + np.array([0, margin, -margin])
+        return Crossing(*np.interp(-goals, -np.log(self.outage), self.ebn0_db).tolist())
+
+
+def _target(ber: float | None, fer: float | None) -> Target:
+    if ber is not None and fer is None:
+        return Target("ber", ber)
+    if fer is not None and ber is None:
+        return Target("fer", fer)
+    raise ValueError("give either ber or fer")
+
+
 @dataclass(eq=False, repr=False)
 class Curve:
     """One link's points. The arrays are in order of Eb/N0."""
@@ -51,6 +85,8 @@ class Curve:
     measured: dict[float, Point] = field(default_factory=dict)
     outdated: str = ""
     """Why an earlier release's counts can't be added to, if they can't."""
+    bound: Bound | None = None
+    """The capacity baseline has this in place of points."""
 
     @property
     def name(self) -> str:
@@ -113,12 +149,9 @@ class Curve:
 
     def crossing(self, ber: float | None = None, *, fer: float | None = None) -> Crossing | None:
         """Interpolates the logarithm between the points on either side, if both have errors."""
-        if ber is not None and fer is None:
-            target = Target("ber", ber)
-        elif fer is not None and ber is None:
-            target = Target("fer", fer)
-        else:
-            raise ValueError("give either ber or fer")
+        target = _target(ber, fer)
+        if self.bound:
+            return self.bound.crossing(target)
         above = [index for index, point in enumerate(self.points) if target.of(point) > target.rate]
         pair = self.points[above[-1] : above[-1] + 2] if above else []
         if len(pair) < 2 or not target.of(pair[1]):
@@ -167,6 +200,16 @@ class Curves(list[Curve]):
     def labels(self) -> list[str]:
         """What tells each curve from the others."""
         return describing.labels(self.links)
+
+    def gains(self, ber: float | None = None, *, fer: float | None = None) -> dict[str, Any]:
+        """Each curve's gain in dB over each of its baselines, as `(db, low, high)` at 95%.
+
+        One is None unless both curves have points on either side of the target.
+        """
+        from .comparison import gain, pairs
+
+        labels, found = self.labels, [curve.crossing(ber, fer=fer) for curve in self]
+        return {f"{labels[a]} over {labels[b]}": gain(found[a], found[b]) for a, b in pairs(self)}
 
     def plot(
         self,

@@ -23,6 +23,11 @@ ESSENTIAL = (
 )
 
 
+def _principal(links: Sequence[Link]) -> Sequence[Link]:
+    """Baselines follow from these, and differ from them in ways that their names imply."""
+    return [link for link in links if not link.baseline] or links
+
+
 def _version(link: Link, role: str, among: Sequence[Link]) -> int:
     """Counts apart the users' parts that have one name, and nothing else to tell them by."""
 
@@ -44,7 +49,7 @@ def differing(links: Sequence[Link]) -> list[str]:
             return part.name, part.parameters, _version(link, name, links)
         return link.identity[name]
 
-    names = []
+    names, links = [], _principal(links)
     for name in SETTINGS:
         values = [value(link, name) for link in links if name in link.used]
         if any(each != values[0] for each in values):
@@ -80,7 +85,7 @@ def phrase(link: Link, name: str, among: Sequence[Link]) -> str:
 
 def describe(links: Sequence[Link]) -> str:
     """What the links have in common."""
-    varied, phrases = differing(links), []
+    varied, phrases, links = differing(links), [], _principal(links)
     for name, setting in SETTINGS.items():
         users = [link for link in links if name in link.used]
         if not users or name in varied or name == "tiers":  # the codebook's name has its tiers

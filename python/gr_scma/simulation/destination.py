@@ -66,7 +66,7 @@ class Destination:
 
 def _holds(curve: Curve, old: Curve) -> bool:
     """Whether `curve` has each of the old one's points, with its counts or larger ones."""
-    if not curve.link.same_as(old.link) or curve.link.codebook != old.link.codebook:
+    if not curve.link.same_as(old.link) or not curve.link.same_codebook(old.link):
         return False
     pairs = ((curve.measured.get(point.ebn0_db), point.counts) for point in old.points)
     return curve.outdated == old.outdated and all(
@@ -78,7 +78,7 @@ def save(curves: Sequence[Curve], path: Path, overwrite: bool = False) -> None:
     destination = Destination(path)
     with destination.held():
         for old in [] if overwrite else destination.stored():
-            if old.measured and not any(_holds(curve, old) for curve in curves):
+            if (old.measured or old.bound) and not any(_holds(curve, old) for curve in curves):
                 raise ValueError(
                     f"{path} holds counts of {old.name} that would be lost. Choose another file, "
                     f"or give {option('overwrite')}"
@@ -121,8 +121,10 @@ def _obstacle(
         return f"its codebooks are {names} (list one of them too, to add yours)"
     for curve, link in pairs:
         if curve.link.same_as(link):
-            if curve.link.codebook != link.codebook:
-                return f"the codebook {curve.name} has other codewords there"
+            if not curve.link.same_codebook(link):
+                return (
+                    f"the codebook {curve.name} has other codewords, or another matched code, there"
+                )
             if curve.outdated:
                 return f"an earlier release made it, and {curve.outdated}"
     for curve, link in pairs:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .curve import Curve
 from .settings import SETTINGS
-from .table import point_json, settings_json
+from .table import rows_json, settings_json
 
 FORMULA_STARTS = tuple("=+-@\t\r")
 
@@ -26,9 +26,9 @@ def _csv_cell(value: Any) -> Any:
 def write_csv(curves: Sequence[Curve]) -> bytes:
     rows = []
     for curve in curves:
-        for point in curve.points:
+        for point in rows_json(curve):
             row = {"codebook": curve.name}
-            for key, value in point_json(curve.link, point).items():
+            for key, value in point.items():
                 if key.endswith("_interval"):
                     metric = key.removesuffix("_interval")
                     row |= {f"{metric}_low": value[0], f"{metric}_high": value[1]}
@@ -49,7 +49,7 @@ def write_mat(curves: Sequence[Curve]) -> bytes:
 
     cells = np.empty(len(curves), object)
     for index, curve in enumerate(curves):
-        rows = [point_json(curve.link, point) for point in curve.points]
+        rows = rows_json(curve)
         cells[index] = {"codebook": curve.name, "settings": json.dumps(settings_json(curve.link))}
         for name in rows[0] if rows else ():
             cells[index][name] = np.array([row[name] for row in rows], float)

@@ -1,6 +1,7 @@
 """A simulated link: which of its settings count, and the parts that they make."""
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +11,12 @@ from .._util import checks
 from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.adapter import is_native, native_code
+from ..phy.codes.ldpc.matched import own_protograph
 from ..phy.codes.table import CODES
 from ..phy.detectors.detector import ALGORITHMS, Detector
 from ..phy.protocols import ChannelLike, CodeLike, DetectorLike
 from .parts import Part
+from .schedule import Baseline, Schedule, ScheduledChannel, shape_only
 from .settings import FADING_MODES, SETTINGS, FadingMode, Settings
 
 ROLES = ("channel", "detector", "code")
@@ -27,8 +30,11 @@ BLOCK_COST = 256
 OWN_BLOCK_COSTS = {"channel": 2**12, "detector": 2**18, "code": 2**16}
 
 
+@dataclass(frozen=True, eq=False)
 class Link(Settings):
     """`making.make_link` checks one. Nothing is built until a `make_` method is called."""
+
+    baseline: Baseline | None = None
 
     def __str__(self) -> str:
         from .describing import describe
@@ -77,6 +83,8 @@ class Link(Settings):
             names.add("frame_bits")
         if self.codebook.stokes:
             names.add("stokes_mapping")
+        if self.baseline:  # its users don't overlap, so every detector is exact
+            names -= {"detector", *DETECTOR_SETTINGS}
         return frozenset(names)
 
     @cached_property
@@ -85,14 +93,23 @@ class Link(Settings):
         values = {name: getattr(self, name) for name in SETTINGS if name in self.used}
         if not isinstance(values.get("gains"), str | None):
             values["gains"] = np.array(self.gains, complex).reshape(-1, 1).view(float)
-        return {
+        plain = {
             name: value.to_json() if isinstance(value, Part) else np.asarray(value).tolist()
             for name, value in values.items()
         }
+        return plain | {"baseline": self.baseline._asdict()} if self.baseline else plain
 
     def same_as(self, other: "Link") -> bool:
         """Whether they are one curve. Their codewords may still differ, by mistake."""
         return (self.codebook.name, self.identity) == (other.codebook.name, other.identity)
+
+    def same_codebook(self, other: "Link") -> bool:
+        """A matched code is part of its codebook."""
+        if self.codebook != other.codebook:
+            return False
+        if self.ldpc_graph != "matched" or (self.baseline and self.baseline.is_capacity):
+            return True
+        return own_protograph(self.codebook, self.rate) == own_protograph(other.codebook, self.rate)
 
     @property
     def powers_db(self) -> list[float]:
@@ -124,8 +141,10 @@ class Link(Settings):
     @property
     def snr_offset_db(self) -> float:
         """The SNR on a resource, less Eb/N0."""
-        book = self.codebook
-        return 10 * math.log10(book.bits_per_block * self.sent_rate / book.resources)
+        book, resources = self.codebook, self.codebook.resources
+        if self.baseline and not self.baseline.is_ofdma:
+            resources = self.baseline.resources
+        return 10 * math.log10(book.bits_per_block * self.sent_rate / resources)
 
     def noise_variance(self, ebn0_db: float) -> float:
         return self.codebook.noise_variance(ebn0_db, self.sent_rate, self.stokes_mapping)
@@ -141,7 +160,25 @@ class Link(Settings):
             options |= {"flat": flat, "coherence": self.frame_blocks if slow else 1}
         return options
 
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether it is a baseline whose users take turns on the channel."""
+        return self.baseline is not None and not self.baseline.is_capacity
+
+    def _scheduled_channel(self, baseline: Baseline) -> ChannelLike:
+        if isinstance(self.channel, Part):
+            schedule = Schedule(baseline, self.frame_blocks, self.channel.coherence)
+            return ScheduledChannel(self.channel.make(), baseline, schedule)
+        schedule, options = Schedule(baseline, self.frame_blocks), self.channel_options()
+        if self.shares_fades:
+            options["coherence"] = schedule.fade
+        book = self.codebook
+        shape = shape_only(baseline, book.energy * book.users / book.resources)
+        return ScheduledChannel(CHANNELS[self.channel].make(shape, **options), baseline, schedule)
+
     def make_channel(self) -> ChannelLike:
+        if self.baseline and self.is_scheduled:
+            return self._scheduled_channel(self.baseline)
         if isinstance(self.channel, Part):
             return self.channel.make()
         return CHANNELS[self.channel].make(self.codebook, **self.channel_options())
@@ -153,6 +190,8 @@ class Link(Settings):
         options = {name: getattr(self, name) for name in names}
         if checks.choose("SIC", self.sic, {"soft": True, "hard": True, "joint": False}):
             options |= {"tiers": self.tiers, "cancellation": self.sic}
+        if self.baseline:  # without cycles, one iteration is exact
+            options["iterations"] = 1
         return Detector(self.codebook, self.detector, **options)
 
     def make_code(self) -> CodeLike | None:
@@ -181,7 +220,7 @@ class Link(Settings):
     def cost(self) -> int:
         """Roughly the work in one frame, in hypothesis updates."""
         block_cost, decoding = BLOCK_COST, 0
-        if isinstance(self.channel, Part):
+        if isinstance(self.channel, Part) or self.baseline:
             block_cost += OWN_BLOCK_COSTS["channel"]
         if type(detector := self.make_detector()) is Detector:
             block_cost += detector._native.cost

@@ -14,10 +14,12 @@ from .._util import checks
 from ..codebook import Codebook
 from ..formats import native, text
 from ..phy.counting import ErrorCounts
-from .curve import Curve, Curves, Point
+from .baselines import KINDS
+from .curve import Bound, Curve, Curves, Point
 from .link import Link
 from .making import checked_value
 from .parts import Part
+from .schedule import Baseline
 from .settings import SETTINGS
 from .table import point_json, settings_json
 
@@ -32,6 +34,7 @@ def write(curves: Sequence[Curve]) -> bytes:
             "codebook": book.name,
             "settings": settings_json(curve.link),
             "outdated": curve.outdated,
+            "bound": dataclasses.asdict(curve.bound) if curve.bound else None,
             "points": [
                 point_json(curve.link, point) | {"counts": dataclasses.asdict(point.counts)}
                 for point in curve.points
@@ -61,7 +64,24 @@ def _counts(link: Link, fields: dict[str, Any]) -> ErrorCounts:
     return counts
 
 
+def _baseline(stored: dict[str, Any]) -> Baseline:
+    checks.choose("baseline", stored["kind"], KINDS)
+    shape = (checks.integer(name, stored[name], 1) for name in ("users", "resources"))
+    return Baseline(stored["kind"], next(shape), next(shape), tuple(map(int, stored["edges"])))
+
+
+def _bound(stored: dict[str, Any]) -> Bound:
+    levels = checks.shaped("a bound's ebn0_db", stored["ebn0_db"], float, ("points",))
+    outage = checks.shaped("a bound's outage", stored["outage"], float, (0,), levels.shape)
+    if not len(levels) or not (outage > 0).all() or (not len(outage) and len(levels) > 1):
+        raise ValueError("a bound needs one Eb/N0, or several with an outage above 0")
+    fades = checks.integer("fades", stored["fades"], min(len(outage), 1))
+    return Bound(tuple(levels.tolist()), tuple(outage.tolist()), fades)
+
+
 def _setting(name: str, value: Any) -> Any:
+    if name == "baseline":
+        return _baseline(value)
     if name not in SETTINGS:
         raise ValueError(f"it has a setting {name!r} that this gr-scma lacks. Upgrade gr-scma")
     kind = SETTINGS[name].kind
@@ -94,6 +114,8 @@ def _link(stored: dict[str, Any]) -> Link:
 
 def _curve(stored: dict[str, Any], version: int) -> Curve:
     curve = Curve(_link(stored), outdated=str(stored.get("outdated", "")))
+    if stored.get("bound"):
+        curve.bound = _bound(stored["bound"])
     if version == 1 and curve.link.estimation_error > 0:
         curve.outdated = OLD_ESTIMATION
     for point in stored["points"]:

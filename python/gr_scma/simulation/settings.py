@@ -207,6 +207,13 @@ class Settings:
         _either("across users", "a word for each user"),
         "deal each word out to all users",
     )
+    ordered_bits: bool = _setting(
+        False,
+        "channel code",
+        "switch",
+        _either("ordered bits", "bits at random"),
+        "put the information on each codeword's first bit, as 5G does for QAM",
+    )
     turbo_decoder: str = _setting(
         "max-log", "channel code", "name", "{} decoder", "max-log or log-map"
     )

@@ -89,7 +89,7 @@ def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
 
 
 def run_unit(link: Link, ebn0_db: float, first_frame: int, frames: int) -> ErrorCounts:
-    if link.has_own_parts:
+    if link.has_own_parts or link.baseline:
         return ArrayChain(link, ebn0_db).run(first_frame, frames)
     return run_flowgraph(link, ebn0_db, first_frame, frames)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import describing
-from .curve import Curve, Point
+from .curve import Bound, Curve, Point
 from .link import Link
 from .settings import SETTINGS
 
@@ -35,6 +35,30 @@ def point_json(link: Link, point: Point) -> dict[str, Any]:
         "mbit_per_s": counts.bits / point.seconds / 1e6,
     }
     return row | dict.fromkeys(SYMBOL_RATES) if link.coded else row
+
+
+def bound_json(curve: Curve) -> list[dict[str, Any]]:
+    """Capacity as rows: one without a FER if it is ergodic."""
+    if not curve.bound:
+        return []
+    offset, rates = curve.link.snr_offset_db, curve.bound.outage or [None]
+    return [
+        {"ebn0_db": level, "snr_db": level + offset, "fer": fer, "bits": 0, "bit_errors": 0}
+        for level, fer in zip(curve.bound.ebn0_db, rates, strict=True)
+    ]
+
+
+def rows_json(curve: Curve) -> list[dict[str, Any]]:
+    return [point_json(curve.link, point) for point in curve.points] + bound_json(curve)
+
+
+def bound_words(bound: Bound, levels: Sequence[float]) -> str:
+    """Capacity in a line, for a table with points at these Eb/N0."""
+    if not bound.outage:
+        return f"no code works below Eb/N0 {bound.ebn0_db[0]:.2f} dB (ergodic)"
+    outages = ((level, bound.outage_at(level)) for level in levels)
+    known = [f"{outage:.2e} at {level:zg} dB" for level, outage in outages if outage]
+    return f"the least FER (outage) is {', '.join(known) or 'too low to measure'}"
 
 
 def _rate(value: float) -> str:
@@ -101,6 +125,10 @@ class Table:
 
         rows = [line("th", ["", *self.header()])]
         for curve, label in zip(curves, describing.labels(self._links), strict=True):
+            if curve.bound:
+                levels = sorted({level for each in curves for level in each.measured})
+                words = escape(bound_words(curve.bound, levels))
+                rows.append(f'<tr><td>{escape(label)}</td><td colspan="7">{words}</td></tr>')
             for index, point in enumerate(curve.points):
                 rows.append(line("td", [label if index == 0 else "", *self.row(curve.link, point)]))
         caption = escape(describing.title(self._links))

@@ -1,0 +1,130 @@
+"""The links that SCMA is measured against: OFDMA, one user alone, and capacity."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._util import checks
+from .._util.checks import Array
+from ..codebook import Codebook, CodebookLike, load_codebook
+from .link import DETECTOR_SETTINGS, Link
+from .parts import Part
+from .schedule import Baseline
+from .settings import SETTINGS
+
+KINDS = {
+    "ofdma": "Gray QAM on resources of each user's own, with the standard's code",
+    "single-user": "each SCMA user with the channel to itself",
+    "capacity": "ergodic, or in slow fading outage",
+}
+QAM_NAMES = {1: "BPSK", 2: "QPSK", 3: "8-QAM", 4: "16-QAM", 5: "32-QAM", 6: "64-QAM"}
+CODED_QAM_BITS = (2, 4, 6)  # 5G's orders, up to the largest M
+HIGHEST_RATE = 0.93  # 5G's, in TS 38.214
+RESET = (*DETECTOR_SETTINGS, "detector", "tiers", "sic", "passes")
+
+
+def checked_kinds(kinds: str | Iterable[str] | None) -> list[str]:
+    listed = kinds.split(",") if isinstance(kinds, str) else list(kinds or ())
+    for kind in listed:
+        checks.choose("baseline", kind, KINDS)
+    return list(dict.fromkeys(listed))
+
+
+def _gray_levels(bits: int) -> Array:
+    """Amplitudes by label, such that neighbours differ in one bit."""
+    places = np.arange(2**bits)
+    levels = np.empty(2**bits)
+    levels[places ^ places >> 1] = 2**bits - 1 - 2 * places
+    return levels
+
+
+def gray_qam(bits: int) -> Array:
+    """2^bits points of mean energy 1: a square, or for an odd number a rectangle.
+
+    A label's bits take turns between I and Q, so the first are the safest, as in 5G.
+    """
+    digits = np.arange(2**bits)[:, None] >> np.arange(bits)[::-1] & 1
+
+    def axis(own: Array) -> Array:
+        return _gray_levels(own.shape[1])[own @ (1 << np.arange(own.shape[1])[::-1])]
+
+    points = axis(digits[:, ::2]) + 1j * axis(digits[:, 1::2])
+    return points / np.sqrt(np.mean(abs(points) ** 2))
+
+
+def ofdma_codebook(codebook: CodebookLike, bits_per_symbol: int | None = None) -> Codebook:
+    """Its J users on J resources, one each. By default a resource carries as many bits as before.
+
+    >>> ofdma_codebook("huawei")
+    <Codebook 'OFDMA 8-QAM': 6 users, 6 resources, M = 8>
+    """
+    book = load_codebook(codebook)
+    bits = book.bits_per_block / book.resources if bits_per_symbol is None else bits_per_symbol
+    if bits not in QAM_NAMES:
+        raise ValueError(
+            f"uncoded OFDMA can't carry {bits:.3g} bits a resource, as QAM has 1 to 6: add a code"
+        )
+    words = np.eye(book.users)[..., None] * gray_qam(int(bits))
+    return Codebook(words, name=f"OFDMA {QAM_NAMES[int(bits)]}")
+
+
+def _derived(link: Link, book: Codebook, baseline: Baseline, **changes: Any) -> Link:
+    changes = {name: SETTINGS[name].default for name in RESET} | changes
+    return dataclasses.replace(link, codebook=book, baseline=baseline, **changes)
+
+
+def _ofdma(link: Link) -> list[Link]:
+    book = link.codebook
+    baseline, changes = Baseline("ofdma", book.users, book.resources), dict[str, Any]()
+    if not link.fades_slowly:  # a user has one resource at a time
+        changes["fading"] = SETTINGS["fading"].default
+    if not link.coded:
+        return [_derived(link, ofdma_codebook(book), baseline, **changes)]
+    changes["ordered_bits"] = True
+    if link.code == "ldpc":
+        changes |= {"ldpc_graph": "nr", "base_graph": None, "redundancy_version": 0}
+    load, links = book.bits_per_block * link.sent_rate / book.resources, []
+    for bits in CODED_QAM_BITS:
+        if (rate := round(load / bits, 12)) <= HIGHEST_RATE:
+            links.append(_derived(link, ofdma_codebook(book, bits), baseline, rate=rate, **changes))
+    if not links:
+        raise ValueError(f"OFDMA can't carry {load:.3g} bits a resource with up to 64-QAM")
+    return links
+
+
+def _alone(link: Link, edges: Array) -> Link:
+    book = link.codebook
+    words = np.zeros((book.users, len(edges), book.size), complex)
+    users, resources = np.divmod(edges, book.resources)
+    words[users, np.arange(len(edges))] = book.codewords[users, resources]
+    own = Codebook(words, name=f"{book.name}, single user", origin=book.origin)
+    baseline = Baseline("single-user", book.users, book.resources, (*edges.tolist(),))
+    return _derived(link, own, baseline)
+
+
+def candidates(link: Link, kind: str) -> list[Link]:
+    """The baseline of this kind for an SCMA link: for OFDMA, one for each QAM that could serve."""
+    book, edges = link.codebook, np.flatnonzero(link.codebook.graph.T)
+    if book.stokes:
+        raise ValueError("a Stokes codebook has no baselines")
+    if kind == "capacity":
+        words = book.graph.T[..., None] * gray_qam(book.bits_per_codeword)
+        baseline = Baseline(kind, book.users, book.resources, (*edges.tolist(),))
+        return [_derived(link, Codebook(words, name=kind), baseline, estimation_error=0.0)]
+    if isinstance(link.code, Part):
+        raise ValueError(f"the {kind} baseline needs a built-in code, which it can make again")
+    return [_alone(link, edges)] if kind == "single-user" else _ofdma(link)
+
+
+def explanation(link: Link) -> str:
+    """What an OFDMA baseline is, in a few words."""
+    if not link.coded:
+        return "uncoded, with Gray labels"
+    rate = Fraction(link.rate).limit_denominator(64)
+    shown = rate if math.isclose(rate, link.rate, rel_tol=1e-6) else f"{link.rate:.3g}"
+    family = "the 5G LDPC code" if link.code == "ldpc" else f"the {link.code} code"
+    return f"Gray labels, and {family} at rate {shown} with its information on the safest bits"
