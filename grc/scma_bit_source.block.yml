@@ -21,7 +21,10 @@ parameters:
 outputs:
 - label: bits
   dtype: byte
-  vlen: ${ codebook.codebook.users if hasattr(codebook, 'frame_bits') else codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.item(codebook) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

@@ -122,16 +122,16 @@ parameters:
 inputs:
 - label: in
   dtype: complex
-  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 2 if 'polarized' in model else 1) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 2 if 'polarized' in model else 1) }
 
 # GRC numbers hidden stream ports too, so a port that is off becomes a message port.
 outputs:
 - label: y
   dtype: complex
-  vlen: ${ codebook.resources * (2 if 'polarized' in model else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (2 if 'polarized' in model else antennas) }
 - label: gains
   dtype: ${ 'message' if model == 'awgn' else 'complex' }
-  vlen: ${ codebook.resources * (codebook.users if model.endswith('uplink') else 1) * (4 if 'polarized' in model else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 1) * (4 if 'polarized' in model else antennas) }
   hide: ${ model == 'awgn' }
   optional: true
 - label: N0
@@ -139,8 +139,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ gains is not None or not model.startswith('fixed') }
-- ${ codebook.stokes == ('polarized' in model) }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
@@ -167,14 +166,20 @@ templates:
     % endif
         antennas=${antennas}, rate=${rate}, seed=${seed})
   callbacks:
-  - set_ebn0_db(${ebn0_db})
+  - |-
+    <%! from gr_scma.grc import changes %>\
+    ${ changes('ebn0_db', 'gains', 'flat', 'coherence', 'k_factor_db', 'nakagami_m',
+        'delay_spread', 'spacing', 'subcarriers', 'doppler', 'xpd_db', 'equal_energy',
+        'estimation_error', 'rate', 'seed', follows='codebook') }
 
 documentation: |-
   Applies gains, then adds complex Gaussian noise. Fading gains have mean power 1.
 
   An uplink has a gain for each user and resource: connect it straight to the encoder. The polarized models take Jones vectors, and the others the superposition.
 
-  Eb/N0: may change while the flowgraph runs. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
+  Every number but Antennas may change while the flowgraph runs.
+
+  Eb/N0: a BER Sweep overrides it. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
   Gains: a list of K values for a fixed downlink, or J such lists for a fixed uplink.
   Blocks in a fade: after so many, the gains or a TDL channel's taps are drawn anew. Doppler moves the taps only within a fade.
   K-factor: the line of sight's power over the scattered power.

@@ -23,6 +23,7 @@ parameters:
   label: Iterations
   dtype: int
   default: '6'
+  hide: ${ 'none' if detector is None else 'all' }
 - id: schedule
   label: Schedule
   dtype: enum
@@ -34,7 +35,7 @@ parameters:
   label: Early stopping
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+  hide: ${ 'part' if detector is None and algorithm in ('mpa', 'max-log') else 'all' }
 - id: antennas
   label: Antennas
   dtype: int
@@ -74,27 +75,26 @@ parameters:
 inputs:
 - label: y
   dtype: complex
-  vlen: ${ codebook.resources * (2 if codebook.stokes else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (2 if gr_scma.grc.book(codebook).stokes else antennas) }
 - label: gains
   dtype: ${ 'message' if gains == 'none' else 'complex' }
-  vlen: ${ codebook.resources * (4 if codebook.stokes else antennas) * (codebook.users if gains == 'per-user' else 1) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (4 if gr_scma.grc.book(codebook).stokes else antennas) * (gr_scma.grc.book(codebook).users if gains == 'per-user' else 1) }
   hide: ${ gains == 'none' }
 - label: N0
   dtype: ${ 'float' if noise_variance is None else 'message' }
   hide: ${ noise_variance is not None }
 - label: priors
   dtype: ${ 'float' if priors else 'message' }
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(codebook).bits_per_block }
   hide: ${ not priors }
 
 outputs:
 - label: out
   dtype: ${ 'byte' if output == 'bits' else 'float' }
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(codebook).bits_per_block }
 
 asserts:
-- ${ 1 <= iterations <= 1000 }
-- ${ noise_variance is None or noise_variance > 0 }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
@@ -110,21 +110,23 @@ templates:
         algorithm='${algorithm}', iterations=${iterations}, stokes_mapping='${stokes_mapping}')
     % endif
   callbacks:
-  - set_iterations(${iterations})
-  - set_noise_variance(${noise_variance})
+  - |-
+    <%! from gr_scma.grc import changes %>\
+    ${ changes('iterations', 'early_stopping', 'noise_variance', follows='codebook') }
 
 documentation: |-
   Finds every user's bits.
 
   Own detector: an object with llrs(y, n0, gains, priors), such as own_detector.Gaussian(codebook) after an Import block. It replaces the algorithm and its settings.
   Algorithm: MPA suits most links. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
-  Iterations: may change while the flowgraph runs.
   Schedule: serial converges in fewer iterations than flooding.
   Early stopping: a block stops once it is sure of every bit. It suits hard decisions.
   Gains: per resource on a downlink or a polarized channel, and per user on an uplink.
   Noise variance: N0, of the complex noise on one sample. None adds an input for it.
   Priors: adds an input for LLRs, ln P(0)/P(1). Soft outputs are then extrinsic.
-  Output: soft bits have the sign that GNU Radio's FEC decoders expect.
+  Output: soft bits have the sign that GNU Radio's FEC decoders expect. For its LDPC decoder, multiply them by 0.25.
+
+  Iterations, Early stopping and Noise variance may change while the flowgraph runs, and the codebook follows the encoder's.
 
   A block with a NaN or infinite sample gets LLRs of zero.
 

@@ -16,10 +16,10 @@ parameters:
 inputs:
 - label: sent
   dtype: byte
-  vlen: ${ codebook.codebook.users if hasattr(codebook, 'frame_bits') else codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.item(codebook) }
 - label: decoded
   dtype: byte
-  vlen: ${ codebook.codebook.users if hasattr(codebook, 'frame_bits') else codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.item(codebook) }
 
 outputs:
 - label: BER
@@ -27,7 +27,7 @@ outputs:
   optional: true
 
 asserts:
-- ${ window >= 0 }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

@@ -18,12 +18,15 @@ parameters:
 inputs:
 - label: llrs
   dtype: float
-  vlen: ${ code.codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(code).bits_per_block }
 
 outputs:
 - label: out
   dtype: ${ 'byte' if output == 'bits' else 'float' }
-  vlen: ${ code.codebook.users }
+  vlen: ${ gr_scma.grc.book(code).users }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

@@ -12,12 +12,15 @@ parameters:
 inputs:
 - label: in
   dtype: byte
-  vlen: ${ code.codebook.users }
+  vlen: ${ gr_scma.grc.book(code).users }
 
 outputs:
 - label: bits
   dtype: byte
-  vlen: ${ code.codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(code).bits_per_block }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

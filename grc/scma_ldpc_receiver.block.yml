@@ -28,6 +28,7 @@ parameters:
   label: Iterations
   dtype: int
   default: '6'
+  hide: ${ 'none' if detector is None else 'all' }
 - id: schedule
   label: Schedule
   dtype: enum
@@ -39,7 +40,7 @@ parameters:
   label: Early stopping
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+  hide: ${ 'part' if detector is None and algorithm in ('mpa', 'max-log') else 'all' }
 - id: antennas
   label: Antennas
   dtype: int
@@ -91,10 +92,10 @@ parameters:
 inputs:
 - label: y
   dtype: complex
-  vlen: ${ code.codebook.resources * (2 if code.codebook.stokes else antennas) }
+  vlen: ${ gr_scma.grc.book(code).resources * (2 if gr_scma.grc.book(code).stokes else antennas) }
 - label: gains
   dtype: ${ 'message' if gains == 'none' else 'complex' }
-  vlen: ${ code.codebook.resources * (4 if code.codebook.stokes else antennas) * (code.codebook.users if gains == 'per-user' else 1) }
+  vlen: ${ gr_scma.grc.book(code).resources * (4 if gr_scma.grc.book(code).stokes else antennas) * (gr_scma.grc.book(code).users if gains == 'per-user' else 1) }
   hide: ${ gains == 'none' }
 - label: N0
   dtype: ${ 'float' if noise_variance is None else 'message' }
@@ -103,11 +104,10 @@ inputs:
 outputs:
 - label: out
   dtype: ${ 'byte' if output == 'bits' else 'float' }
-  vlen: ${ code.codebook.users }
+  vlen: ${ gr_scma.grc.book(code).users }
 
 asserts:
-- ${ 1 <= iterations <= 1000 }
-- ${ noise_variance is None or noise_variance > 0 }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
@@ -124,8 +124,9 @@ templates:
         algorithm='${algorithm}', iterations=${iterations}, stokes_mapping='${stokes_mapping}')
     % endif
   callbacks:
-  - set_iterations(${iterations})
-  - set_noise_variance(${noise_variance})
+  - |-
+    <%! from gr_scma.grc import changes %>\
+    ${ changes('outer_iterations', 'iterations', 'early_stopping', 'noise_variance', 'passes') }
 
 documentation: |-
   The SCMA decoder and the LDPC decoder in a loop. An output item is one information bit of each user.

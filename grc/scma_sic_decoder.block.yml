@@ -77,28 +77,26 @@ parameters:
 inputs:
 - label: y
   dtype: complex
-  vlen: ${ codebook.resources * (2 if codebook.stokes else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (2 if gr_scma.grc.book(codebook).stokes else antennas) }
 - label: gains
   dtype: ${ 'message' if gains == 'none' else 'complex' }
-  vlen: ${ codebook.resources * (4 if codebook.stokes else antennas) * (codebook.users if gains == 'per-user' else 1) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (4 if gr_scma.grc.book(codebook).stokes else antennas) * (gr_scma.grc.book(codebook).users if gains == 'per-user' else 1) }
   hide: ${ gains == 'none' }
 - label: N0
   dtype: ${ 'float' if noise_variance is None else 'message' }
   hide: ${ noise_variance is not None }
 - label: priors
   dtype: ${ 'float' if priors else 'message' }
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(codebook).bits_per_block }
   hide: ${ not priors }
 
 outputs:
 - label: out
   dtype: ${ 'byte' if output == 'bits' else 'float' }
-  vlen: ${ codebook.bits_per_block }
+  vlen: ${ gr_scma.grc.book(codebook).bits_per_block }
 
 asserts:
-- ${ 1 <= iterations <= 1000 }
-- ${ noise_variance is None or noise_variance > 0 }
-- ${ codebook.users % tiers == 0 }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
@@ -111,8 +109,9 @@ templates:
         cancellation='${cancellation}', passes=${passes},
         antennas=${antennas})
   callbacks:
-  - set_iterations(${iterations})
-  - set_noise_variance(${noise_variance})
+  - |-
+    <%! from gr_scma.grc import changes %>\
+    ${ changes('iterations', 'early_stopping', 'noise_variance', 'passes', follows='codebook') }
 
 documentation: |-
   Decodes the tiers of an SCMA Power Domain codebook, the strongest first. Weaker tiers count as noise, and each decoded tier is subtracted.

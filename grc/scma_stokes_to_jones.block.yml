@@ -18,12 +18,15 @@ parameters:
 inputs:
 - label: stokes
   dtype: float
-  vlen: ${ codebook.resources * 3 }
+  vlen: ${ gr_scma.grc.book(codebook).resources * 3 }
 
 outputs:
 - label: jones
   dtype: complex
-  vlen: ${ codebook.resources * 2 }
+  vlen: ${ gr_scma.grc.book(codebook).resources * 2 }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

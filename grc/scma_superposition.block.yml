@@ -14,18 +14,19 @@ parameters:
   default: None
   hide: ${ 'part' if powers is None else 'none' }
 
+# GRC asks for a new block's port types before it has run the block's imports.
 inputs:
 - label: words
-  dtype: ${ 'float' if codebook.stokes else 'complex' }
-  vlen: ${ codebook.users * codebook.resources * (3 if codebook.stokes else 1) }
+  dtype: ${ 'float' if __import__('gr_scma').grc.book(codebook).stokes else 'complex' }
+  vlen: ${ gr_scma.grc.book(codebook).users * gr_scma.grc.book(codebook).resources * (3 if gr_scma.grc.book(codebook).stokes else 1) }
 
 outputs:
 - label: sum
-  dtype: ${ 'float' if codebook.stokes else 'complex' }
-  vlen: ${ codebook.resources * (3 if codebook.stokes else 1) }
+  dtype: ${ 'float' if __import__('gr_scma').grc.book(codebook).stokes else 'complex' }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (3 if gr_scma.grc.book(codebook).stokes else 1) }
 
 asserts:
-- ${ powers is None or len(powers) == codebook.users }
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

@@ -64,7 +64,10 @@ parameters:
   hide: part
 
 value: |-
-  ${ gr_scma.LdpcCode(codebook, graph=path, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) if graph == 'file' else gr_scma.LdpcCode(codebook, frame_bits, rate, graph=graph, base_graph=base_graph if graph == 'nr' else None, redundancy_version=redundancy_version if graph == 'nr' else 0, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+  ${ gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, graph=path, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) if graph == 'file' else gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, frame_bits, rate, graph=graph, base_graph=base_graph if graph == 'nr' else None, redundancy_version=redundancy_version if graph == 'nr' else 0, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

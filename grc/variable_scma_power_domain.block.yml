@@ -23,17 +23,24 @@ parameters:
   hide: part
 
 value: |-
-  ${ gr_scma.power_domain(codebook, tiers, powers_db=powers_db, rotations=rotations) }
+  ${ gr_scma.grc.or_default(gr_scma.power_domain, codebook, tiers, powers_db=powers_db, rotations=rotations) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
   var_make: |-
     self.${id} = ${id} = gr_scma.power_domain(${codebook}, ${tiers},
         powers_db=${powers_db}, rotations=${rotations})
+  callbacks:
+  - |-
+    <%! from gr_scma.grc import remake %>\
+    ${ remake('codebook', 'powers_db', 'rotations') }
 
 documentation: |-
   A codebook with several users on each of another's, in tiers of power. Give it to every block in the codebook's place.
 
-  Powers, rotations: one for each tier, or a list for each tier with one for each user. None puts the tiers 20 dB apart, and spreads them over a quarter turn.
+  Powers, rotations: one for each tier, or a list for each tier with one for each user. None puts the tiers 20 dB apart, and spreads them over a quarter turn. Both may change while the flowgraph runs.
 
 file_format: 1

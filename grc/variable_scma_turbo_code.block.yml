@@ -40,7 +40,10 @@ parameters:
   hide: part
 
 value: |-
-  ${ gr_scma.TurboCode(codebook, frame_bits, rate, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+  ${ gr_scma.grc.or_default(gr_scma.TurboCode, codebook, frame_bits, rate, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

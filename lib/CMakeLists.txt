@@ -7,13 +7,15 @@ endif()
 
 target_sources(
     gnuradio-scma
-    PRIVATE blocks/bit_source.cc
+    PRIVATE blocks/adapters.cc
+            blocks/bit_source.cc
             blocks/channel.cc
             blocks/code_blocks.cc
             blocks/decoder.cc
             blocks/decoder_ports.cc
             blocks/encoder.cc
             blocks/error_counter.cc
+            blocks/follower.cc
             blocks/frame_block.cc
             blocks/stokes_converters.cc
             blocks/superposition.cc

@@ -28,6 +28,8 @@ BLOCKS = {
     "decoder": lambda: gr_scma.decoder(BOOK, 0.1),
     "sic_decoder": lambda: gr_scma.sic_decoder(BOOK, 2, 0.1),
     "error_counter": lambda: gr_scma.error_counter(BOOK),
+    "join_users": lambda: gr_scma.join_users(BOOK, per_user=False),
+    "split_users": lambda: gr_scma.split_users(BOOK, per_user=False),
     "turbo_encoder": lambda: gr_scma.turbo_encoder(CODE),
     "turbo_decoder": lambda: gr_scma.turbo_decoder(CODE),
     "turbo_receiver": lambda: gr_scma.turbo_receiver(CODE, 0.1),
@@ -62,7 +64,7 @@ def in_use():
 
 def test_every_block_is_listed():
     classes = (name for name in gr_scma.__all__ if isinstance(getattr(gr_scma, name), type))
-    assert {*filter(str.islower, classes)} == {*BLOCKS}
+    assert {*filter(str.islower, classes)} == {*BLOCKS, "ber_sweep"}  # which needs a chain
 
 
 @pytest.mark.parametrize("name", BLOCKS)

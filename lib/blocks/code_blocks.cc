@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "blocks/ports.h"
 #include "require.h"
 #include <gnuradio/scma/code_blocks.h>
 
@@ -57,7 +58,10 @@ code_encoder::code_encoder(std::shared_ptr<const frame_code> code,
 
 void code_encoder::process(size_t frames, const gr_vector_const_void_star& in, void* out)
 {
-    transpose(static_cast<const uint8_t*>(in[0]),
+    const auto* bits = static_cast<const uint8_t*>(in[0]);
+    const size_t count = frames * d_code->information_length();
+    d_warned = d_warned || warn_of_packed_bytes(*d_logger, bits, count);
+    transpose(bits,
               frames,
               d_code->frame_bits(),
               d_code->users(),
@@ -98,17 +102,29 @@ code_receiver::code_receiver(const iterative_receiver& receiver,
                   receiver.code().frame_bits(),
                   receiver.code().batch_frames()),
       observation_inputs(ports),
-      d_receiver(receiver),
+      d_receiver(std::make_shared<iterative_receiver>(receiver)),
       d_information(batch_bits(receiver.code()))
 {
     require(!ports.priors, "a receiver with feedback makes its own priors");
 }
 
+void code_receiver::set_receiver(const iterative_receiver& receiver)
+{
+    const auto present = std::atomic_load(&d_receiver);
+    require_same_ports(receiver.engine(), present->engine());
+    const frame_code &code = receiver.code(), &old = present->code();
+    require(code.frame_blocks() == old.frame_blocks() &&
+                code.information_length() == old.information_length(),
+            "a block's frames can't change their length");
+    std::atomic_store(&d_receiver, std::make_shared<iterative_receiver>(receiver));
+}
+
 void code_receiver::process(size_t frames, const gr_vector_const_void_star& in, void* out)
 {
-    d_receiver.receive(observe(frames * d_receiver.code().frame_blocks(), in),
-                       d_information.data());
-    deliver(d_receiver.code(), d_ports.output, d_information.data(), frames, out);
+    const auto receiver = std::atomic_load(&d_receiver);
+    receiver->receive(observe(frames * receiver->code().frame_blocks(), in),
+                      d_information.data());
+    deliver(receiver->code(), d_ports.output, d_information.data(), frames, out);
 }
 
 } // namespace gr::scma

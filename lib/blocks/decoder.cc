@@ -28,19 +28,27 @@ decoder::decoder(std::shared_ptr<soft_detector> engine, const decoder_ports& por
 {
 }
 
+void decoder::set_detector(std::shared_ptr<soft_detector> engine)
+{
+    require_same_ports(*engine, *std::atomic_load(&d_detector));
+    std::atomic_store(&d_detector, engine);
+}
+
 int decoder::work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out)
 try {
+    items = apply_changes(*this, items);
+    const auto engine = std::atomic_load(&d_detector);
     // A bounded call lets the flowgraph stop promptly however large the tables are.
-    const size_t blocks = std::min<size_t>(items, d_detector->batch_blocks());
-    const size_t count = blocks * d_detector->llrs_length();
+    const size_t blocks = std::min<size_t>(items, engine->batch_blocks());
+    const size_t count = blocks * engine->llrs_length();
     const observation input = observe(blocks, in);
     if (d_ports.output == decoder_output::bits) {
         d_llrs.resize(std::max(count, d_llrs.size()));
-        d_detector->detect(input, d_llrs.data());
+        engine->detect(input, d_llrs.data());
         decide(d_llrs.data(), input.priors, count, static_cast<uint8_t*>(out[0]));
     } else {
         float* llrs = static_cast<float*>(out[0]);
-        d_detector->detect(input, llrs);
+        engine->detect(input, llrs);
         if (d_ports.output == decoder_output::soft_bits)
             std::transform(llrs, llrs + count, llrs, std::negate<>());
     }

@@ -32,6 +32,14 @@ void observation_inputs::set_noise_variance(float noise_variance)
     d_noise_variance = noise_variance;
 }
 
+void observation_inputs::require_same_ports(const soft_detector& one,
+                                            const soft_detector& other) const
+{
+    require(sizes(one, d_ports) == sizes(other, d_ports) &&
+                one.llrs_length() == other.llrs_length(),
+            "a block's ports can't change their sizes");
+}
+
 observation observation_inputs::observe(size_t blocks,
                                         const gr_vector_const_void_star& in) const
 {

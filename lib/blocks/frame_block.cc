@@ -93,8 +93,11 @@ int frame_block::general_work(int room,
                               gr_vector_void_star& out)
 try {
     if (d_sent == d_ready) {
-        const size_t taken =
-            take(*std::min_element(available.begin(), available.end()), in);
+        const int arrived = *std::min_element(available.begin(), available.end());
+        // Whole frames from before a change must be processed before it.
+        const size_t taken = take(d_held < d_in_items ? apply_changes(*this, arrived)
+                                                      : before_change(*this, arrived),
+                                  in);
         if (d_held < d_in_items)
             return 0;
         // More frames fill more SIMD lanes, which is worth a short wait.

@@ -29,6 +29,16 @@ inline long buffer_items(size_t item_size)
     return (wanted + granule - 1) / granule * granule;
 }
 
+/// Returns whether it warned.
+inline bool warn_of_packed_bytes(gr::logger& log, const uint8_t* bits, size_t count)
+{
+    if (std::accumulate(bits, bits + count, uint8_t(0), std::bit_or<uint8_t>()) <= 1)
+        return false;
+    log.warn("the input has bytes above 1, and only the lowest bit of each is sent. For "
+             "packed bytes, as from a file, put SCMA Join Users (join_users) first");
+    return true;
+}
+
 /// Ends the stream after a user's part has failed. Left to GNU Radio, the exception would
 /// end one thread, and the flowgraph would wait for ever.
 inline int give_up(gr::logger& log, const std::exception& error)

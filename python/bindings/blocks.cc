@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "bindings.h"
+#include "callback.h"
 #include <gnuradio/hier_block2.h>
+#include <gnuradio/scma/adapters.h>
 #include <gnuradio/scma/bit_source.h>
 #include <gnuradio/scma/channel.h>
 #include <gnuradio/scma/code_blocks.h>
@@ -41,6 +43,19 @@ void set_noise_variance(Block& block, float variance)
     block.set_noise_variance(variance);
 }
 
+/// The function gets the block with each tag. Holding the block itself would leak both.
+template <class Block>
+void follow(Block& block, py::function function)
+{
+    block.follow(
+        [&block, handle = std::make_shared<callback>(function)](const gr::tag_t& tag) {
+            const py::gil_scoped_acquire held;
+            (*handle)(py::cast(&block, py::return_value_policy::reference),
+                      pmt::symbol_to_string(tag.key),
+                      tag.value);
+        });
+}
+
 /// Calls `wire`, which connects `part` inside `block`, and holds `part` while anything
 /// else holds `block`. A flowgraph owns only the C++ half of a Python block, and crashes
 /// if the other half is collected. Each call releases what earlier ones no longer need.
@@ -74,17 +89,32 @@ void bind_blocks(py::module_& module)
 
     using count = uint64_t;
     bind_block<bit_source, size_t, count, std::optional<count>, count>(module,
-                                                                       "BitSource");
-    bind_block<encoder, const codeword_mapper&>(module, "Encoder");
+                                                                       "BitSource")
+        .def("_begin_point", &bit_source::begin_point);
+    bind_block<encoder, const codeword_mapper&>(module, "Encoder")
+        .def("_change", &encoder::change);
     bind_block<superposition, const superposer&>(module, "Superposition");
     bind_block<stokes_to_jones, size_t, stokes_mapping>(module, "StokesToJones");
     bind_block<jones_to_stokes, size_t, stokes_mapping>(module, "JonesToStokes");
     bind_block<channel, const channel_model&, double, count, double>(module, "Channel")
+        .def("_retune", &channel::retune)
+        .def("_rewind", &channel::rewind)
+        .def("_follow", &follow<channel>)
         .def("noise_variance", &channel::noise_variance)
         .def("set_noise_variance", &channel::set_noise_variance);
     bind_block<error_counter, const error_tally&>(module, "ErrorCounter")
         .def("_counts", &error_counter::counts)
         .def("reset", &error_counter::reset);
+
+    py::class_<join_users, gr::block, gr::basic_block, join_users::sptr>(module,
+                                                                         "JoinUsers")
+        .def(py::init(
+            &gnuradio::make_block_sptr<join_users, size_t, size_t, bool, count>));
+    py::class_<split_users, gr::block, gr::basic_block, split_users::sptr>(module,
+                                                                           "SplitUsers")
+        .def(py::init(
+            &gnuradio::
+                make_block_sptr<split_users, std::vector<count>, size_t, size_t, bool>));
 
     py::enum_<decoder_output>(module, "DecoderOutput")
         .value("bits", decoder_output::bits)
@@ -96,6 +126,8 @@ void bind_blocks(py::module_& module)
                                                                               "Decoder")
         .def("iterations", &decoder::iterations)
         .def("_set_iterations", &decoder::set_iterations)
+        .def("_set_detector", &decoder::set_detector)
+        .def("_follow", &follow<decoder>)
         .def("set_noise_variance", &set_noise_variance<decoder>);
 
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
@@ -110,5 +142,7 @@ void bind_blocks(py::module_& module)
                std::string>(module, "CodeReceiver")
         .def("iterations", &code_receiver::iterations)
         .def("_set_iterations", &code_receiver::set_iterations)
+        .def("_set_receiver", &code_receiver::set_receiver)
+        .def("_follow", &follow<code_receiver>)
         .def("set_noise_variance", &set_noise_variance<code_receiver>);
 }

@@ -30,6 +30,13 @@ public:
         d_function = {};
     }
 
+    /// The caller holds the GIL.
+    template <class... Arguments>
+    void operator()(const Arguments&... arguments) const
+    {
+        d_function(arguments...);
+    }
+
     /// Copies the function's result, of `count` rows, to `out`. The caller holds the GIL.
     template <class T, class... Arguments>
     void fill(T* out, size_t count, size_t length, const Arguments&... arguments) const

@@ -25,11 +25,13 @@ if TYPE_CHECKING:
         decoder,
         encoder,
         error_counter,
+        join_users,
         jones_to_stokes,
         ldpc_decoder,
         ldpc_encoder,
         ldpc_receiver,
         sic_decoder,
+        split_users,
         stokes_to_jones,
         superposition,
         turbo_decoder,
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     )
     from .codebook import Codebook, load_codebook
     from .codebook.tiers import power_domain, two_tier_network
+    from .instruments import ber_sweep
     from .phy.channels.channel import Channel
     from .phy.codes.ldpc.code import LdpcCode
     from .phy.codes.turbo import TurboCode
@@ -59,6 +62,7 @@ __all__ = [
     "FrameFormat",
     "LdpcCode",
     "TurboCode",
+    "ber_sweep",
     "bit_source",
     "channel",
     "count_errors",
@@ -67,6 +71,7 @@ __all__ = [
     "encoder",
     "error_counter",
     "exit_chart",
+    "join_users",
     "jones_to_stokes",
     "ldpc_decoder",
     "ldpc_encoder",
@@ -80,6 +85,7 @@ __all__ = [
     "required_ebn0",
     "sic_decoder",
     "simulate",
+    "split_users",
     "stokes_to_jones",
     "superpose",
     "superposition",
@@ -104,13 +110,14 @@ _MODULES = (
     "phy.codes.ldpc.code",
     "blocks",
     "simulation",
+    "instruments",
     "radio",
     "radio.blocks",
 )
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("design", "radio"):
+    if name in ("design", "grc", "qt", "radio"):
         return import_module(f".{name}", __name__)
     if name in __all__:
         for module in _MODULES:

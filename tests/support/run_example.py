@@ -1,49 +1,147 @@
-"""Runs a flowgraph that grcc wrote. Prints its BER at two slider settings, or its packet rates."""
+"""Runs Qt flowgraphs that GRC wrote, and prints what they measured.
+
+Its argument is JSON: {name: [a function below, the script, further arguments]}.
+"""
 
 import json
 import runpy
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+from gnuradio import gr
 from PyQt5 import Qt
 
-
-def settled_ber(application, flowgraph):
-    deadline = time.monotonic() + 60
-    for bits in (1_000_000, 100_000):  # the first run empties the buffers
-        flowgraph.counter.reset()
-        while flowgraph.counter.counts().bits < bits and time.monotonic() < deadline:
-            application.processEvents()
-            time.sleep(0.01)
-    return flowgraph.counter.counts().ber
+HALF = 4096  # whole frames of each example's code
 
 
-def packet_rates(application, flowgraph):
-    deadline = time.monotonic() + 60
-    while not min(flowgraph.get_rates(), default=0) and time.monotonic() < deadline:
-        application.processEvents()
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "the flowgraph has stalled"
+        Qt.QApplication.processEvents()
         time.sleep(0.01)
-    return flowgraph.get_rates()
 
 
-def main(script):
-    application = Qt.QApplication([])
-    flowgraph = runpy.run_path(str(script))[script.stem]()
+@contextmanager
+def running(flowgraph):
     flowgraph.start()
     if hasattr(flowgraph, "flowgraph_started"):  # later GNU Radios' probes wait for this
         flowgraph.flowgraph_started.set()
     flowgraph.show()
-    if hasattr(flowgraph, "receiver"):
-        rates = packet_rates(application, flowgraph)
-    else:
-        rates = [settled_ber(application, flowgraph)]
+    yield
+    assert not flowgraph.grab().isNull()  # which paints every view
+    flowgraph.close()
+
+
+def settled_ber(counter):
+    for bits in (1_000_000, 100_000):  # the first run empties the buffers
+        counter.reset()
+        wait_for(lambda bits=bits: counter.counts().bits >= bits)
+    return counter.counts().ber
+
+
+def slider(make):
+    """The BER at the start, and 7 dB lower."""
+    flowgraph = make()
+    flowgraph.throttle.set_sample_rate(1e6)
+    with running(flowgraph):
+        rates = [settled_ber(flowgraph.counter)]
         flowgraph.set_ebn0_db(flowgraph.get_ebn0_db() - 7)
-        rates.append(settled_ber(application, flowgraph))
-    flowgraph.stop()
-    flowgraph.wait()
-    print(json.dumps(rates))
+        return [*rates, settled_ber(flowgraph.counter)]
+
+
+def packet_rates(make):
+    flowgraph = make()
+    with running(flowgraph):
+        wait_for(lambda: min(flowgraph.receiver.packet_rates()))
+        return flowgraph.receiver.packet_rates()
+
+
+class Gate(gr.sync_block):
+    """Lets items through until `allowed` have passed."""
+
+    def __init__(self, size):
+        super().__init__("gate", [(np.uint8, (size,))], [(np.uint8, (size,))])
+        self.allowed = 0
+
+    def work(self, inputs, outputs):
+        count = min(len(inputs[0]), self.allowed - self.nitems_read(0))
+        outputs[0][:count] = inputs[0][:count]
+        time.sleep(0 if count else 0.005)
+        return count
+
+
+def halves(make, first, second):
+    """Each user's errors in two runs of blocks, with the variable `control` changed between."""
+    flowgraph = make(first)
+    gate, counter = Gate(flowgraph.bits.output_signature().sizeof_stream_item(0)), flowgraph.counter
+    flowgraph.disconnect(flowgraph.bits, flowgraph.throttle)
+    flowgraph.connect(flowgraph.bits, gate, flowgraph.throttle)
+    errors = []
+    with running(flowgraph):
+        for _ in range(2):
+            gate.allowed += HALF
+            wait_for(lambda: counter.counts().blocks == HALF)
+            errors.append(counter.counts().user_bit_errors)
+            counter.reset()
+            flowgraph.set_control(second)
+    return errors
+
+
+def change(make, old, new):
+    return {"changed": halves(make, old, new), "from the start": halves(make, new, new)}
+
+
+def views(make, option):
+    """After the chooser has moved: the shown samples' distances from the nearest shown points,
+    and the bars beside the counts."""
+    flowgraph = make()
+    with running(flowgraph):
+        if option is not None:
+            flowgraph.findChild(Qt.QComboBox).setCurrentIndex(option)
+        flowgraph.set_ebn0_db(100)
+        flowgraph.throttle.set_sample_rate(1e6)
+        settled_ber(flowgraph.counter)
+        shown = flowgraph.graph.scene()
+        pairs = zip(shown.samples.T, shown.points, strict=True)
+        distances = [abs(own[:, None] - points).min(1) for own, points in pairs]
+        flowgraph.set_ebn0_db(5)
+        settled_ber(counter := flowgraph.counter)
+        flowgraph.set_ebn0_db(100)
+        for _ in range(4):  # until the noisy blocks have left the buffers
+            counter.rates()
+            passed = counter.counts().blocks + 50_000
+            wait_for(lambda passed=passed: counter.counts().blocks > passed)
+    bars = counter.rates()
+    flowgraph.set_span(1e-6)
+    return {
+        "codebook": flowgraph.decoder.detection.book.name,
+        "samples": len(shown.samples),
+        "distance": float(np.quantile(distances, 0.99)),  # a deep fade magnifies the noise
+        "bars": bars.tolist(),
+        "latest bars": counter.rates().tolist(),
+        "counts": counter.counts().user_ber,
+    }
+
+
+def curves(make):
+    """The legend and the lines, once every sweep has ended."""
+    flowgraph = make()
+    sweeps = [value for name, value in vars(flowgraph).items() if name.endswith("_sweep")]
+    with running(flowgraph):
+        wait_for(lambda: all(sweep.finished for sweep in sweeps))
+        flowgraph.plot.refresh()
+    lines, labels = flowgraph.plot.axes.get_legend_handles_labels()
+    return {label: line.get_ydata().tolist() for label, line in zip(labels, lines, strict=True)}
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    application, results = Qt.QApplication([]), {}
+    for name, (function, script, *arguments) in json.loads(sys.argv[1]).items():
+        sys.path.insert(0, str(Path(script).parent))
+        make = runpy.run_path(script)[Path(script).stem]
+        results[name] = globals()[function](make, *arguments)
+    print(json.dumps(results))

@@ -3,6 +3,7 @@
 
 #include <gnuradio/scma/vector_block.h>
 
+#include <mutex>
 #include <optional>
 
 namespace gr::scma {
@@ -19,6 +20,10 @@ public:
                std::optional<uint64_t> blocks = {},
                uint64_t first_block = 0);
 
+    /// At the next multiple of `frame` items, goes back to the start of the seed's
+    /// sequence, and tags that item as the first of a sweep's point.
+    void begin_point(double ebn0_db, uint64_t frame);
+
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
@@ -26,6 +31,9 @@ private:
     uint64_t d_seed;
     uint64_t d_next_block;
     uint64_t d_remaining;
+    std::mutex d_mutex;
+    std::optional<double> d_next_point;
+    uint64_t d_frame = 1;
 };
 
 } // namespace gr::scma

@@ -22,6 +22,7 @@ private:
 
     std::shared_ptr<const frame_code> d_code;
     std::vector<uint8_t> d_information;
+    bool d_warned = false;
 };
 
 /// In: (users, bits) LLRs, from the decoder. Out: information.
@@ -52,16 +53,21 @@ public:
                   const decoder_ports& ports,
                   const std::string& name = "scma_code_receiver");
 
-    int iterations() const { return d_receiver.engine().iterations(); }
+    int iterations() const
+    {
+        return std::atomic_load(&d_receiver)->engine().iterations();
+    }
     void set_iterations(int iterations)
     {
-        d_receiver.engine().set_iterations(iterations);
+        std::atomic_load(&d_receiver)->engine().set_iterations(iterations);
     }
+    /// To one with the same ports and frames. It is safe while the flowgraph runs.
+    void set_receiver(const iterative_receiver& receiver);
 
 private:
     void process(size_t frames, const gr_vector_const_void_star& in, void* out) override;
 
-    iterative_receiver d_receiver;
+    std::shared_ptr<iterative_receiver> d_receiver;
     std::vector<float> d_information;
 };
 

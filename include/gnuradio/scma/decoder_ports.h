@@ -33,6 +33,7 @@ public:
 protected:
     explicit observation_inputs(const decoder_ports& ports);
 
+    void require_same_ports(const soft_detector& one, const soft_detector& other) const;
     observation observe(size_t blocks, const gr_vector_const_void_star& in) const;
 
     const decoder_ports d_ports;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/scma/api.h>
+#include <gnuradio/scma/follower.h>
 
 #include <atomic>
 #include <chrono>
@@ -12,7 +12,7 @@ namespace gr::scma {
 /// A block that turns frames into frames. It buffers them inside, so they may be longer
 /// than the flowgraph's buffers. A tag on the first input moves to its frame's first
 /// item.
-class SCMA_API frame_block : public gr::block
+class SCMA_API frame_block : public gr::block, public follower
 {
 public:
     /// Input items that don't make a whole frame. If the stream ends so, a warning says

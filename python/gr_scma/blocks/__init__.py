@@ -1,5 +1,7 @@
 """GNU Radio blocks. These classes only translate arguments: the work is done in C++."""
 
+from .adapters import join_users, split_users
+from .channels import channel
 from .coding import (
     ldpc_decoder,
     ldpc_encoder,
@@ -10,7 +12,6 @@ from .coding import (
 )
 from .core import (
     bit_source,
-    channel,
     encoder,
     error_counter,
     jones_to_stokes,
@@ -25,11 +26,13 @@ __all__ = [
     "decoder",
     "encoder",
     "error_counter",
+    "join_users",
     "jones_to_stokes",
     "ldpc_decoder",
     "ldpc_encoder",
     "ldpc_receiver",
     "sic_decoder",
+    "split_users",
     "stokes_to_jones",
     "superposition",
     "turbo_decoder",

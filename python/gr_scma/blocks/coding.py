@@ -8,11 +8,10 @@ from typing import Any
 from .. import _native
 from .._util import checks
 from ..phy.codes.adapter import native_code
-from ..phy.codes.feedback import native_receiver
+from ..phy.codes.feedback import checked_outer_iterations, native_receiver
 from ..phy.codes.framed import FramedCode
-from ..phy.detectors.detector import checked_iterations
 from ..phy.protocols import DetectorLike
-from .detection import OUTPUTS, chosen_detector, decoder_ports
+from .detection import OUTPUTS, Detection, decoder_ports
 
 
 def _native_code(code: FramedCode) -> _native.FrameCode:
@@ -36,6 +35,27 @@ class code_decoder(_native.CodeDecoder):
         super().__init__(native, kind, f"scma_{type(self).__name__}")
 
 
+class _Reception(Detection):
+    """Detection in a loop with a code."""
+
+    code: _native.FrameCode
+
+    def receiver(self) -> _native.IterativeReceiver:
+        return native_receiver(
+            self.book, self.detector, self.code, self.antennas, self.outer_iterations
+        )
+
+    def install(self, block: Any) -> None:
+        block._set_receiver(self.receiver())
+
+    def change(self, block: Any, settings: dict[str, Any]) -> None:
+        if (outer_iterations := settings.pop("outer_iterations", None)) is not None:
+            with self._lock:
+                self.outer_iterations = checked_outer_iterations(outer_iterations)
+                self.install(block)
+        super().change(block, settings)
+
+
 class code_receiver(_native.CodeReceiver):
     def __init__(
         self,
@@ -49,18 +69,24 @@ class code_receiver(_native.CodeReceiver):
         **options: Any,
     ) -> None:
         native, book = _native_code(code), code.codebook
-        detector, antennas = chosen_detector(book, detector, options)
+        self.detection = own = _Reception(book, detector, options, gains, noise_variance)
         if outer_iterations is None:
             outer_iterations = getattr(code, "outer_iterations", 1)
+        own.code, own.outer_iterations = native, outer_iterations
         super().__init__(
-            native_receiver(book, detector, native, antennas, outer_iterations),
+            own.receiver(),
             decoder_ports(gains, noise_variance, False, output),
             f"scma_{type(self).__name__}",
         )
+        self._follow(own.follow)
+
+    def change(self, **settings: Any) -> None:
+        """As the `decoder`'s, and for `outer_iterations` too."""
+        self.detection.change(self, settings)
 
     def set_iterations(self, iterations: int) -> None:
         """Of the detector."""
-        self._set_iterations(checked_iterations(iterations))
+        self.change(iterations=iterations)
 
 
 class turbo_encoder(code_encoder):

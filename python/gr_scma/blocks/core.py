@@ -1,33 +1,19 @@
 """The blocks of an uncoded link. One stream item is one SCMA block."""
 
+import threading
 from collections.abc import Iterable
-from functools import partial
-from typing import Any, TypeGuard, cast
 
 from numpy.typing import ArrayLike
 
 from .. import _native
 from .._util import checks
 from ..codebook import CodebookLike, load_codebook
-from ..phy.channels.channel import Channel
 from ..phy.codes.adapter import native_code
-from ..phy.codes.framed import FramedCode
 from ..phy.counting import ErrorCounts, from_native
 from ..phy.polarization import native_mapping
 from ..phy.transmitter import native_mapper
-
-
-def _is_code(carrier: object) -> TypeGuard[FramedCode]:
-    """Ours, or a user's that has a `codebook`."""
-    return hasattr(carrier, "frame_bits")
-
-
-def _item(carrier: CodebookLike | FramedCode) -> tuple[int, int]:
-    """Users, and the bits of each in an item."""
-    if _is_code(carrier):
-        return carrier.codebook.users, 1
-    book = load_codebook(cast(CodebookLike, carrier))
-    return book.users, book.bits_per_codeword
+from .carriers import Carrier, frame_items, is_code, item_shape
+from .following import announcement, require_same_shape
 
 
 class bit_source(_native.BitSource):
@@ -41,20 +27,21 @@ class bit_source(_native.BitSource):
 
     def __init__(
         self,
-        codebook: CodebookLike | FramedCode,
+        codebook: Carrier,
         *,
         seed: int = 0,
         blocks: int | None = None,
         first_block: int = 0,
     ) -> None:
-        users, bits = _item(codebook)
+        users, bits = item_shape(codebook)
         super().__init__(
             users * bits,
             checks.integer("seed", seed),
             None if blocks is None else checks.integer("blocks", blocks),
             checks.integer("first_block", first_block, most=2**48),
         )
-        if _is_code(codebook):
+        self.code = codebook if is_code(codebook) else None
+        if is_code(codebook):
             # The error counter holds these bits back until whole batches of frames are decoded.
             items = 4 * native_code(codebook, codebook.codebook).batch_frames * codebook.frame_bits
             self.set_min_output_buffer(0, (items // 2**14 + 1) * 2**14)
@@ -70,7 +57,26 @@ class encoder(_native.Encoder):
     """
 
     def __init__(self, codebook: CodebookLike, *, users: Iterable[int] | int | None = None) -> None:
-        super().__init__(native_mapper(load_codebook(codebook), users))
+        self._book = self._first_book = load_codebook(codebook)
+        self._users = list(users) if isinstance(users, Iterable) else users
+        self._changing = threading.Lock()
+        super().__init__(native_mapper(self._book, self._users))
+
+    def change(self, *, codebook: CodebookLike, frame: int = 1) -> None:
+        """Takes another codebook of the same shape. The channel and the decoder follow on the
+        same block, by a tag.
+
+        Args:
+            frame: it waits for a multiple of so many blocks. Give a code's `frame_blocks`.
+        """
+        book, frame = load_codebook(codebook), checks.integer("frame", frame, 1)
+        with self._changing:
+            require_same_shape(self._book, book)
+            if book != self._book:
+                self._change(
+                    native_mapper(book, self._users), announcement(self._first_book, book), frame
+                )
+                self._book = book
 
 
 class superposition(_native.Superposition):
@@ -101,43 +107,6 @@ class jones_to_stokes(_native.JonesToStokes):
         super().__init__(load_codebook(codebook).resources, native_mapping(stokes_mapping))
 
 
-class channel(_native.Channel):
-    """A `Channel` at a given Eb/N0.
-
-    In: J·K codewords for an uplink, K·2 Jones values if polarized, otherwise K superimposed values.
-    Out: the samples; the gains, except in AWGN; the noise variance. Only the first is required.
-    The noise variance, there and from `noise_variance()`, is what a detector should assume: it
-    includes the channel's `estimation_noise`.
-
-    Args:
-        rate: information bits over transmitted bits, when there is a channel code.
-        stokes_mapping: the transmitter's, which decides the energy sent.
-        first_block: where in the seed's sequence to start.
-        options: for the `Channel`.
-    """
-
-    def __init__(
-        self,
-        codebook: CodebookLike,
-        model: str = "awgn",
-        ebn0_db: float = 10.0,
-        *,
-        rate: float = 1.0,
-        stokes_mapping: str = "root",
-        first_block: int = 0,
-        **options: Any,
-    ) -> None:
-        book = load_codebook(codebook)
-        n0 = partial(book.noise_variance, rate=rate, stokes_mapping=stokes_mapping)
-        first = checks.integer("first_block", first_block, most=2**48)
-        own = Channel(book, model, stokes_mapping=stokes_mapping, **options)
-        super().__init__(own._native, n0(ebn0_db), first, own.estimation_noise)
-        self._n0 = n0
-
-    def set_ebn0_db(self, ebn0_db: float) -> None:
-        self.set_noise_variance(self._n0(ebn0_db))
-
-
 class error_counter(_native.ErrorCounter):
     """In: sent bits, decoded bits. Optional out: the running BER, one float a block.
 
@@ -147,14 +116,11 @@ class error_counter(_native.ErrorCounter):
         frame: items that err together. The default is a code's frame, or else 1.
     """
 
-    def __init__(
-        self, codebook: CodebookLike | FramedCode, *, window: int = 0, frame: int | None = None
-    ) -> None:
-        (users, bits), window = _item(codebook), checks.integer("window", window)
-        whole = codebook.frame_bits if _is_code(codebook) else 1
-        frame = checks.integer("frame", whole if frame is None else frame, 1)
+    def __init__(self, codebook: Carrier, *, window: int = 0, frame: int | None = None) -> None:
+        (users, bits), window = item_shape(codebook), checks.integer("window", window)
+        frame = checks.integer("frame", frame_items(codebook) if frame is None else frame, 1)
         super().__init__(_native.ErrorTally(users, bits, window, frame))
-        self._shape = bits, frame, _is_code(codebook)
+        self._shape = bits, frame, is_code(codebook)
 
     def counts(self) -> ErrorCounts:
         """Everything counted since the start, or since the first whole frame after `reset()`.

@@ -1,5 +1,6 @@
 """The blocks that detect."""
 
+import threading
 from typing import Any
 
 from .. import _native
@@ -9,6 +10,8 @@ from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import Detector, checked_iterations
 from ..phy.observation import GAIN_LAYOUTS, checked_antennas
 from ..phy.protocols import DetectorLike
+from .following import CODEBOOK_KEY, announced, differing
+from .log import warn
 
 OUTPUTS = {
     "bits": _native.DecoderOutput.bits,
@@ -39,8 +42,60 @@ def chosen_detector(
     return detector, checked_antennas(options.get("antennas", getattr(detector, "antennas", 1)))
 
 
+class Detection:
+    """How a block detects now. It lives as long as the block's C++ half."""
+
+    outer_iterations = 1
+
+    def __init__(
+        self,
+        book: Codebook,
+        detector: DetectorLike | None,
+        options: dict[str, Any],
+        gains: str,
+        noise_variance: float | None,
+    ) -> None:
+        self.book, self.gains, self.has_fixed_noise = book, gains, noise_variance is not None
+        self.detector, self.antennas = chosen_detector(book, detector, options)
+        self._first_book = book
+        self._lock = threading.Lock()
+
+    def install(self, block: Any) -> None:
+        block._set_detector(native_detector(self.detector, self.book, self.antennas))
+
+    def _remake(self, block: Any, book: Codebook, options: dict[str, Any]) -> None:
+        if type(self.detector) is not Detector:
+            raise ValueError("a detector of your own keeps its codebook and its settings")
+        if not differing(options, self.detector.arguments) and book is self.book:
+            return
+        before = self.book, self.detector
+        self.book, self.detector = book, Detector(book, **self.detector.arguments | options)
+        try:
+            self.install(block)
+        except ValueError:
+            self.book, self.detector = before
+            raise
+
+    def change(self, block: Any, settings: dict[str, Any]) -> None:
+        with self._lock:
+            if (noise_variance := settings.pop("noise_variance", None)) is not None:
+                block.set_noise_variance(noise_variance)
+            if type(self.detector) is not Detector and "iterations" in settings:
+                block._set_iterations(checked_iterations(settings.pop("iterations")))
+            if settings:
+                self._remake(block, self.book, settings)
+
+    def follow(self, block: Any, key: str, value: Any) -> None:
+        with self._lock:
+            if key == CODEBOOK_KEY and (book := announced(value, self._first_book)) != self.book:
+                try:
+                    self._remake(block, book, {})
+                except ValueError as error:
+                    warn(f"the decoder cannot follow the encoder to {book.name}: {error}")
+
+
 class decoder(_native.Decoder):
-    """A `Detector` on a stream.
+    """A `Detector` on a stream. When the encoder changes its codebook, so does this.
 
     In: the samples; then, if asked for and in this order, gains, noise variance and priors.
     Out: J·log2 M bytes or floats.
@@ -69,11 +124,16 @@ class decoder(_native.Decoder):
     ) -> None:
         ports = decoder_ports(gains, noise_variance, priors, output)
         book = load_codebook(codebook)
-        detector, antennas = chosen_detector(book, detector, options)
-        super().__init__(native_detector(detector, book, antennas), ports)
+        self.detection = own = Detection(book, detector, options, gains, noise_variance)
+        super().__init__(native_detector(own.detector, book, own.antennas), ports)
+        self._follow(own.follow)
+
+    def change(self, **settings: Any) -> None:
+        """Sets `noise_variance`, or any option that leaves the ports as they are."""
+        self.detection.change(self, settings)
 
     def set_iterations(self, iterations: int) -> None:
-        self._set_iterations(checked_iterations(iterations))
+        self.change(iterations=iterations)
 
 
 class sic_decoder(decoder):

@@ -1,0 +1,7 @@
+"""Warnings from a running flowgraph, in GNU Radio's log."""
+
+from gnuradio import gr
+
+
+def warn(message: str) -> None:
+    gr.logger("gr-scma").warn(message)

@@ -1,0 +1,145 @@
+"""Finds on the canvas what would stop a flowgraph when it runs, or do nothing without a word."""
+
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from .. import blocks
+from ..codebook import load_codebook
+from ..instruments.keeping import require_json, results_file
+from ..phy.channels.channel import MODELS, Model
+from . import canvas, templates
+from .canvas import Block, Parameter
+
+GAIN_LABELS = {"per-resource": "Per resource", "per-user": "Per user"}
+# Any other block reads only the shape of its codebook, which never changes.
+CODEWORD_READERS = ("scma_channel", *canvas.DECODERS, "variable_scma_frame_format")
+
+
+def _follows_encoder(block: Block) -> bool:
+    if "detector" in block.params and block.params["detector"].get_evaluated() is not None:
+        return False
+    encoder = canvas.upstream(block.sinks[0], ["scma_encoder"]) if block.sinks else None
+    return bool(encoder and encoder.params["codebook"].value == block.params["codebook"].value)
+
+
+def _is_swept(channel: Block) -> bool:
+    sweeps = (
+        b for b in channel.parent_flowgraph.iter_enabled_blocks() if b.key == "scma_ber_sweep"
+    )
+    return any(channel in templates.chain_blocks(sweep) for sweep in sweeps)
+
+
+def _takes_effect(block: Block, parameter: Parameter) -> bool:
+    if parameter.key == "codebook":
+        return block.key not in CODEWORD_READERS or _follows_encoder(block)
+    if block.key == "scma_channel" and parameter.key == "ebn0_db":
+        return not _is_swept(block)
+    return parameter in canvas.live_parameters(block)
+
+
+def _mark_fixed(block: Block) -> None:
+    """Shows on the block each parameter that a control is wired to in vain."""
+    for data in block.parameters_data:
+        if "label" not in data:  # one of GRC's own
+            continue
+        parameter = block.params[data["id"]]
+        parameter.name, parameter.hide = data["label"], data.get("hide", "none")
+        is_driven = parameter.hide != "all" and canvas.is_driven(parameter)
+        if is_driven and not _takes_effect(block, parameter):
+            parameter.name, parameter.hide = f"{data['label']} (fixed)", "none"
+        elif block.key == "scma_channel" and parameter.key == "ebn0_db" and _is_swept(block):
+            parameter.hide = "part"  # the sweep shows the values that count
+
+
+def _check_channel_input(block: Block, model: Model) -> None:
+    port, is_uplink = block.sinks[0], model.gain_layout == "per-user"
+    for wire in port.connections(enabled=True):
+        feeder = wire.source_block.key
+        if wire.source_port.item_size == port.item_size:
+            continue
+        if is_uplink and feeder == "scma_superposition":
+            cure = "fades each user alone, so connect it straight to the encoder"
+        elif not is_uplink and not model.polarized and feeder == "scma_encoder":
+            cure = "takes the users' sum, so put an SCMA Superposition before it"
+        else:
+            continue
+        # Until the next edit. It spares the wire GRC's own error, which has only sizes in bytes.
+        port.set_evaluated("vlen", wire.source_port.vlen)
+        raise ValueError(f"{model.label} {cure}")
+
+
+def _check_channel_outputs(block: Block, model: Model) -> None:
+    _, gains, noise = (list(port.connections(enabled=True)) for port in block.sources[:3])
+    if noise and not gains and model.gain_layout != "none":
+        raise ValueError(
+            f"{model.label} has gains, and N0 can't be used without them. Set the decoder's Gains "
+            f"to {GAIN_LABELS[model.gain_layout]}, and connect the gains output to it"
+        )
+
+
+def _made(block: Block, namespace: dict[str, Any]) -> Any:
+    return eval(block.templates.render("make"), namespace)
+
+
+def _check_sweep(sweep: Block, namespace: dict[str, Any]) -> None:
+    source, channel, decoder = chain = templates.chain_blocks(sweep)
+    if not all(canvas.feeders(port) for port in sweep.sinks):
+        return
+    if not (source and channel and decoder):
+        raise ValueError(
+            "the decoded bits must come from an SCMA Bit Source, through an SCMA Channel and one "
+            "of the SCMA decoders"
+        )
+    if canvas.upstream(sweep.sinks[0], ["scma_bit_source"]) is not source:
+        raise ValueError(f"the sent bits must come from the chain's own source, {source.name}")
+    for other in sweep.parent_flowgraph.iter_enabled_blocks():
+        if other is sweep:
+            break
+        if other.key == sweep.key and source in templates.chain_blocks(other):
+            raise ValueError(f"{other.name} steps {source.name} already: add another Bit Source")
+    try:
+        parts = {block.name: _made(block, namespace) for block in chain if block}
+    except Exception:  # that block shows it
+        return
+    # The editor's folder isn't the flowgraph's, so it can't try a relative path.
+    argument = f"path={sweep.params['path'].to_code()})"
+    without_file = sweep.templates.render("make").replace(argument, "path=None)")
+    eval(without_file, namespace | {"self": SimpleNamespace(**parts)})
+    if name := sweep.params["path"].get_evaluated():
+        require_json(path := Path(name).expanduser())
+        if path.is_absolute():
+            results_file(path)
+
+
+def _check_settings(block: Block) -> None:
+    """Makes the block as the flowgraph would, so that it checks its own arguments."""
+    namespace = dict(block.parent_flowgraph.namespace)
+    name = block.key.removeprefix("scma_")
+    if name == "ber_sweep":
+        _check_sweep(block, namespace)
+    elif name == "qt_error_rate_curves":
+        templates.sweep_blocks(block)
+    elif name in blocks.__all__:
+        _made(block, namespace)
+    elif name.startswith("qt_"):  # the editor can't make a Qt widget
+        value = block.params["codebook"].get_evaluated()
+        load_codebook(getattr(value, "codebook", value))
+    if name == "channel":
+        model = MODELS[block.params["model"].value]
+        _check_channel_input(block, model)
+        _check_channel_outputs(block, model)
+
+
+def check() -> bool:
+    """For a block's asserts. It always holds, and words any error itself."""
+    block = canvas.this_block()
+    if not block.enabled:
+        return True
+    _mark_fixed(block)
+    if all(parameter.is_valid() for parameter in block.params.values()):
+        try:
+            _check_settings(block)
+        except (ValueError, TypeError, OSError) as error:
+            canvas.report(block, str(error))
+    return True

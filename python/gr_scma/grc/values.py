@@ -1,0 +1,80 @@
+"""Values for the editor, which never fail and never take long.
+
+A variable without a value puts errors on every block that uses it. So one with a mistake reports
+that on itself, and has a stand-in of a likely shape.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from ..blocks.carriers import is_code, item_shape
+from ..codebook import Codebook, load_codebook
+from ..simulation.baselines import ofdma_codebook
+from . import canvas, designs
+
+Value = TypeVar("Value")
+STAND_IN = Codebook(load_codebook("huawei").codewords, name="?")  # 4x6 with M = 4, as most are
+
+_last_good: dict[str, Codebook] = {}
+
+
+def _report(error: Exception) -> None:
+    if (block := canvas.current_block()) is not None:
+        canvas.report(block, str(error))
+
+
+def book(value: Any) -> Codebook:
+    """For sizing ports, from whatever is in a block's Codebook or Code field."""
+    with suppress(ValueError, OSError, AttributeError):
+        return load_codebook(getattr(value, "codebook", value))
+    return STAND_IN
+
+
+def item(value: Any) -> int:
+    """The bits in one item, for a codebook or a code."""
+    users, bits = item_shape(value if is_code(value) else book(value))
+    return users * bits
+
+
+def or_default(make: Callable[..., Value], codebook: Any, *rest: Any, **options: Any) -> Value:
+    """What `make` returns, or else what it returns at its defaults."""
+    try:
+        return make(codebook, *rest, **options)
+    except (ValueError, TypeError, OSError) as error:
+        _report(error)
+    with suppress(ValueError):
+        return make(book(codebook))
+    return make(STAND_IN)
+
+
+def option_key(method: str, option: str) -> str:
+    return f"{method.replace('-', '_')}__{option}"
+
+
+def design_options(method: str, parameters: Mapping[str, Value]) -> dict[str, Value]:
+    """Those of a codebook variable's parameters that are this method's, by its own names."""
+    prefix = option_key(method, "")
+    return {k.removeprefix(prefix): v for k, v in parameters.items() if k.startswith(prefix)}
+
+
+def _codebook(given: Mapping[str, Any]) -> Codebook:
+    if given["source"] == "design":
+        options = design_options(given["method"], given) | {"seed": given["seed"]}
+        return designs.preview(
+            given["method"], given["graph"], given["size"], save=given["save"], **options
+        )
+    if given["source"] == "ofdma":
+        return ofdma_codebook(given["rival"])
+    if given["source"] == "file":
+        return load_codebook(given["path"], variable=given["variable"], axes=given["axes"])
+    return load_codebook(given["builtin"])
+
+
+def codebook_value(given: Mapping[str, Any]) -> Codebook:
+    """From the codebook variable's parameters."""
+    try:
+        _last_good[given["id"]] = _codebook(given)
+    except (ValueError, TypeError, OSError) as error:
+        _report(error)
+    return _last_good.get(given["id"], STAND_IN)

@@ -1,0 +1,7 @@
+"""Views for a Qt flowgraph. Each has a `widget` to put in a layout."""
+
+from .curves import error_rate_curves
+from .error_bars import user_errors
+from .graph_view import constellations
+
+__all__ = ["constellations", "error_rate_curves", "user_errors"]

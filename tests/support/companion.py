@@ -1,0 +1,103 @@
+"""GRC's own model of a flowgraph, edited as its window would, and run under Xvfb."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from unittest import mock
+
+from gnuradio import gr
+from gnuradio.grc.core import Constants
+from gnuradio.grc.core.platform import Platform
+
+from gr_scma.cli.grc import examples, shared_folder
+
+
+@cache
+def platform():
+    own = Platform(
+        version=gr.version(), version_parts=gr.version().split(".")[:3], prefs=gr.prefs()
+    )
+    own._docstring_extractor = mock.Mock()  # it would import all of GNU Radio, for tooltips
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(Constants, "CACHE_FILE", f"{folder}/cache.json"),
+    ):
+        own.build_library([*own.config.block_paths, str(shared_folder() / "grc")])
+    return own
+
+
+class Canvas:
+    def __init__(self, example):
+        self.flowgraph = platform().make_flow_graph(str(examples().get(example, example)))
+
+    def __getitem__(self, name):
+        return self.flowgraph.get_block(name)
+
+    def set(self, name, /, **values):
+        for key, value in values.items():
+            self[name].params[key].set_value(value)
+        self.flowgraph.rewrite()
+        return self
+
+    def add(self, name, kind, /, **values):
+        self.flowgraph.new_block(kind).params["id"].set_value(name)
+        return self.set(name, **values)
+
+    def remove(self, *names):
+        for name in names:
+            self.flowgraph.remove_element(self[name])
+        return self
+
+    def wire(self, source, sink):
+        """From `block.port` to `block.port`, in place of any wire that ends there."""
+        ends = []
+        for end, side in ((source, "sources"), (sink, "sinks")):
+            name, label = end.split(".")
+            ends.append(next(port for port in getattr(self[name], side) if port.name == label))
+        self.flowgraph.disconnect(ends[1])
+        self.flowgraph.connect(*ends)
+        return self
+
+    def errors(self):
+        """As (block, message)."""
+        self.flowgraph.rewrite()
+        self.flowgraph.validate()
+        return [
+            (getattr(element if element.is_block else element.parent_block, "name", "wire"), text)
+            for element, text in self.flowgraph.iter_error_messages()
+        ]
+
+    def compile(self, folder):
+        assert self.errors() == []
+        Path(folder).mkdir(exist_ok=True)
+        generator = platform().Generator(self.flowgraph, str(folder))
+        generator.write()
+        return Path(generator.file_path)
+
+
+def run(folder, *command):
+    """It must end well, and without a traceback."""
+    homes = dict.fromkeys(("XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(folder))
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=folder,
+        env=os.environ | homes,
+        capture_output=True,
+        text=True,
+        timeout=250,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def drive(folder, jobs):
+    """Runs jobs of run_example.py in one process, and returns their results by name."""
+    driver = Path(__file__).with_name("run_example.py")
+    plan = json.dumps(jobs, default=str)
+    done = run(folder, "xvfb-run", "-a", sys.executable, driver, plan)
+    return json.loads(done.stdout.splitlines()[-1])
