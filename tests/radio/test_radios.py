@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,13 @@ TRANSMITTERS = ("hackrf", "plutosdr", "lime", "bladerf", "b200", "n210")
 RECEIVERS = ("rtlsdr", *TRANSMITTERS)
 
 
-def documented():
-    """The `console` commands of docs/radio.md."""
-    page = (Path(__file__).parents[2] / "docs/radio.md").read_text().replace("\\\n", " ")
-    return [shlex.split(line) for line in re.findall(r"^ *\$ scma (.*)", page, re.MULTILINE)]
+def documented(name):
+    """A page's `console` commands."""
+    page = (Path(__file__).parents[2] / "docs" / name).read_text().replace("\\\n", " ")
+    return [shlex.split(line) for line in re.findall(r"^ *\$ scma ([^&\n]*)", page, re.MULTILINE)]
 
 
-PATTERN_RX, PATTERN_TX, FILES_RX, FILES_TX, UPLINK_RX, UPLINK_TX = documented()
+PATTERN_RX, PATTERN_TX, FILES_RX, FILES_TX, UPLINK_RX, UPLINK_TX = documented("radio.md")
 
 
 def on(model, words, extra="", **changed):
@@ -94,6 +95,23 @@ def test_a_hackrf_at_1_ms_per_s_never_times_out_and_a_faster_radio_finds_it_far_
     assert received("received") == [sent, contents[1]]
 
 
+def test_the_page_on_virtual_radios_puts_two_transmitters_on_one_air(scma, air):
+    rx, wanted, neighbour = documented("virtual-radios.md")
+    for words, extra in ((rx, ",replay=1"), (wanted, ",patient=1"), (neighbour, ",patient=1")):
+        words[words.index("--args") + 1] += extra
+    with subprocess.Popen([SCMA, *neighbour, "--repeat", "0"]) as other:
+        try:
+            while other.poll() is None and not any(f.stat().st_size for f in air.glob("*")):
+                time.sleep(0.01)
+            scma(*wanted, "--repeat", 10)
+        finally:
+            other.kill()
+    assert len([*air.iterdir()]) == 2
+    reports = json.loads(scma(*rx, "--idle", 0.05, "--seconds", 9, "--json").out)["reports"]
+    assert [report["offset"] for report in reports] == pytest.approx([915e-6 * 12] * 10, abs=2e-5)
+    assert Path("two.png").exists()
+
+
 def test_a_rate_that_the_radio_lacks_is_resampled(scma, contents):
     words = on("n210", FILES_TX, samp_rate="1.5M")
     cure = re.search(r"give (--device-rate \S+)", scma(*words, status=2).err)[1]
@@ -110,8 +128,10 @@ def test_uplink_bursts_all_leave_and_in_slots_that_count_from_the_pps(scma, cont
     usrp.close_all()
     slots = bursts % 1 * 1e6 / (FrameFormat(mode="uplink").length + 1000)
     assert slots == pytest.approx(slots.round(), abs=1e-5)
-    printed = scma(*on(model, UPLINK_RX, ",replay=1", idle=0.7), "--json")
-    assert json.loads(printed.out)["frames"] >= 2
+    printed = scma(
+        *on(model, UPLINK_RX, ",replay=1", idle=5, seconds=round(np.ptp(bursts) + 0.4, 1)), "--json"
+    )
+    assert json.loads(printed.out)["frames"] == 40
     assert len(bursts) == 40
     assert received("received") == contents[2:]
 

@@ -81,6 +81,13 @@ def test_an_interferer_costs_no_word_at_5_db(name, kind, place, level_db):
     assert mean(frames, "offset") == pytest.approx(0, abs=5e-6)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_multipath_isnt_taken_for_an_interferer_which_would_delay_a_short_frame(seed):
+    format, taps = FrameFormat(fft_size=1024, prefix=256, frame_bits=1024), noise((100,), seed)
+    samples = np.convolve(Transmitter(format).test_frame(), taps)[: format.length]
+    assert [len(frame.passed) for frame in Receiver(format).push(samples)] == [6]
+
+
 def test_filtering_doesnt_depend_on_the_size_of_the_pieces():
     x = sent("polarized") + 2.5 * turn(sent("polarized"), 0.43)
     whole, pieces = (receive(Receiver(FORMATS["polarized"]), x, 15, n) for n in (10**9, 301))
@@ -151,7 +158,7 @@ def test_the_resampler_keeps_a_tone_and_stops_its_alias_in_pieces_of_any_size(st
 
 
 @pytest.mark.parametrize(
-    ("offset", "swapped"), [(0.03, False), (0.2, False), (-1.5, False), (0.9, True)]
+    ("offset", "swapped"), [(0.03, False), (0.11, False), (0.2, False), (-1.5, False), (0.9, True)]
 )
 def test_a_faster_device_finds_the_signal_anywhere_in_its_band(offset, swapped):
     x = np.pad(signal.resample_poly(sent("downlink"), 4, 1), ((150_000, 0), (0, 0)))
@@ -165,10 +172,11 @@ def test_a_faster_device_finds_the_signal_anywhere_in_its_band(offset, swapped):
     assert [frame.start for frame in frames] == pytest.approx(starts, abs=4)
 
 
-def test_a_stronger_neighbour_doesnt_draw_the_receiver_away():
+def test_a_stronger_neighbour_with_the_same_format_gives_way_to_the_centre():
     x = signal.resample_poly(sent("downlink"), 4, 1)
-    neighbour = signal.lfilter(signal.firwin(201, 0.19), 1, noise((len(x),), 1))[:, None]
-    x = np.pad(x, ((100_000, 0), (0, 0))) + 5 * np.resize(
-        neighbour * turn(x, 0.3), (len(x) + 100_000, 1)
-    )
-    assert_all_pass(receive(ResamplingReceiver(FORMATS["downlink"], 4), x, 10))
+    neighbour = 3 * np.tile(x, (2, 1))
+    both = np.pad(x, ((len(x), 0), (0, 0))) + neighbour * turn(neighbour, 0.3)
+    frames = receive(ResamplingReceiver(FORMATS["downlink"], 4), both, 10)
+    offsets = [frame.offset for frame in frames]
+    assert offsets == pytest.approx([1.2] * FRAMES + [0] * FRAMES, abs=1e-5)
+    assert_all_pass(frames[FRAMES:])

@@ -1,6 +1,7 @@
 """The virtual radios themselves, against closed forms and their drivers' figures."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,7 +45,8 @@ def hear_tones(transmitters, receiver, count, **settings):
     ]
     for flowgraph in flowgraphs:
         flowgraph.start()
-    time.sleep(0.05)
+    while sum(f.stat().st_size > HEADER.size for f in Path("air").glob("*")) < len(flowgraphs):
+        time.sleep(0.002)
     try:
         return heard(radio(soapy.source, f"patient=1,{receiver}", **settings), count)
     finally:

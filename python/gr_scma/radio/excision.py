@@ -1,10 +1,11 @@
 """Takes strong narrow interferers out of a stretch of samples, (channels, count).
 
 This is frequency-domain excision (Milstein, "Interference rejection techniques in spread spectrum
-communications", Proc. IEEE 76(6), 1988). The signal is flat over three quarters of the band, and
-noise over all of it, so the spectrum's median is the level of what we want. Whatever stands far
-above it is turned down, inside the signal's band or outside. A fixed low-pass filter wouldn't do,
-since a carrier offset may put the signal at either edge of the band.
+communications", Proc. IEEE 76(6), 1988). The signal fills three quarters of the band, and noise all
+of it, so the spectrum's upper quartile is the level of what we want, even between multipath's nulls.
+Whatever stands far above it is turned down, inside the signal's band or outside.
+
+A fixed low-pass filter wouldn't do, since a carrier offset may put the signal at either edge.
 """
 
 import numpy as np
@@ -15,14 +16,19 @@ from .kernels import TINY
 from .spectrum import hann
 
 PEAK_RATIO = 12
-"""Over the median. Multipath seldom lifts a subcarrier so far, and a tone that stays below it has
-under a tenth of the signal's power."""
+"""Over that level. Multipath seldom lifts a subcarrier so far, and a tone that stays below it has
+about a tenth of the signal's power."""
 GLANCES = 10
 """Periods that are looked at. Noise passes `PEAK_RATIO` in their mean less than once in 1e30."""
 MARGIN_PERIODS = 2
 """At each end of a stretch. They are faded, so that an interferer's ends don't splatter."""
 KEPT_RATIO = 4
-"""The filter leaves alone what is below this many times the median."""
+"""The filter leaves alone what is below this many times that level."""
+
+
+def _upper_quartile(values: Array) -> float:
+    rank = 3 * len(values) // 4
+    return float(np.partition(values, rank)[rank])
 
 
 class Excisor:
@@ -42,8 +48,13 @@ class Excisor:
         windowed = (glances - glances.mean(2, keepdims=True)) * self._window
         spectra = fft.fft(windowed, overwrite_x=True).reshape(-1, self._period)
         powers = (spectra.real**2 + spectra.imag**2).sum(0)
-        middle = self._period // 2
-        return bool(powers.max() > PEAK_RATIO * np.partition(powers, middle)[middle])
+        threshold = PEAK_RATIO * _upper_quartile(powers)
+        if powers.max() <= threshold:
+            return False
+        # The mean of a few periods, or of many that are mostly silent, has peaks of its own.
+        energies = np.square(abs(spectra), dtype=float).sum(1)
+        full_periods = energies.sum() ** 2 / (energies**2).sum()
+        return bool(powers.max() > threshold * max(GLANCES / full_periods, 1))
 
     def cleaned(self, samples: Array) -> Array:
         count = samples.shape[1]
@@ -56,7 +67,7 @@ class Excisor:
         # Twice, so that the notches have no corners to ring.
         for _ in range(2):
             powers = ndimage.uniform_filter1d(powers, subcarrier | 1, mode="wrap")
-        kept = KEPT_RATIO * np.median(powers[::subcarrier]) + TINY
+        kept = KEPT_RATIO * _upper_quartile(powers[::subcarrier]) + TINY
         # A Wiener filter's gain: the stronger the interferer, the less of it is left.
         spectrum *= (kept / np.maximum(powers, kept)).astype(np.float32)
         return np.ascontiguousarray(fft.ifft(spectrum, overwrite_x=True)[:, :count])

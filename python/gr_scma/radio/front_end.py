@@ -2,8 +2,8 @@
 
 A device that samples faster than the modem hears more than the receiver's carrier search covers.
 So while no frame passes, the spectrum is searched for a band of the signal's width, and a second
-receiver, the *scout*, is tuned to it. It takes over only once a frame of its own passes, so a
-stronger neighbour can't draw the first receiver away.
+receiver, the *scout*, is tuned to it. The first stays at the centre and has priority, so a neighbour
+can't draw the reception away from a transmitter that is where it should be.
 """
 
 import dataclasses
@@ -88,8 +88,9 @@ class ResamplingReceiver:
 
     def __init__(self, format: FrameFormat, step: float, **options: Any) -> None:
         self._step, self._channels = step, format.channels
-        self._main, self._scout = (_Lane(format, step, options) for _ in range(2))
+        self._home, self._scout = (_Lane(format, step, options) for _ in range(2))
         self._is_scouting = False
+        self._length, self._last_start = format.length, -math.inf
         self._block = math.ceil(BLOCK * step)
         self._waiting = self._last_block = np.zeros((0, format.channels), np.complex64)
         self._position = 0
@@ -113,27 +114,32 @@ class ResamplingReceiver:
         frames = self._receive(self._waiting)
         self._waiting = self._waiting[:0]
         scouted = self._scout.finish() if self._is_scouting else []
-        return frames + self._chosen(self._main.finish(), scouted)
+        return frames + self._chosen(self._home.finish(), scouted)
 
     def _receive(self, block: Array) -> list[Frame]:
-        frames, scouted = self._main.push(block), []
-        if not any(frame.passed for frame in frames):
-            scouted = self._scout.push(block) if self._is_scouting else []
-            is_found = any(frame.passed for frame in scouted)
-            if not is_found and (centre := self._new_centre(block)) is not None:
-                # The signal may have begun in the last block, too late to show there.
-                self._scout.tune(centre, self._position - len(self._last_block))
-                scouted = self._scout.push(np.concatenate([self._last_block, block]))
-                self._is_scouting = True
+        scouted = self._scout.push(block) if self._is_scouting else []
+        frames = self._chosen(self._home.push(block), scouted)
+        # Otherwise a frame straight behind the last good one may still be under way.
+        is_quiet = self._position / self._step > self._last_start + 2 * self._length
+        if is_quiet and (centre := self._new_centre(block)) is not None:
+            # The signal may have begun in the last block, too late to show there.
+            self._scout.tune(centre, self._position - len(self._last_block))
+            self._is_scouting = True
+            frames += self._chosen([], self._scout.push(np.concatenate([self._last_block, block])))
         self._last_block, self._position = block, self._position + len(block)
-        return self._chosen(frames, scouted)
+        return frames
 
-    def _chosen(self, frames: list[Frame], scouted: list[Frame]) -> list[Frame]:
-        if any(frame.passed for frame in frames):
+    def _chosen(self, at_home: list[Frame], scouted: list[Frame]) -> list[Frame]:
+        frames = at_home or scouted
+        if any(frame.passed for frame in at_home):
             self._is_scouting = False
         elif any(frame.passed for frame in scouted):
-            self._main, self._scout, self._is_scouting = self._scout, self._main, False
-            return scouted
+            frames = scouted
+        # Both may find a frame whose carrier lies between them.
+        frames = [
+            frame for frame in frames if abs(frame.start - self._last_start) > self._length / 2
+        ]
+        self._last_start = max([self._last_start, *(f.start for f in frames if f.passed)])
         return frames
 
     def _new_centre(self, block: Array) -> float | None:
@@ -143,7 +149,7 @@ class ResamplingReceiver:
             return None
         powers = spectrum.periodogram(block, bins, SEGMENTS)
         band = spectrum.strongest_band(powers, np.array([round(BINS * USED_SHARE)]))
-        lanes = (self._main, self._scout) if self._is_scouting else (self._main,)
+        lanes = (self._home, self._scout) if self._is_scouting else (self._home,)
         distance = min(abs(band.centre - lane.centre) for lane in lanes) * self._step
         return band.centre if band.rise_db > LEAST_RISE_DB and distance > COVERED_OFFSET else None
 

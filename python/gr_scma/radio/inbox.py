@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from .._util.spelling import option
 from .format import FrameFormat
 from .messages import Tally
 from .receiver import Frame
@@ -82,7 +83,7 @@ class Inbox:
 
     def problems(self) -> list[str]:
         if self._pattern_seen and not self._files:
-            return ["the frames hold the test pattern: receive it with --test-pattern"]
+            return [f"the frames hold the test pattern: receive it with {option('test_pattern')}"]
         gaps = [f"user {f['user']} is missing {f['missing']}" for f in self.files() if f["missing"]]
         return gaps + [
             f"no frame of user {user} passed its CRC" for user in sorted(self._active - self._heard)

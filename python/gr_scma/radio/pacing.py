@@ -43,12 +43,15 @@ class Pacer:
 
     def stream(self, frames: Iterable[Array]) -> Iterator[Array]:
         """Silence, the frames, and more silence until the last of them has left the antenna."""
-        settling = [self._silence] * round(SETTLING_SECONDS / PIECE_SECONDS)
-        started = time.monotonic()
-        for samples in itertools.chain(settling, frames):
-            yield from self._paced(samples)
         unseen = min(UNSEEN_SAMPLES / self._rate, UNSEEN_SECONDS) + SPARE_SECONDS
-        gone_at = self._empty_at + unseen + 2 * CRYSTAL_ERROR * (self._empty_at - started)
+        settling, flushing = (
+            [self._silence] * math.ceil(seconds / PIECE_SECONDS)
+            for seconds in (SETTLING_SECONDS, unseen)
+        )
+        started = time.monotonic()
+        for samples in itertools.chain(settling, frames, flushing):
+            yield from self._paced(samples)
+        gone_at = self._empty_at + 2 * CRYSTAL_ERROR * (self._empty_at - started)
         for _ in range(math.ceil(DEEPEST_QUEUE / len(self._silence))):
             if time.monotonic() > gone_at:
                 break

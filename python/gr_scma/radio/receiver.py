@@ -125,7 +125,8 @@ class Receiver:
         self._unfiltered: Frame | None = None
 
     def push(self, samples: ArrayLike) -> list[Frame]:
-        """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end."""
+        """Takes (count,) samples, or if polarized (count, 2). Returns the frames that they end.
+        A frame with an interferer comes two FFT lengths later, or from `finish`."""
         shape = ("count",) if self._format.channels == 1 else ("count", 2)
         given = checks.shaped("samples", samples, np.complex64, shape)
         self._waiting.append(given.reshape(len(given), self._format.channels).copy())

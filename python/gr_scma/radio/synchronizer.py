@@ -39,6 +39,8 @@ MATCH_DEVIATIONS = 6
 """How far above a flat delay profile ours must stand, in the noise's standard deviations."""
 MATCH_SHARE = 0.4
 """Or else this share of what one port alone gives, since a small format may not reach that."""
+WIDE_MATCH_SHARE = 0.6
+"""The same beyond the likely offsets, where noise has six times as many tries."""
 MAGNITUDE_LIMIT = 3
 """Times the median. A few strong subcarriers would otherwise match some offset by chance."""
 PATH_THRESHOLD = 4
@@ -98,9 +100,10 @@ class Synchronizer:
         independent_terms = grid.prefix * len(grid.subcarriers) / self._period
         deviation = 1 / math.sqrt(independent_terms * grid.ports * grid.channels)
         self._certain_excess = CERTAIN_DEVIATIONS * deviation
-        self._least_excess = min(
-            MATCH_DEVIATIONS * deviation,
-            MATCH_SHARE * (self._period / grid.prefix - 1) / grid.ports,
+        clean_excess = (self._period / grid.prefix - 1) / grid.ports
+        self._least_excess, self._least_wide_excess = (
+            min(MATCH_DEVIATIONS * deviation, share * clean_excess)
+            for share in (MATCH_SHARE, WIDE_MATCH_SHARE)
         )
         self._references = np.zeros((grid.ports, self._period), np.complex64)
         self._references[:, grid.subcarriers] = grid.preambles.conj()
@@ -178,7 +181,9 @@ class Synchronizer:
                 for own, own_fraction in ((spectrum, fraction), (mirror, -fraction))
                 for offsets in self._all_offsets
             )
-            best = max(matches, key=lambda match: match.excess)
+            widest = max(matches, key=lambda match: match.excess)
+            if widest.excess >= self._least_wide_excess:
+                best = widest
         if best.excess < self._least_excess:
             return None
         median = np.sort(best.profile, None)[best.profile.size // 2]
