@@ -2,10 +2,9 @@
 
 This is frequency-domain excision (Milstein, "Interference rejection techniques in spread spectrum
 communications", Proc. IEEE 76(6), 1988). The signal fills three quarters of the band, and noise all
-of it, so the spectrum's upper quartile is the level of what we want, even between multipath's nulls.
-Whatever stands far above it is turned down, inside the signal's band or outside.
-
-A fixed low-pass filter wouldn't do, since a carrier offset may put the signal at either edge.
+of it, so the spectrum's upper quartile is the level of what we want, even between multipath's
+nulls. Whatever stands far above it is turned down, inside the signal's band or outside. A fixed
+low-pass filter wouldn't do, since a carrier offset may put the signal at either edge.
 """
 
 import numpy as np

@@ -1,9 +1,9 @@
 """A receiver for samples at a device's own rate.
 
-A device that samples faster than the modem hears more than the receiver's carrier search covers.
-So while no frame passes, the spectrum is searched for a band of the signal's width, and a second
-receiver, the *scout*, is tuned to it. The first stays at the centre and has priority, so a neighbour
-can't draw the reception away from a transmitter that is where it should be.
+A device that samples faster than the modem hears more than the receiver's carrier search covers. So
+while no frame passes, the spectrum is searched for a band of the signal's width, and a second
+receiver, the *scout*, is tuned to it. The first stays at the centre and has priority, so a
+neighbour can't draw the reception away from a transmitter that is where it should be.
 """
 
 import dataclasses
