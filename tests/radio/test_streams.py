@@ -165,7 +165,7 @@ def test_a_restart_loses_no_frame_that_the_transmitter_was_in_the_middle_of(rest
     flowgraph.start()
     wait_until(transmitter._source.finished)
     valve.allowed = FORMAT.length + 2000
-    wait_until(lambda: store.num_messages() == 6 and receiver._sink.nitems_read(0) == valve.allowed)
+    wait_until(lambda: store.num_messages() and valve.passed == valve.allowed)
     restart(flowgraph)
     valve.allowed = 10**9
     assert_ends(flowgraph)

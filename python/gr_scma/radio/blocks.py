@@ -81,7 +81,7 @@ class ofdm_receiver(gr.hier_block2):
     def __init__(self, format: FrameFormat, **options: Any) -> None:
         super().__init__("scma_ofdm_receiver", _signature(format.channels), _signature(0))
         publisher = Publisher(Receiver(format, **options), format.book.users, format.channels)
-        self._arrivals, self._sink, outlet = publisher.arrivals, publisher.sink, publisher.outlet
+        self._arrivals, sink, outlet = publisher.arrivals, publisher.sink, publisher.outlet
 
         def wire() -> None:
             for port in (PDUS, REPORTS, POINTS):
@@ -91,7 +91,7 @@ class ofdm_receiver(gr.hier_block2):
                 # A long buffer lets Python catch up in few calls.
                 backlog = blocks.copy(gr.sizeof_gr_complex)
                 backlog.set_min_output_buffer(0, BUFFER_ITEMS)
-                self.connect((self, channel), backlog, (self._sink, channel))
+                self.connect((self, channel), backlog, (sink, channel))
 
         _native.adopt(self._impl, publisher, wire)
 
