@@ -3,6 +3,7 @@ import subprocess
 import sys
 import textwrap
 import threading
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,11 @@ import gr_scma
 from gr_scma import Channel, Codebook, Detector, TurboCode, load_results, required_ebn0, simulate
 from gr_scma.phy.channels.table import CHANNELS, ChannelKind
 from gr_scma.phy.codes.table import CODES, CodeKind
+from gr_scma.simulation import describing
 from gr_scma.simulation.arrays import ArrayChain
 from gr_scma.simulation.flowgraph import Chain
-from gr_scma.simulation.making import make_link
+from gr_scma.simulation.link import Link
+from gr_scma.simulation.making import make_link, make_links
 from support import twin
 from support.rates import assert_ber
 from support.streams import run_block
@@ -182,6 +185,7 @@ def test_a_row_in_a_table_gives_a_python_part_a_name(monkeypatch):
         (lambda llrs: llrs[:, 0], r"must have shape \(\d+, 6, 2\), not \(\d+, 2\)"),
         (lambda llrs: llrs * np.nan, "is NaN in"),
         (lambda llrs: llrs < 0, "returned bits"),
+        (lambda llrs: (llrs < 0).astype(int), "returned bits"),
         (lambda llrs: None, "must hold real numbers"),
     ],
 )
@@ -313,3 +317,70 @@ def test_a_faulty_detector_ends_its_flowgraph_and_says_why(capfd, coded):
     block = make(TurboCode(BOOK, 64) if coded else BOOK, 1e-3, detector=Faulty(lambda _: 1 / 0))
     assert not len(run_block(block, [np.ones((640, 4), np.complex64)], [np.uint8])[0])
     assert "ZeroDivisionError" in "".join(capfd.readouterr())
+
+
+class Forwarding:
+    def __init__(self):
+        self.inner = Detector(BOOK)
+
+    def __getattr__(self, name):
+        return getattr(self.inner, name)
+
+
+@dataclass(slots=True)
+class Louder:
+    factor: int
+
+    def apply(self, sent, n0, *, rng):
+        return Awgn().apply(sent, self.factor * n0, rng=rng)
+
+
+class Silent(TurboCode):
+    def receive(self, detector, y, n0, gains=None, *, outer_iterations=None):
+        return np.full_like(super().receive(detector, y, n0, gains), 2)
+
+
+def test_a_wrapper_that_forwards_its_attributes():
+    assert counts(BOOK, 5, detector=Forwarding()) == counts(BOOK, 5)
+
+
+def test_a_codes_own_receive_is_used():
+    assert counts(BOOK, 20, code=Silent(BOOK, 64)).ber == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_setting_takes_the_place_of_our_objects_own():
+    vary = {"estimation_error": [0, 0.1]}
+    links = make_links([BOOK], {"channel": Channel(BOOK, UPLINK)}, vary)
+    assert all(map(Link.same_as, links, make_links([BOOK], {"channel": UPLINK}, vary)))
+    with pytest.warns(UserWarning, match="iterations=6 takes the place of the detector's own 1"):
+        assert make_link(BOOK, detector=Detector(BOOK, iterations=1), iterations=6).iterations == 6
+    link = make_link(BOOK, channel=Channel(BOOK, UPLINK, coherence=9, estimation_error=0.1, seed=2))
+    assert str(link).startswith("rayleigh-uplink, estimation error 0.1, coherence 9")
+    assert link.seed == 2
+
+
+def test_legends_show_a_parts_numbers_and_claim_nothing_for_it():
+    links = make_links([BOOK], {}, {"channel": [Louder(n) for n in np.arange(1, 3)]})
+    assert describing.labels(links) == ["Louder (factor 1)", "Louder (factor 2)"]
+    links = make_links([BOOK], {"iterations": 9}, {"detector": ["mpa", Wrapper()]})
+    assert describing.labels(links) == ["mpa, 9 iterations", "Wrapper"]
+    assert describing.describe(links) == "awgn"
+
+
+def test_files_of_one_name_are_two_parts_and_their_helpers_count(scma, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    (tmp_path / "late_helper.py").write_text("SIGN = 1\n")
+    for sign in "+-":
+        (tmp_path / sign).mkdir()
+        (tmp_path / sign / "namesake.py").write_text(
+            "import gr_scma\nclass D:\n    def llrs(self, y, n0, gains):\n"
+            "        from late_helper import SIGN\n        print('chatter')\n"
+            f"        return {sign}SIGN * gr_scma.Detector('huawei').llrs(y, n0)\n"
+        )
+    names = ",".join(f"{tmp_path / sign}/namesake.py:D" for sign in "+-")
+    words = ("ber", "huawei", "--vary", f"detector={names}", "--ebn0", 4, "--max-blocks", 99)
+    words += ("--json", "-o", tmp_path / "a.json")
+    right, inverted = (c["points"][0]["ber"] for c in json.loads(scma(*words).out)["curves"])
+    assert right == pytest.approx(1 - inverted)
+    (tmp_path / "late_helper.py").write_text("SIGN = -1\n")
+    assert "D has changed since" in scma(*words, status=2).err

@@ -109,3 +109,25 @@ def test_help_lists_the_settings_under_a_short_signature():
 def test_errors_in_python_name_arguments(settings, message):
     with pytest.raises(ValueError, match=message):
         simulate("huawei", 4, **settings)
+
+
+def test_no_two_curves_share_a_label_or_a_place_in_the_file(scma, tmp_path):
+    first, second = (
+        gr_scma.Codebook(gr_scma.load_codebook(n).codewords) for n in ("huawei", "dcsc")
+    )
+    curves = simulate(first, 4, vary={"codebook": [second]}, out=tmp_path / "a.json", **QUICK)
+    assert (curves.labels, curves[1:].labels) == (["custom", "custom #2"], ["custom #2"])
+    words = ("ber", "huawei", "--tiers", 2, "--ebn0", 4, "--max-blocks", 99)
+    scma(*words, "--vary", "powers_db=0,-10/0,-20", "-o", tmp_path / "b.json")
+    assert load_results(tmp_path / "b.json").labels[1] == "huawei in 2 tiers at 0, -20 dB"
+    scma(*words, "--powers-db", "0,-10", "-o", tmp_path / "c.csv")
+    longer = (*words[:-1], 999, "--powers-db", "0,-20", "-o", tmp_path / "c.csv")
+    assert "c.old1.csv" in scma(*longer).err
+
+
+def test_over_a_setting_a_baseline_stands_where_its_link_does():
+    settings = {"code": "turbo", "frame_bits": 40, "vary": {"rate": [1 / 3, 2 / 3]}}
+    curves = simulate("huawei", 2, baseline="ofdma", **settings, **QUICK)
+    lines, labels = curves.plot(new_axes()).get_legend_handles_labels()
+    assert lines[labels.index("OFDMA")].get_xdata().tolist() == [1 / 3, 2 / 3]
+    assert curves.labels[2] == "OFDMA QPSK, 1 bit/resource"

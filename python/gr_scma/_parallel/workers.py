@@ -55,7 +55,8 @@ def local_pool(workers: int | None = None) -> Iterator[Pool]:
         yield Pool(executor, lambda: count)
     except BrokenExecutor:
         raise ValueError(
-            "a worker process died, perhaps out of memory: try fewer workers"
+            "a worker process died, perhaps out of memory: try fewer workers. A part of your own "
+            "can also crash one, as parallel numba code does if it has run in this process before"
         ) from None
     finally:
         # What still runs is no longer wanted, and could take minutes.

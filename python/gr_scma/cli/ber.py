@@ -1,9 +1,10 @@
 """`scma ber`"""
 
 import math
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 
@@ -150,7 +151,7 @@ def _sweep(
         raise
 
 
-def run(arguments: Namespace) -> None:
+def _measure(arguments: Namespace) -> tuple[Study, TextReport | JsonReport]:
     target, (links, sources) = _target(arguments), _links(arguments)
     limits, are_snr = _limits(arguments, target), arguments.snr is not None
     points = partial(ebn0_points, decibels=arguments.snr or arguments.ebn0, are_snr=are_snr)
@@ -189,8 +190,17 @@ def run(arguments: Namespace) -> None:
                 report.found(target, crossings[-1])
     for own, other in comparison.pairs(study.curves) if target else ():
         report.gain(own, other, comparison.gain(crossings[own], crossings[other]))
+    return study, report
+
+
+def run(arguments: Namespace) -> None:
+    # What a user's part prints must not spoil the JSON.
+    with redirect_stdout(sys.stderr if arguments.json else sys.stdout):
+        study, report = _measure(arguments)
     report.finish()
     if arguments.plot:
+        from ..plotting import curves, figure
+
         drawn = curves.draw_curves(
             study.curves, arguments.metric, x=arguments.x, per_user=arguments.per_user
         )

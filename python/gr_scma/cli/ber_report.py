@@ -19,8 +19,12 @@ ROW = "{:>8}  {:>8}  {:^21}  {:>8}  {:>14}  {:>9}  {:>6}"
 COLUMNS = ROW.count("{")
 
 
+def _varies_network(arguments: Namespace) -> bool:
+    return any(name == "network_seed" for name, _ in arguments.vary)
+
+
 def network_seed(link: Link, arguments: Namespace) -> int | None:
-    if not arguments.network:
+    if not arguments.network or _varies_network(arguments):
         return None
     return link.seed if arguments.network_seed is None else arguments.network_seed
 
@@ -43,7 +47,7 @@ def _notes(link: Link, arguments: Namespace, study: Study) -> list[str]:
         ends = ((f"{tier.min():z.1f}", f"{tier.max():z.1f}") for tier in tiers)
         spans = "; ".join(low if low == high else f"{low} to {high}" for low, high in ends)
         notes.append(f"users' powers in dB, by tier: {spans}")
-    if arguments.network and arguments.network_seed is None:
+    if arguments.network and arguments.network_seed is None and not _varies_network(arguments):
         notes.append(
             f"--seed {link.seed} also places the network's users; --network-seed fixes them"
         )
@@ -123,7 +127,8 @@ class TextReport:
 
     def bound(self, curve: Curve, levels: Sequence[float]) -> None:
         assert curve.bound
-        print(self._label.ljust(self._width) + bound_words(curve.bound, levels), flush=True)
+        offset = None if self._arguments.snr is None else curve.link.snr_offset_db
+        print(self._label.ljust(self._width) + bound_words(curve.bound, levels, offset), flush=True)
 
     def gain(self, own: int, other: int, gain: Gain | None) -> None:
         words = "{:+.2f} dB (95%: {:+.2f} to {:+.2f})".format(*gain) if gain else "unknown"

@@ -62,6 +62,10 @@ def varied(text: str) -> tuple[str, list[Any]]:
     items = re.split(r"\s*,\s*", values.strip(", "))
     if name == "codebook":
         return name, items
+    if name == "powers_db":  # one value is itself a list
+        return name, [number_list(item) for item in values.split("/")]
+    if name == "network_seed":
+        return name, [whole_number(repr(value)) for value in number_list(values)]
     try:
         kind = checks.choose("setting", name, SETTINGS).kind
     except ValueError as error:
@@ -100,7 +104,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def given_settings(arguments: Namespace) -> dict[str, Any]:
     return {
-        name: getattr(arguments, name) for name in (*SETTINGS, *TIER_OPTIONS) if name in arguments
+        name: value
+        for name, value in vars(arguments).items()
+        if name in (*SETTINGS, *TIER_OPTIONS) and value is not None and value is not False
     }
 
 

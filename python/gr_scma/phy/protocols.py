@@ -119,9 +119,16 @@ def returned(
     return array
 
 
+def _are_bits(values: Array) -> bool:
+    if values.dtype.kind == "f":  # all zeros are a detector's honest "I don't know"
+        return bool(values.max() == 1 and np.isin(values, (0, 1)).all() and not values.all())
+    return bool(values.dtype.kind != "i" or values.max() <= 1)
+
+
 def returned_llrs(part: object, method: str, values: Any, shape: tuple[int, ...]) -> Array:
     """Bits in place of LLRs would all count as zeros, and give a BER of one half."""
-    if isinstance(values, np.ndarray) and values.dtype.kind in "bu":
+    is_array = isinstance(values, np.ndarray) and values.size > 0
+    if is_array and values.dtype.kind in "biuf" and values.min() >= 0 and _are_bits(values):
         raise PartError(
             f"{type(part).__name__}.{method} returned bits. Return LLRs, ln P(0)/P(1), "
             "or at least 1.0 - 2.0 * bits"

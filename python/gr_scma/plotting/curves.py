@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from .._util import checks
 from .._util.checks import Array
 from .._util.spelling import option
-from ..simulation import describing
+from ..simulation import comparison, describing
 from ..simulation.curve import Bound, Curve, Point
 from ..simulation.link import Link
 from ..simulation.settings import SETTINGS
@@ -102,7 +102,11 @@ def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
 
 
 def _varied_numbers(links: Sequence[Link]) -> list[str]:
-    return [name for name in describing.differing(links) if SETTINGS[name].kind in NUMERIC_KINDS]
+    def values(name: str) -> set[Any]:
+        return {getattr(link, name) for link in links if name in link.used and not link.baseline}
+
+    numbers = (name for name, setting in SETTINGS.items() if setting.kind in NUMERIC_KINDS)
+    return [name for name in numbers if len(values(name)) > 1]
 
 
 def check_axes(links: Sequence[Link], metric: str, x: str | None) -> str | None:
@@ -122,7 +126,9 @@ def _default_x(curves: Sequence[Curve]) -> str:
     return numbers[0] if single and numbers else "ebn0"
 
 
-def _plot_over_setting(axes: Any, curves: Sequence[Curve], metric: str, name: str) -> None:
+def _plot_over_setting(
+    axes: Any, curves: Sequence[Curve], metric: str, name: str, labels: Sequence[str] | None
+) -> None:
     """A line for each Eb/N0, and for each value of whatever else differs."""
     links = [curve.link for curve in curves]
     # Where the rate differs too, the points may share their SNR and not their Eb/N0.
@@ -130,10 +136,26 @@ def _plot_over_setting(axes: Any, curves: Sequence[Curve], metric: str, name: st
     snrs = {level for curve in curves for level in curve.snr_db.round(6)}
     kind, levels = ("SNR", snrs) if len(snrs) < len(ebn0s) else ("Eb/N0", ebn0s)
     lines: dict[str, dict[float, Point]] = {}
-    for curve, label in zip(curves, describing.labels(links, without=name), strict=True):
+    principal = [link for link in links if not link.baseline]
+    names = dict(zip(principal, describing.labels(principal, without=name), strict=True))
+    if len(principal) < len(links):  # beside a baseline, a line needs a name
+        names = {link: label or link.codebook.name for link, label in names.items()}
+    if labels:
+        names = dict(zip(links, labels, strict=True))
+    # A baseline stands where its SCMA link does, whatever its own settings.
+    entries = [
+        (curve, curve.link, names[curve.link]) for curve in curves if not curve.link.baseline
+    ]
+    for own, other in comparison.pairs(curves):
+        kind_name = "OFDMA" if curves[other].name.startswith("OFDMA") else curves[other].name
+        words = [kind_name, names[links[own]] if len(set(names.values())) > 1 else ""]
+        entries.append(
+            (curves[other], links[own], names.get(links[other], ", ".join(filter(None, words))))
+        )
+    for curve, place, label in entries:
         own_levels = curve.snr_db.round(6) if kind == "SNR" else curve.ebn0_db
         # A link that doesn't use the setting is the same at all its values.
-        users = [curve.link] if name in curve.link.used else [x for x in links if name in x.used]
+        users = [place] if name in place.used else [x for x in principal if name in x.used]
         for level, point in zip(own_levels, curve.points, strict=True):
             words = [label, f"{kind} {level:g} dB"] if len(levels) > 1 else [label]
             line = lines.setdefault(", ".join(filter(None, words)), {})
@@ -175,7 +197,7 @@ def plot_curves(
 
         axes = pyplot.figure(figsize=SIZE, layout="constrained").subplots()
     if x not in LEVELS:
-        _plot_over_setting(axes, curves, metric, x)
+        _plot_over_setting(axes, curves, metric, x, labels)
         return axes
 
     drawn = [line for line in axes.lines if hasattr(line, "scma_drawn")]

@@ -74,7 +74,7 @@ def simulate(
     Args:
         ebn0_db: the points, in dB. Or give `snr_db`, the SNR on a resource.
         vary: such as {"iterations": [1, 2, 6]}: a curve for each combination of values. It
-            takes any setting, and "codebook".
+            takes any setting, and "codebook" for further codebooks.
         baseline: curves to compare with: any of ofdma, single-user and capacity.
         errors, frame_errors: a point ends with so many bit errors, and with a code or slow
             fading so many independent frame errors too.

@@ -11,6 +11,7 @@ from .._util.checks import Array
 from ..phy import protocols
 from ..phy.codes.adapter import native_code
 from ..phy.codes.feedback import receive
+from ..phy.codes.framed import has_own_receive
 from ..phy.counting import ErrorCounts, count_frames
 from ..phy.detectors.adapter import native_detector
 from ..phy.observation import gain_shapes, observed, sample_shape
@@ -29,7 +30,7 @@ class ArrayChain:
         self._link, self._book, self._n0 = link, link.codebook, link.noise_variance(ebn0_db)
         self._channel: Any = link.make_channel()
         self._detector = link.make_detector()
-        code = link.make_code()
+        self._own_code = code = link.make_code()
         self._code = None if code is None else native_code(code, link.codebook)
         self._native_detector = native_detector(self._detector, link.codebook, link.antennas)
         batch = link.batch_frames
@@ -63,7 +64,15 @@ class ArrayChain:
         n0 = self._n0 + getattr(self._channel, "estimation_noise", 0)
         if not self._code:
             return self._native_detector.detect(observed(book, link.antennas, y, n0, gains)) < 0
-        llrs = receive(book, self._detector, self._code, y, n0, gains, link.outer_iterations)
+        own, outer = self._own_code, link.outer_iterations
+        if has_own_receive(own):
+            found = protocols.call(
+                own, "receive", self._detector, y, n0, gains, outer_iterations=outer
+            )
+            shape = (len(y) // link.frame_blocks, book.users, link.frame_bits)
+            llrs = protocols.returned_llrs(own, "receive", found, shape)
+        else:
+            llrs = receive(book, self._detector, self._code, y, n0, gains, outer)
         return llrs.swapaxes(1, 2) < 0
 
     def _count(self, first_frame: int, wanted: slice) -> ErrorCounts:

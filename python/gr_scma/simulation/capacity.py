@@ -20,6 +20,7 @@ ERGODIC_BLOCKS = 200_000  # good to 0.01 dB
 CHUNK_BLOCKS = 50_000
 # Outage draws about so many blocks, in at least and at most so many fades.
 OUTAGE_BLOCKS, LEAST_FADES, MOST_FADES = 6_000_000, 2000, 50_000
+KEPT_BLOCKS = 300_000  # in memory, over all fades
 SAMPLED_BLOCKS = 72  # of a frame whose gains vary within it
 LEAST_OUTAGES = 10  # a level with fewer says too little
 MOST_USERS = 10  # outage on an uplink goes through all 2^J sets of users
@@ -46,6 +47,13 @@ def _strengths(gains: Array, graph: Array, resource: int, users: Array) -> Array
     own = gains[:, :, users, resource] * np.sqrt(energies)[:, None].astype(np.float32)
     if 1 in own.shape[2:]:
         return (abs(own) ** 2).sum((2, 3))[..., None]
+    if own.shape[3] == 2:  # the closed form is ten times as fast
+        first, second = np.moveaxis((abs(own) ** 2).sum(2), -1, 0)
+        half_gap = np.hypot((first - second) / 2, abs((own[..., 0].conj() * own[..., 1]).sum(2)))
+        return np.maximum(
+            ((first + second) / 2)[..., None] + half_gap[..., None] * np.array([1, -1], np.float32),
+            0,
+        )
     return np.maximum(np.linalg.eigvalsh(own.conj().swapaxes(2, 3) @ own), 0)
 
 
@@ -117,7 +125,9 @@ def _outage_share(link: Link, gains: Array) -> Callable[[float], float]:
 
 
 def _outage(link: Link) -> Bound:
-    fades = int(np.clip(OUTAGE_BLOCKS // link.frame_blocks, LEAST_FADES, MOST_FADES))
+    kept = _sampled(next(_gains(link, 1))).shape[1]
+    affordable = min(OUTAGE_BLOCKS // link.frame_blocks, KEPT_BLOCKS // kept)
+    fades = int(np.clip(affordable, LEAST_FADES, MOST_FADES))
     gains = np.concatenate([_sampled(each).copy() for each in _gains(link, fades)])
     if gains.shape[2] > MOST_USERS:
         raise ValueError(f"outage capacity is for uplinks of up to {MOST_USERS} users")

@@ -183,7 +183,8 @@ class Curve:
         Curves([self]).save(path, overwrite=overwrite)
 
     def __repr__(self) -> str:
-        return f"<Curve {self.name}: {self.link}; {len(self.measured)} points>"
+        remark = "; outdated" if self.outdated else ""
+        return f"<Curve {self.name}: {self.link}; {len(self.measured)} points{remark}>"
 
     def _repr_html_(self) -> str:
         return Curves([self])._repr_html_()
@@ -192,6 +193,10 @@ class Curve:
 class Curves(list[Curve]):
     """A list of curves, which are drawn, saved and shown together."""
 
+    def __getitem__(self, index: Any) -> Any:
+        found = super().__getitem__(index)
+        return Curves(found) if isinstance(index, slice) else found
+
     @property
     def links(self) -> list[Link]:
         return [curve.link for curve in self]
@@ -199,7 +204,8 @@ class Curves(list[Curve]):
     @property
     def labels(self) -> list[str]:
         """What tells each curve from the others."""
-        return describing.labels(self.links)
+        found = zip(describing.labels(self.links), self, strict=True)
+        return [f"{label} (outdated)" if curve.outdated else label for label, curve in found]
 
     def gains(self, ber: float | None = None, *, fer: float | None = None) -> dict[str, Any]:
         """Each curve's gain in dB over each of its baselines, as `(db, low, high)` at 95%.

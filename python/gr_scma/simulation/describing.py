@@ -41,8 +41,16 @@ def _version(link: Link, role: str, among: Sequence[Link]) -> int:
     return list(dict.fromkeys(alike)).index(getattr(link, role).digest)
 
 
+def _is_shared(name: str, links: Sequence[Link]) -> bool:
+    """Whether a title may claim a setting. Nobody takes a code's for those of an uncoded link."""
+    is_of_code = SETTINGS[name].group == "channel code"
+    return all(
+        name in link.used or (is_of_code and not isinstance(link.code, Part)) for link in links
+    )
+
+
 def differing(links: Sequence[Link]) -> list[str]:
-    """The settings that have several values, among the links that use them."""
+    """The settings that have several values, or a special one that only some links use."""
 
     def value(link: Link, name: str) -> Any:
         if isinstance(part := getattr(link, name), Part):
@@ -52,7 +60,10 @@ def differing(links: Sequence[Link]) -> list[str]:
     names, links = [], _principal(links)
     for name in SETTINGS:
         values = [value(link, name) for link in links if name in link.used]
-        if any(each != values[0] for each in values):
+        is_special = any(each != SETTINGS[name].default for each in values)
+        if any(each != values[0] for each in values) or (
+            is_special and not _is_shared(name, links)
+        ):
             names.append(name)
     return names
 
@@ -88,7 +99,9 @@ def describe(links: Sequence[Link]) -> str:
     varied, phrases, links = differing(links), [], _principal(links)
     for name, setting in SETTINGS.items():
         users = [link for link in links if name in link.used]
-        if not users or name in varied or name == "tiers":  # the codebook's name has its tiers
+        if name == "tiers":  # the codebook's name has them
+            continue
+        if not users or name in varied or not _is_shared(name, links):
             continue
         if name in ESSENTIAL or users[0].identity[name] != setting.default:
             phrases.append(phrase(users[0], name, users[:1]))
@@ -107,12 +120,21 @@ def labels(links: Sequence[Link], without: str = "") -> list[str]:
     varied = differing(links)
     named = len({link.codebook.name for link in links}) > 1 or not varied
     shown = [name for name in varied if name != without and not (named and name == "tiers")]
+    loads = [f"{10 ** (link.snr_offset_db / 10):.3g} bit/resource" for link in links]
+    has_loads = len({round(link.snr_offset_db, 6) for link in _principal(links)}) > 1
     found = []
-    for link in links:
+    for link, load in zip(links, loads, strict=True):
         phrases = [link.codebook.name] if named else []
-        phrases += [phrase(link, name, links) for name in shown if name in link.used]
-        found.append(", ".join(phrases))
-    return found
+        if link.baseline and has_loads:  # its own code rate would mislead
+            phrases.append(load)
+        own = [
+            name for name in shown if name in link.used and not (link.baseline and name == "rate")
+        ]
+        found.append(", ".join(phrases + [phrase(link, name, links) for name in own]))
+    if without:
+        return found
+    repeats = (found[:index].count(label) for index, label in enumerate(found))
+    return [f"{label} #{n + 1}" if n else label for label, n in zip(found, repeats, strict=True)]
 
 
 def received_energy_db(link: Link) -> float | None:

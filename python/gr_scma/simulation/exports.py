@@ -9,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..phy.codes.ldpc import matched
 from .curve import Curve
+from .fingerprint import fingerprint
 from .settings import SETTINGS
 from .table import rows_json, settings_json
 
+EXTRAS = ("powers_db", "codebook_digest", "outdated")
 FORMULA_STARTS = tuple("=+-@\t\r")
 
 
@@ -21,6 +24,15 @@ def _csv_cell(value: Any) -> Any:
         return json.dumps(value)
     # A spreadsheet would run a name that starts like a formula.
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
+
+
+def _description(curve: Curve) -> dict[str, Any]:
+    """The settings, and what else tells one link's results from another's."""
+    book = curve.link.codebook
+    digest = fingerprint([book.codewords, book.origin.get(matched.KEY)])
+    return settings_json(curve.link) | dict(
+        zip(EXTRAS, (curve.link.powers_db, digest, curve.outdated), strict=True)
+    )
 
 
 def write_csv(curves: Sequence[Curve]) -> bytes:
@@ -36,7 +48,7 @@ def write_csv(curves: Sequence[Curve]) -> bytes:
                     row |= {f"{key}_{index}": each for index, each in enumerate(value)}
                 else:
                     row[key] = value
-            rows.append({k: _csv_cell(v) for k, v in (row | settings_json(curve.link)).items()})
+            rows.append({k: _csv_cell(v) for k, v in (row | _description(curve)).items()})
     columns = list(dict.fromkeys(key for row in rows for key in row))
     writer = csv.DictWriter(file := io.StringIO(), columns or ["codebook", "ebn0_db", ""])
     writer.writeheader()
@@ -50,7 +62,7 @@ def write_mat(curves: Sequence[Curve]) -> bytes:
     cells = np.empty(len(curves), object)
     for index, curve in enumerate(curves):
         rows = rows_json(curve)
-        cells[index] = {"codebook": curve.name, "settings": json.dumps(settings_json(curve.link))}
+        cells[index] = {"codebook": curve.name, "settings": json.dumps(_description(curve))}
         for name in rows[0] if rows else ():
             cells[index][name] = np.array([row[name] for row in rows], float)
     savemat(file := io.BytesIO(), {"curves": cells}, oned_as="column")
@@ -62,7 +74,7 @@ WRITERS = {".csv": write_csv, ".mat": write_mat}
 
 def _csv_rows(path: Path) -> list[tuple[Any, ...]]:
     lines = path.read_text(errors="replace").splitlines(keepends=True)
-    names = ("codebook", "ebn0_db", *SETTINGS, "bits", "bit_errors")
+    names = ("codebook", "ebn0_db", *SETTINGS, *EXTRAS, "baseline", "bits", "bit_errors")
     return [tuple(row.get(name) for name in names) for row in csv.DictReader(lines)]
 
 

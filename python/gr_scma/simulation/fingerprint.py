@@ -4,10 +4,12 @@ A results file keeps it, so that counts from two versions of a user's part are n
 A pickle won't do: its bytes differ from run to run.
 """
 
+import dis
 import hashlib
 import sys
 import sysconfig
 from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -15,16 +17,39 @@ from typing import Any
 import numpy as np
 
 
+def _is_library_file(name: str, file: str | None) -> bool:
+    if name.partition(".")[0] == "gr_scma":
+        return True
+    if file is None or name in sys.stdlib_module_names:
+        return True
+    in_packages = bool({"site-packages", "dist-packages"} & set(Path(file).parts))
+    return in_packages or Path(file).is_relative_to(sysconfig.get_path("stdlib"))
+
+
 def is_installed(module_name: str | None) -> bool:
     """Whether this is a library, rather than the user's own script, notebook or module."""
     module = sys.modules.get(module_name or "")
     if module is None or module_name == "__main__":
         return False
-    file = getattr(module, "__file__", None)
-    if file is None or module.__name__.partition(".")[0] == "gr_scma":
-        return True
-    in_packages = bool({"site-packages", "dist-packages"} & set(Path(file).parts))
-    return in_packages or Path(file).is_relative_to(sysconfig.get_path("stdlib"))
+    folders = list(getattr(module, "__path__", ()))
+    file = getattr(module, "__file__", None) or next(iter(folders), None)
+    return file is None or _is_library_file(module.__name__, file)
+
+
+def _imported_sources(code: CodeType) -> list[bytes]:
+    """Of the user's modules that a function imports when it runs."""
+    sources = []
+    for step in dis.get_instructions(code):
+        if step.opname != "IMPORT_NAME" or not (top := step.argval.partition(".")[0]):
+            continue
+        spec = None if top == "__main__" else find_spec(top)
+        folders = list(spec.submodule_search_locations or ()) if spec else []
+        if spec and not _is_library_file(top, next(iter(folders), spec.origin)):
+            files = [file for folder in folders for file in sorted(Path(folder).rglob("*.py"))]
+            sources += [
+                file.read_bytes() for file in files or [Path(str(spec.origin))] if file.is_file()
+            ]
+    return sources
 
 
 def _names(code: CodeType) -> list[str]:
@@ -35,9 +60,15 @@ def _names(code: CodeType) -> list[str]:
 def _function_contents(function: FunctionType) -> list[Any]:
     names, known = _names(function.__code__), function.__globals__
     used = [known[name] for name in names if name in known]
-    for module in [each for each in used if isinstance(each, ModuleType)]:
-        if not is_installed(module.__name__):
-            used += [vars(module)[name] for name in names if name in vars(module)]
+    followed = set()
+    for each in used:  # which grows, as submodules turn up
+        if (
+            isinstance(each, ModuleType)
+            and each not in followed
+            and not is_installed(each.__name__)
+        ):
+            followed.add(each)
+            used += [vars(each)[name] for name in names if name in vars(each)]
     closure = [cell.cell_contents for cell in function.__closure__ or ()]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, closure, used]
 
@@ -66,7 +97,7 @@ def _contents(value: Any) -> list[Any]:
     if isinstance(value, ModuleType):
         return [value.__name__]
     if isinstance(value, CodeType):
-        return [value.co_code, value.co_consts, value.co_names]
+        return [value.co_code, value.co_consts, value.co_names, _imported_sources(value)]
     if isinstance(value, type | FunctionType):
         if is_installed(value.__module__):
             return [value.__name__]

@@ -23,6 +23,7 @@ ROLES = ("channel", "detector", "code")
 ALWAYS_USED = (*ROLES, "antennas", "tiers", "seed")
 DETECTOR_SETTINGS = ("iterations", "schedule", "early_stopping")
 
+FEW_FADES = 16  # with more in a word, its fades average out about as well as its noise does
 WIDEST_VECTOR = 16
 # Costs are in a detector's hypothesis updates. A user's part is taken to be in NumPy, about
 # a hundred times slower than ours, so that its units of work stay short.
@@ -129,7 +130,10 @@ class Link(Settings):
 
     @property
     def shares_fades(self) -> bool:
-        return self.fades_slowly or (isinstance(self.channel, Part) and self.channel.coherence > 1)
+        """Whether a frame sees only a few fades."""
+        if isinstance(self.channel, Part) and self.channel.coherence > 1:
+            return self.frame_blocks <= FEW_FADES * self.channel.coherence
+        return self.fades_slowly
 
     @property
     def sent_rate(self) -> float:

@@ -1,8 +1,10 @@
 """A user's detector, channel or code, as a link carries it to workers and into files."""
 
 import copy
+import ctypes
 import inspect
 import io
+import itertools
 import marshal
 import math
 import pickle
@@ -11,11 +13,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import CodeType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from .._util import checks
 from ..codebook import Codebook
@@ -47,7 +51,10 @@ class Part:
         """A fresh copy, so that no unit of work sees what another has left behind."""
         if self.original is not None:
             # Unpickling here would cut the user's class off from its globals.
-            return copy.deepcopy(self.original)
+            try:
+                return copy.deepcopy(self.original)
+            except RecursionError:  # it forwards attributes, even those of an empty copy
+                return self.original
         if not self.pickled:
             raise ValueError(f"a results file only describes {self.name}: pass the object itself")
         try:
@@ -82,12 +89,27 @@ def is_plain(value: object) -> bool:
     return isinstance(value, str | int | None)
 
 
+def _restore(empty: object, state: dict[str, Any]) -> None:
+    object.__getattribute__(empty, "__dict__").update(state)
+
+
 class _Pickler(cloudpickle.CloudPickler):  # type: ignore[misc]
     """cloudpickle drops the name of a function's file, and a traceback needs it."""
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):
             return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, ctypes.CDLL):
+            raise TypeError("it uses a ctypes library")
+        kind = type(value)
+        forwards = hasattr(kind, "__getattr__") and not hasattr(kind, "__setstate__")
+        if (
+            forwards
+            and kind.__reduce_ex__ is object.__reduce_ex__
+            and not is_installed(kind.__module__)
+        ):
+            # Looking for __setstate__ on the empty copy would forward for ever.
+            return object.__new__, (kind,), vars(value), None, None, _restore
         return super().reducer_override(value)
 
 
@@ -111,15 +133,18 @@ def _pickled(part: object) -> bytes:
     except (TypeError, pickle.PicklingError) as error:
         raise PartError(
             f"{type(part).__name__} cannot be sent to the workers ({error}). Make what doesn't "
-            "pickle on first use, rather than in __init__"
+            "pickle inside the method that uses it"
         ) from None
 
 
 def pack(part: object, name: str | None = None, takes: tuple[str, ...] = ()) -> Part:
     pickled = _pickled(part)
-    attributes = dict(getattr(part, "__dict__", {}))
-    if isinstance(part, NativePart):
+    slots = [slot for kind in type(part).__mro__ for slot in vars(kind).get("__slots__", ())]
+    attributes = {slot: getattr(part, slot) for slot in slots if hasattr(part, slot)}
+    attributes |= getattr(part, "__dict__", {})
+    if isinstance(part, NativePart) and name is None:
         attributes |= getattr(part, "arguments", {})
+    attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in attributes.items()}
     parameters = {
         key: value
         for key, value in attributes.items()
@@ -128,6 +153,26 @@ def pack(part: object, name: str | None = None, takes: tuple[str, ...] = ()) -> 
     coherence = checks.integer("the channel's coherence", getattr(part, "coherence", 1), 1)
     name = name or type(part).__name__
     return Part(name, parameters, fingerprint(part), takes, coherence, part, pickled)
+
+
+def _import_file(file: Path) -> ModuleType:
+    """Under its own name, unless another file has that."""
+    names = (f"{file.stem}_{n}" if n else file.stem for n in itertools.count())
+    for name in names:
+        if name not in sys.modules:
+            break
+        if getattr(sys.modules[name], "__file__", None) == str(file):
+            return sys.modules[name]
+    spec = spec_from_file_location(name, file)
+    assert spec
+    assert spec.loader
+    sys.modules[name] = module = module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
 
 
 def imported(text: str) -> Any:
@@ -144,7 +189,7 @@ def imported(text: str) -> Any:
     if str(folder) not in sys.path:
         sys.path.insert(0, str(folder))
     try:
-        found = import_module(module)
+        found = _import_file(file) if source.endswith(".py") else import_module(module)
     except (Exception, SystemExit) as error:
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
             raise ValueError(

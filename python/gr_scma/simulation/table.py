@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import describing
-from .curve import Bound, Curve, Point
+from .curve import Bound, Curve, Curves, Point
 from .link import Link
 from .settings import SETTINGS
 
@@ -52,12 +52,15 @@ def rows_json(curve: Curve) -> list[dict[str, Any]]:
     return [point_json(curve.link, point) for point in curve.points] + bound_json(curve)
 
 
-def bound_words(bound: Bound, levels: Sequence[float]) -> str:
+def bound_words(bound: Bound, levels: Sequence[float], snr_offset_db: float | None = None) -> str:
     """Capacity in a line, for a table with points at these Eb/N0."""
+    axis, offset = ("Eb/N0", 0) if snr_offset_db is None else ("SNR", snr_offset_db)
     if not bound.outage:
-        return f"no code works below Eb/N0 {bound.ebn0_db[0]:.2f} dB (ergodic)"
+        return f"no code works below {axis} {bound.ebn0_db[0] + offset:.2f} dB (ergodic)"
     outages = ((level, bound.outage_at(level)) for level in levels)
-    known = [f"{outage:.2e} at {level:zg} dB" for level, outage in outages if outage]
+    known = [
+        f"{outage:.2e} at {round(level + offset, 6):zg} dB" for level, outage in outages if outage
+    ]
     return f"the least FER (outage) is {', '.join(known) or 'too low to measure'}"
 
 
@@ -107,6 +110,7 @@ class Table:
         low, high = cells[f"{metric}_interval"]
         total, errors = ("bits", "bit_errors") if metric == "ber" else ("frames", "frame_errors")
         speed, users = cells["mbit_per_s"], cells[f"user_{metric}"]
+        tiers = np.reshape(users, (link.tiers, -1)).mean(1).tolist() if link.tiers > 1 else []
         return [
             f"{cells['snr_db' if self._snr else 'ebn0_db']:zg}",
             _rate(cells[metric]),
@@ -115,16 +119,16 @@ class Table:
             f"{cells[total]:,}",
             f"{cells[errors]:,}",
             f"{speed:.1f}" if speed > 1 else f"{speed:.3f}",
-            *padded(np.reshape(users, (link.tiers, -1)).mean(1).tolist(), self._tiers),
+            *padded(tiers, self._tiers),
             *padded(users, self._users),
         ]
 
-    def html(self, curves: Sequence[Curve]) -> str:
+    def html(self, curves: Curves) -> str:
         def line(tag: str, cells: Sequence[str]) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         rows = [line("th", ["", *self.header()])]
-        for curve, label in zip(curves, describing.labels(self._links), strict=True):
+        for curve, label in zip(curves, curves.labels, strict=True):
             if curve.bound:
                 levels = sorted({level for each in curves for level in each.measured})
                 words = escape(bound_words(curve.bound, levels))

@@ -108,3 +108,8 @@ class FramedCode(NativePart, ABC):
         llrs = checks.shaped("llrs", llrs, np.float32, ("blocks", *self._block))
         feedback.require_whole_frames(len(llrs), self.frame_blocks)
         return llrs.reshape(-1, self.frame_blocks, *self._block)
+
+
+def has_own_receive(code: object) -> bool:
+    """Whether a user's class brings its own loop between detector and decoder."""
+    return getattr(type(code), "receive", FramedCode.receive) is not FramedCode.receive
