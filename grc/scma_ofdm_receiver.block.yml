@@ -24,7 +24,7 @@ parameters:
 inputs:
 - label: in
   dtype: complex
-  multiplicity: ${ format.channels }
+  multiplicity: ${ getattr(format, 'channels', 1) }
 
 outputs:
 - domain: message
@@ -36,6 +36,9 @@ outputs:
 - domain: message
   id: points
   optional: true
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma
@@ -52,6 +55,6 @@ documentation: |-
 
   Outer iterations: the most that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
 
-  A Function Probe on packet_rates gives each user's PDUs a second.
+  QT GUI SCMA Reception draws the first two. A Function Probe on packet_rates gives each user's PDUs a second.
 
 file_format: 1

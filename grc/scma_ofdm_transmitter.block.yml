@@ -37,7 +37,10 @@ inputs:
 outputs:
 - label: out
   dtype: complex
-  multiplicity: ${ format.channels }
+  multiplicity: ${ getattr(format, 'channels', 1) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

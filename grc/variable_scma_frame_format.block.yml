@@ -48,7 +48,10 @@ parameters:
   hide: ${ 'part' if mode == 'polarized' else 'all' }
 
 value: |-
-  ${ gr_scma.FrameFormat(codebook, mode=mode, fft_size=fft_size, prefix=prefix, code=code, rate=rate, frame_bits=frame_bits, stokes_mapping=stokes_mapping) }
+  ${ gr_scma.grc.or_default(gr_scma.FrameFormat, codebook, mode=mode, fft_size=fft_size, prefix=prefix, code=code, rate=rate, frame_bits=frame_bits, stokes_mapping=stokes_mapping) }
+
+asserts:
+- ${ gr_scma.grc.check() }
 
 templates:
   imports: import gr_scma

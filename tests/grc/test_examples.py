@@ -103,9 +103,11 @@ def test_file_transfer_carries_six_files_byte_for_byte(tmp_path):
 
 def test_the_modem_example_delivers_every_users_packets(tmp_path):
     script = Canvas("modem_loopback").compile(tmp_path)
-    rates = drive(tmp_path, {"it": ["packet_rates", script]})["it"]
+    rates, snr_db, passed = drive(tmp_path, {"it": ["reception", script]})["it"]
     assert len(rates) == 6
     assert min(rates) > 0
+    assert 20 < snr_db < 30  # the slider is at 25
+    assert passed > 0.9
 
 
 @pytest.mark.parametrize("name", [name for name in examples() if name.startswith(("soapy", "uhd"))])
@@ -124,7 +126,7 @@ def test_the_command_copies_and_compiles_an_example(tmp_path):
     assert (tmp_path / "design_to_ber.grc").exists()
 
 
-@pytest.mark.parametrize("name", [*LINKS, "design_to_ber", "file_transfer"])
+@pytest.mark.parametrize("name", [*LINKS, "design_to_ber", "file_transfer", "modem_loopback"])
 def test_no_output_is_left_unwired(name):
     canvas = Canvas(name)
     assert canvas.errors() == []

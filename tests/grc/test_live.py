@@ -82,7 +82,7 @@ def test_each_live_parameter_takes_effect_on_the_next_block(tmp_path, monkeypatc
     live = {
         (kind.key, key)
         for kind in platform().blocks.values()
-        if "scma" in kind.key and "ofdm" not in kind.key
+        if "scma" in kind.key
         for key in re.findall(r"'(\w+)'", "".join(kind.templates["callbacks"]))
     }
     # Blocks get their codebook through the variable, and test_examples.py changes the bars' window.
@@ -106,6 +106,8 @@ def test_a_control_on_a_fixed_parameter_is_marked():
     assert labels(canvas) == {("bits", "Seed (fixed)")}
     canvas.set("bits", seed=1).set("encoder", codebook="'huawei'")
     assert labels(canvas) == {("channel", "Codebook (fixed)"), ("decoder", "Codebook (fixed)")}
+    modem = Canvas("modem_loopback").set("receiver", outer_iterations="int(snr_db)")
+    assert labels(modem) == {("receiver", "Outer iterations (fixed)")}
     coded = Canvas("coded").set("code", iterations="rounds")
     assert labels(coded) == {("code", "Iterations (fixed)")}
 

@@ -27,6 +27,8 @@ LI = DESIGN | {"method": "power-imbalanced"}
         ("coded", "code", {"frame_bits": 1000}, "LTE"),
         ("ldpc", "code", {"rate": 2}, "rate"),
         ("power_domain", "tiered", {"powers_db": "[0, 1, 2]"}, "owers_db must have shape"),
+        ("modem_loopback", "frame_format", {"fft_size": 3}, "ft_size"),
+        ("modem_loopback", "receiver", {"format": "codebook"}, "Frame Format's ID"),
         ("file_transfer", "split", {"lengths": "[1, 2]"}, "needs 6 values"),
         ("design_to_ber", "li_sweep", {"path": "curves.txt"}, "must end in .json"),
         ("design_to_ber", "li_sweep", {"errors": 0}, "at least 1"),
@@ -71,9 +73,9 @@ def test_a_name_does_for_a_codebook(tmp_path, example, name):
 
 
 def test_a_block_fresh_from_the_library_lacks_only_its_wires():
-    canvas = Canvas("coded")
+    canvas = Canvas("coded").add("frame_format", "variable_scma_frame_format")
     kinds = canvas.flowgraph.parent_platform.blocks
-    for kind in (key for key in kinds if key.startswith("scma_") and "ofdm" not in key):
+    for kind in (key for key in kinds if key.startswith("scma_")):
         canvas.add("fresh", kind).flowgraph.validate()  # after one rewrite, as in the editor
         messages = {text for _, text in canvas["fresh"].iter_error_messages()}
         assert messages <= {"Port is not connected."} or "curves" in kind, kind

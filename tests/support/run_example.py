@@ -53,11 +53,11 @@ def slider(make):
         return [*rates, settled_ber(flowgraph.counter)]
 
 
-def packet_rates(make):
+def reception(make):
     flowgraph = make()
     with running(flowgraph):
-        wait_for(lambda: min(flowgraph.receiver.packet_rates()))
-        return flowgraph.receiver.packet_rates()
+        wait_for(lambda: min(flowgraph.reception.summary().packet_rates))
+        return flowgraph.reception.summary()
 
 
 class Gate(gr.sync_block):

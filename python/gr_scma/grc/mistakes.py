@@ -122,6 +122,11 @@ def _check_settings(block: Block) -> None:
         templates.sweep_blocks(block)
     elif name in blocks.__all__:
         _made(block, namespace)
+    elif "format" in block.params:  # making one would compile the modem
+        from ..radio import FrameFormat  # which takes a second, and few flowgraphs need
+
+        if not isinstance(value := block.params["format"].get_evaluated(), FrameFormat):
+            raise ValueError(f"the frame format must be an SCMA Frame Format's ID, not {value!r}")
     elif name.startswith("qt_"):  # the editor can't make a Qt widget
         value = block.params["codebook"].get_evaluated()
         load_codebook(getattr(value, "codebook", value))

@@ -6,17 +6,16 @@ from collections import deque
 
 import numpy as np
 from PyQt5.QtCore import QPointF, QRectF
-from PyQt5.QtGui import QColor, QPainter, QPen
+from PyQt5.QtGui import QPainter, QPen
 
 from .._util import checks
 from .._util.checks import Array
 from ..blocks import error_counter
 from ..blocks.carriers import Carrier
 from ..phy.counting import ErrorCounts
-from .painting import FAINT_INK, RULE, Picture, write
+from .painting import BAR, FAINT_INK, RULE, Picture, write
 
 DECADES = 6
-BAR = QColor("#5b7c99")
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

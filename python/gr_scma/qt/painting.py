@@ -12,6 +12,7 @@ PALETTE = (
     *("#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf"),
 )
 INK, FAINT_INK, RULE, PANEL = map(QColor, ("#222222", "#666666", "#d8d8d8", "#fafafa"))
+BAR = QColor("#5b7c99")
 
 
 def colour(index: int, opacity: float = 1.0) -> QColor:
