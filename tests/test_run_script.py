@@ -44,7 +44,7 @@ def test_names_and_installs_only_the_missing_packages(checkout):
 
 
 def test_repeats_a_failed_or_stale_build_and_no_other(checkout):
-    for name in ("examples", "grc", "include", "lib", "python/bindings"):
+    for name in ("examples", "grc", "include", "lib", "python/bindings", "python/gr_scma"):
         (checkout / name).mkdir(parents=True)
     for name in ("CMakeLists.txt", "pyproject.toml", "broken"):
         (checkout / name).touch()
@@ -61,4 +61,6 @@ def test_repeats_a_failed_or_stale_build_and_no_other(checkout):
     fresh = run(checkout)
     assert (fresh.stdout, fresh.stderr) == ("scma ber\n", "")
     (checkout / "lib/new.cc").touch()
+    assert "building" in run(checkout).stderr
+    (checkout / "python/gr_scma/moved.py").touch()
     assert "building" in run(checkout).stderr
