@@ -155,6 +155,20 @@ def test_samples_after_finish_are_numbered_on():
     assert [frame.start for frame in frames] == [0, len(samples)]
 
 
+@pytest.mark.parametrize(
+    ("format", "snr_db"),
+    [(FORMAT, 100), (FORMAT, 6), (FrameFormat(mode="uplink"), 10), (SMALL, 30)],
+)
+def test_a_preamble_that_was_cut_short_does_not_hide_the_frame_behind_it(format, snr_db):
+    receiver, frame = Receiver(format), Transmitter(format).test_frame()
+    period, rng = format.fft_size, np.random.default_rng(1)
+    for cut in [*range(period, 5 * period, period // 8 + 1), 2 * period, 3 * period]:
+        sent = np.pad(np.concatenate([frame[:cut], frame]), 1000)
+        noise = rng.standard_normal((len(sent), 2)) @ [1, 1j] * 0.18 * 10 ** (-snr_db / 20)
+        frames = receiver.push(sent * np.exp(0.07j * np.arange(len(sent))) + noise)
+        assert [len(each.passed) for each in frames + receiver.finish() if each.passed] == [6], cut
+
+
 @pytest.mark.parametrize("restart", [lock_and_unlock, stop_and_start])
 def test_a_restart_loses_no_frame_that_the_transmitter_was_in_the_middle_of(restart):
     flowgraph, contents = gr.top_block(), numbered(24)

@@ -156,6 +156,9 @@ class Receiver:
             if self._is_guess and not is_whole:
                 self._lock, self._is_guess = None, False
                 continue
+            if not _words_passed(frame) and (restarted := self._restarted(lock)):
+                self._lock = restarted
+                continue
             if frame:
                 frames.append(frame)
             # Without a good CRC the lock may be false, and a real frame may start within it.
@@ -168,6 +171,14 @@ class Receiver:
             self._step = self._synchronizer.short_step
         self._drop_searched_samples()
         return frames
+
+    def _restarted(self, lock: Lock) -> Lock | None:
+        """The frame straight behind `lock`, if that is on a preamble that was cut short."""
+        grid = self._grid
+        # A preamble hides another for up to its own length after its end.
+        count = min(3 * grid.preamble_samples, grid.frame_samples - grid.prefix)
+        later = self._synchronizer.restart(self._stretch(lock.start, count, lock.filtered))
+        return None if later is None else lock._replace(start=lock.start + later)
 
     def _drop_searched_samples(self) -> None:
         first_needed = self._searched - self._look_back + self._grid.fft_size

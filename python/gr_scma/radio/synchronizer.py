@@ -48,6 +48,8 @@ PATH_THRESHOLD = 4
 SAME_PERIOD = 0.62
 """Of a whole period's correlation. The prefix makes up to a quarter of the period before look like
 the preamble, and this lies midway between that and 1."""
+COPY_THRESHOLD = 4
+"""Times the median of a correlation's magnitude. Noise passes it at one lag in 65,000."""
 DC_ROUNDING = 1e-4
 """Rounding leaves a little of a DC offset's energy behind, which mustn't pass for a signal."""
 LEAST_ENERGY = 1e-36
@@ -191,6 +193,27 @@ class Synchronizer:
         # The profiles' delay 0 is half a period after `near`, give or take a period.
         first_period = self._first_period(samples, near + delay_centre(paths, prefix) - period // 2)
         return Lock(first_period - prefix - prefix // 2, best.offset, best.mirrored)
+
+    def restart(self, samples: Array) -> int | None:
+        """`samples` begin at a lock whose frame failed. Returns how much later a whole preamble
+        begins, if the lock was on one that a restart had cut short.
+
+        The timing metric misses the second preamble, since it takes the two for a steady tone.
+        But the first one's period has the channel and the offset, so it finds its own copies.
+        """
+        prefix, period = self._grid.prefix, self._period
+        seen = samples[:, prefix + prefix // 2 :].astype(complex)
+        seen -= seen.mean(1, keepdims=True)
+        products = fft.fft(seen) * fft.fft(seen[:, :period], seen.shape[1]).conj()
+        likeness = abs(fft.ifft(products.sum(0)))[prefix : seen.shape[1] - period + 1]
+        count = len(likeness) - (PREAMBLE_PERIODS - 1) * period
+        weakest = np.min([likeness[n * period :][:count] for n in range(PREAMBLE_PERIODS)], 0)
+        least = max(SAME_PERIOD * likeness.max(), COPY_THRESHOLD * np.median(likeness))
+        if not len(lags := np.flatnonzero(weakest > least)):
+            return None
+        # If the cut fell on a period's end, earlier lags match as well.
+        last = lags[lags > lags[-1] - period // 2]
+        return prefix + int(last[weakest[last].argmax()])
 
     def _spectrum(self, preamble: Array, fraction: float) -> Array:
         """Of one period, without `fraction`: the carrier offset's part of a subcarrier."""
