@@ -49,9 +49,9 @@ PRINTED = {
 # Files in data/, each as `scma design` wrote it.
 DESIGNED = {
     "opt-balanced": "recommended without a code: good in AWGN and in fading",
-    "opt-coded": "recommended with a code and feedback, in AWGN and on the downlink",
-    "opt-coded-uplink": "recommended with a code and feedback, on the uplink",
-    "opt-coded-one-pass": "recommended with a code and no feedback",
+    "opt-coded": "recommended with a matched code and feedback, in AWGN and on the downlink",
+    "opt-coded-uplink": "recommended with a code on the uplink",
+    "opt-coded-one-pass": "recommended with a code and no feedback, in AWGN and on the downlink",
     "opt-awgn": "least Eb/N0 in AWGN; bad in fading",
     "opt-downlink": "least Eb/N0 in downlink Rayleigh fading",
     "opt-uplink": "least Eb/N0 in uplink Rayleigh fading",

@@ -127,4 +127,4 @@ def feedback_hint(link: Link) -> str | None:
         analysis = _Analysis(link, QUICK_BLOCKS, QUICK_WORDS)
         if math.isfinite(gain := analysis.threshold(1) - analysis.threshold(HINTED_ROUNDS)):
             return f"no feedback: {more} would gain about {gain:z.1f} dB, by EXIT analysis"
-    return f"no feedback: {more} gains 1 to 3 dB on most SCMA links"
+    return f"no feedback: {more} may gain a dB or more"
