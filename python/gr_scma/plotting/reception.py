@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..radio import spectrum
+from ..radio.demodulator import Frame
 from ..radio.format import resource_grid
 from ..radio.grid import USED_SHARE
 from ..radio.monitor import Monitor
-from ..radio.receiver import Frame
 from .figure import literal, new_figure
 
 SPECTRUM_RANGE_DB = 90

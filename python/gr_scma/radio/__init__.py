@@ -1,9 +1,10 @@
 """An OFDM modem for SCMA. docs/frame-format.md defines the signal."""
 
 from . import virtual
+from .demodulator import Frame
 from .devices import check_radio
 from .format import FrameFormat
-from .receiver import Frame, Receiver
+from .receiver import Receiver
 from .transmitter import Transmitter
 
 __all__ = ["Frame", "FrameFormat", "Receiver", "Transmitter", "check_radio"]

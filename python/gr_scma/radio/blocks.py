@@ -12,7 +12,7 @@ from gnuradio import blocks, gr
 
 from .. import _native
 from .format import FrameFormat
-from .pdus import PDUS, POINTS, REPORTS, Publisher, Sender
+from .pdus import PDUS, Publisher, Sender
 from .receiver import Receiver
 from .streams import BUFFER_ITEMS, FrameSource, Slots
 from .transmitter import Transmitter
@@ -26,7 +26,50 @@ def _signature(streams: int) -> Any:
     return gr.io_signature(streams, streams, gr.sizeof_gr_complex if streams else 0)
 
 
-class ofdm_transmitter(gr.hier_block2):
+class TransmitterBlock(gr.hier_block2):
+    """PDUs go to `sender`, and samples come from `source`."""
+
+    def __init__(self, name: str, source: FrameSource, sender: Sender, channels: int) -> None:
+        super().__init__(name, _signature(0), _signature(channels))
+        self._source = source
+        source.listen(PDUS, sender.queue)
+        self.message_port_register_hier_in("pdus")
+
+        def wire() -> None:
+            self.msg_connect(self, "pdus", source, "pdus")
+            for channel in range(channels):
+                self.connect((source, channel), (self, channel))
+
+        _native.adopt(self._impl, source, wire)
+
+
+class ReceiverBlock(gr.hier_block2):
+    """Samples go to `publisher`, and its messages come out."""
+
+    def __init__(self, name: str, publisher: Publisher, channels: int) -> None:
+        super().__init__(name, _signature(channels), _signature(0))
+        self._arrivals, sink, outlet = publisher.arrivals, publisher.sink, publisher.outlet
+
+        def wire() -> None:
+            for port in publisher.ports:
+                self.message_port_register_hier_out(str(port))
+                self.msg_connect(outlet, str(port), self, str(port))
+            for channel in range(channels):
+                # A long buffer lets Python catch up in few calls.
+                backlog = blocks.copy(gr.sizeof_gr_complex)
+                backlog.set_min_output_buffer(0, BUFFER_ITEMS)
+                self.connect((self, channel), backlog, (sink, channel))
+
+        _native.adopt(self._impl, publisher, wire)
+
+    def packet_rates(self) -> list[float]:
+        """Each user's PDUs a second, over the last two seconds."""
+        since = time.monotonic() - RATE_SECONDS
+        counts = (sum(moment > since for moment in moments.copy()) for moments in self._arrivals)
+        return [count / RATE_SECONDS for count in counts]
+
+
+class ofdm_transmitter(TransmitterBlock):
     """In: byte PDUs of any length, on `pdus`. Out: samples, on one stream for each polarization.
 
     A PDU's metadata names its `user`. Those without one go to the users in turn. PDUs wait
@@ -49,25 +92,16 @@ class ofdm_transmitter(gr.hier_block2):
         clock: Callable[[], float] | None = None,
         samp_rate: float = 1e6,
     ) -> None:
-        super().__init__("scma_ofdm_transmitter", _signature(0), _signature(format.channels))
         silence = None
         if fill and not clock:
             silence = np.zeros((FILL_SAMPLES, format.channels), np.complex64)
         sender = Sender(Transmitter(format, users), format.capacity, silence)
         slots = Slots(format, samp_rate, clock) if clock else None
-        self._source = FrameSource(format.channels, sender.next_frame, slots)
-        self._source.listen(PDUS, sender.queue)
-        self.message_port_register_hier_in("pdus")
-
-        def wire() -> None:
-            self.msg_connect(self, "pdus", self._source, "pdus")
-            for channel in range(format.channels):
-                self.connect((self._source, channel), (self, channel))
-
-        _native.adopt(self._impl, self._source, wire)
+        source = FrameSource(format.channels, sender.next_frame, slots)
+        super().__init__("scma_ofdm_transmitter", source, sender, format.channels)
 
 
-class ofdm_receiver(gr.hier_block2):
+class ofdm_receiver(ReceiverBlock):
     """In: samples, on one stream for each polarization. Out, as messages:
 
     - `pdus`: each PDU whose frames all passed their CRC, with `user` and `snr_db`;
@@ -79,24 +113,5 @@ class ofdm_receiver(gr.hier_block2):
     """
 
     def __init__(self, format: FrameFormat, **options: Any) -> None:
-        super().__init__("scma_ofdm_receiver", _signature(format.channels), _signature(0))
         publisher = Publisher(Receiver(format, **options), format.book.users, format.channels)
-        self._arrivals, sink, outlet = publisher.arrivals, publisher.sink, publisher.outlet
-
-        def wire() -> None:
-            for port in (PDUS, REPORTS, POINTS):
-                self.message_port_register_hier_out(str(port))
-                self.msg_connect(outlet, str(port), self, str(port))
-            for channel in range(format.channels):
-                # A long buffer lets Python catch up in few calls.
-                backlog = blocks.copy(gr.sizeof_gr_complex)
-                backlog.set_min_output_buffer(0, BUFFER_ITEMS)
-                self.connect((self, channel), backlog, (sink, channel))
-
-        _native.adopt(self._impl, publisher, wire)
-
-    def packet_rates(self) -> list[float]:
-        """Each user's PDUs a second, over the last two seconds."""
-        since = time.monotonic() - RATE_SECONDS
-        counts = (sum(moment > since for moment in moments.copy()) for moments in self._arrivals)
-        return [count / RATE_SECONDS for count in counts]
+        super().__init__("scma_ofdm_receiver", publisher, format.channels)

@@ -14,10 +14,11 @@ import numpy as np
 
 from .._util.checks import Array
 from . import spectrum
+from .demodulator import Frame
 from .estimator import phasors
 from .format import FrameFormat
 from .grid import USED_SHARE
-from .receiver import LARGEST_SAMPLE, Frame, Receiver
+from .receiver import LARGEST_SAMPLE, Receiver
 from .resampler import Resampler
 
 BLOCK = 2**14

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._util.spelling import option
+from .demodulator import Frame
 from .format import FrameFormat
 from .messages import Tally
-from .receiver import Frame
 from .words import NOTHING, TEST
 
 

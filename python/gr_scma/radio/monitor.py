@@ -9,9 +9,10 @@ from scipy import fft
 from .._util.checks import Array
 from .._util.spelling import option
 from . import spectrum
+from .demodulator import Frame
 from .format import FrameFormat
 from .grid import USED_SHARE
-from .receiver import LARGEST_SAMPLE, Frame
+from .receiver import LARGEST_SAMPLE
 from .synchronizer import LARGEST_OFFSET
 from .units import short, with_unit
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from . import words
+from .demodulator import Frame
 from .format import FrameFormat
-from .receiver import Frame
 
 RANDOM_BER = 0.45
 """Guessing gives 0.5, and a frame that is strong enough to be found does better than this."""

@@ -4,14 +4,14 @@ import itertools
 import time
 import zlib
 from collections import deque
-from typing import Any
+from typing import Any, Protocol
 
 import pmt
 from gnuradio import gr
 
 from .._util.checks import Array
+from .demodulator import Frame
 from .messages import Tally
-from .receiver import Frame, Receiver
 from .streams import Outlet, SampleSink
 from .transmitter import Transmitter
 from .words import IDLE, MOST_PIECES, TEST
@@ -96,17 +96,27 @@ class Sender:
         return next(self._turns)
 
 
+class FrameFinder(Protocol):
+    """A `Receiver`, or a steered one."""
+
+    def push(self, samples: Array) -> list[Frame]: ...
+
+    def finish(self) -> list[Frame]: ...
+
+
 class Publisher:
     """Takes samples at `sink`, and gives messages at `outlet`."""
 
-    def __init__(self, receiver: Receiver, users: int, channels: int) -> None:
+    ports: tuple[Any, ...] = (PDUS, REPORTS, POINTS)
+
+    def __init__(self, receiver: FrameFinder, users: int, channels: int) -> None:
         self._receiver, self._shown = receiver, 0.0
         self._messages: dict[int, tuple[int, Tally, dict[int, bytes]]] = {}
         self.arrivals: list[deque[float]] = [deque(maxlen=MOST_ARRIVALS) for _ in range(users)]
-        self.sink = SampleSink(channels, self._take, self._end)
-        self.outlet = Outlet([PDUS, REPORTS, POINTS])
+        self.sink = SampleSink(channels, self.take, self._end)
+        self.outlet = Outlet(self.ports)
 
-    def _take(self, samples: Array) -> None:
+    def take(self, samples: Array) -> None:
         self._publish(self._receiver.push(samples))
 
     def _end(self) -> None:

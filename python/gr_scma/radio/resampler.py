@@ -50,6 +50,27 @@ def _interpolate(real: Array, imag: Array, taps: Array, times: Array, out: Array
         out[n] = complex(sum_i, sum_q)
 
 
+class Interpolator:
+    """A signal between its samples, for outputs about `step` inputs apart."""
+
+    def __init__(self, step: float) -> None:
+        cutoff = min(1 / step, 1)
+        self.half = math.ceil(REACH / cutoff)
+        """Inputs that an output needs on each side."""
+        phases = math.ceil(PHASES * cutoff)
+        fractions = np.arange(phases + 1)[:, None] / phases
+        lags = fractions + self.half - 1 - np.arange(2 * self.half)
+        window = special.i0(KAISER_BETA * np.sqrt(1 - (lags / self.half) ** 2))
+        taps = cutoff * np.sinc(cutoff * lags) * window / special.i0(KAISER_BETA)
+        self._taps = taps.astype(np.float32)
+
+    def at(self, samples: Array, times: Array) -> Array:
+        """Time 0 is `samples[half - 1]`. Each time must be in [0, len(samples) - 2 half + 1)."""
+        out = np.empty(len(times), np.complex64)
+        _interpolate(samples.real.copy(), samples.imag.copy(), self._taps, times, out)
+        return out
+
+
 class Resampler:
     """Output n is the input at time n * `step`, so there is no delay to allow for. Samples are
     (count, channels), in pieces of any size.
@@ -60,14 +81,8 @@ class Resampler:
 
     def __init__(self, step: float, channels: int) -> None:
         self._step, self._channels = step, channels
-        cutoff = min(1 / step, 1)
-        self._half = math.ceil(REACH / cutoff)
-        phases = math.ceil(PHASES * cutoff)
-        fractions = np.arange(phases + 1)[:, None] / phases
-        lags = fractions + self._half - 1 - np.arange(2 * self._half)
-        window = special.i0(KAISER_BETA * np.sqrt(1 - (lags / self._half) ** 2))
-        taps = cutoff * np.sinc(cutoff * lags) * window / special.i0(KAISER_BETA)
-        self._taps = taps.astype(np.float32)
+        self._interpolator = Interpolator(step)
+        self._half = self._interpolator.half
         self._begin()
         # A live stream would otherwise wait for numba.
         self.finish()
@@ -83,9 +98,7 @@ class Resampler:
         numbers = np.arange(self._made, math.ceil((self._dropped + usable) / self._step) + 1)
         times = numbers * self._step - self._dropped
         times = times[: np.searchsorted(times, usable)]
-        out = np.empty((self._channels, len(times)), np.complex64)
-        for row, own in zip(out, held.T, strict=True):
-            _interpolate(own.real.copy(), own.imag.copy(), self._taps, times, row)
+        out = np.array([self._interpolator.at(own, times) for own in held.T])
         spent = max(usable, 0)
         self._held = held[spent:]
         self._dropped, self._made = self._dropped + spent, self._made + len(times)
