@@ -43,9 +43,9 @@ def stream(format: FrameFormat, samples: Array, total: int) -> float:
     flowgraph, receiver = gr.top_block(), gr_scma.ofdm_receiver(format)
     source = blocks.vector_source_c(samples.tolist(), True)
     flowgraph.connect(source, blocks.head(gr.sizeof_gr_complex, total), receiver)
-    started = time.perf_counter()
+    started = time.process_time()
     flowgraph.run()
-    return total / (time.perf_counter() - started) / 1e6
+    return total / (time.process_time() - started) / 1e6
 
 
 def modem_errors(format: FrameFormat, snr_db: float) -> int:
@@ -83,7 +83,7 @@ def snr_for_one_percent(errors: Callable[[FrameFormat, float], int], format: Fra
 
 def main() -> None:
     coded, uncoded = FrameFormat(), FrameFormat(code="none")
-    row("receiver block", "MS/s", "peak MB")
+    row("receiver block", "MS/CPU second", "peak MB")
     for name, format, samples, total in (
         ("uncoded, 20 dB", uncoded, received(uncoded, 20, 20), 10**7),
         ("the same, ten times as long", uncoded, received(uncoded, 20, 20), 10**8),
