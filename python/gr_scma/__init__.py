@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
     from .radio.blocks import ofdm_receiver, ofdm_transmitter
+    from .radio.steering.blocks import steered_receiver, steered_transmitter
     from .simulation import Curve, Curves, exit_chart, load_results, required_ebn0, simulate
 
 __all__ = [
@@ -86,6 +87,8 @@ __all__ = [
     "sic_decoder",
     "simulate",
     "split_users",
+    "steered_receiver",
+    "steered_transmitter",
     "stokes_to_jones",
     "superpose",
     "superposition",
@@ -113,6 +116,7 @@ _MODULES = (
     "instruments",
     "radio",
     "radio.blocks",
+    "radio.steering.blocks",
 )
 
 

@@ -60,6 +60,16 @@ def reception(make):
         return flowgraph.reception.summary()
 
 
+def steered(make):
+    """The table, once three users' packets have come."""
+    flowgraph = make()
+    flowgraph.throttle.set_sample_rate(1e6)
+    with running(flowgraph):
+        wait_for(lambda: sum(user["frames"] > 0 for user in flowgraph.table.users()) == 3)
+        wait_for(lambda: min(flowgraph.reception.summary().packet_rates[:3]))
+        return flowgraph.table.users()
+
+
 class Gate(gr.sync_block):
     """Lets items through until `allowed` have passed."""
 

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+import sys
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from decimal import Decimal
 from typing import Any
@@ -36,6 +37,10 @@ FORMAT: dict[str, tuple[Any, str, str]] = {
     "frame_bits": (whole_number, "N", "of each user (default: 2048, or 4096 uncoded)"),
     "stokes_mapping": (str, "NAME", "root or printed (default: root)"),
 }
+
+
+def say(text: str) -> None:
+    print(f"scma: {text}", file=sys.stderr, flush=True)
 
 
 def hertz(text: str) -> float:
@@ -82,6 +87,12 @@ def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     add("--antenna", metavar="NAME", help="the radio's port, such as RX2")
     add("--bandwidth", type=hertz, metavar="HZ", help="of the radio's analogue filter")
     add("--external-reference", action="store_true", help="lock a UHD radio to 10 MHz and PPS")
+    add(
+        "--steer",
+        metavar="tcp://HOST:PORT",
+        help="keep an uplink's free-running radios in step, over a network that you trust. "
+        "It is the receiver's address, at both ends",
+    )
     add = parser.add_argument_group("frame format, the same at both ends").add_argument
     for name, (reader, metavar, words) in FORMAT.items():
         add(

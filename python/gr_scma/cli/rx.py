@@ -1,11 +1,12 @@
 """`scma rx`"""
 
+import dataclasses
 import math
 import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,17 @@ from gnuradio import gr
 
 from .._util.checks import Array
 from ..phy.detectors.detector import ALGORITHMS
-from ..radio import Frame, FrameFormat, devices, recordings
-from ..radio.front_end import as_pushed, receiver_for
+from ..radio import Frame, FrameFormat, Receiver, devices, recordings
+from ..radio.front_end import ResamplingReceiver, as_pushed, receiver_for
 from ..radio.inbox import Inbox
 from ..radio.monitor import Monitor
 from ..radio.pattern import PatternCounter
+from ..radio.steering.network import SteeredReceiver
+from ..radio.steering.station import COLUMNS, Station
 from ..radio.streams import BUFFER_ITEMS, SampleSink
 from . import radio_options
 from .terminal import print_json, print_table
+from .user_table import UserTable
 
 STALL_SECONDS = 1
 """A radio that gives no samples for longer has stopped, and the computer's clock takes over."""
@@ -41,7 +45,7 @@ def configure(parser: ArgumentParser) -> None:
         type=float,
         metavar="S",
         help="or once frames have come, after this long without a new one (default: 2, and for a "
-        "file or pipe never). Except with zmq, both count the samples' own time",
+        "file, a pipe or --steer never). Except with zmq, both count the samples' own time",
     )
     add("--detector", default="mpa", metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default: mpa)")
     add(
@@ -50,7 +54,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="draw the spectrum, channel, constellation and SNR to a PNG, PDF or SVG file",
     )
-    add("--quiet", action="store_true", help="don't report each frame")
+    add("--quiet", action="store_true", help="don't report each frame, or each steered user")
     radio_options.configure(parser, "source", "--in-file")
 
 
@@ -58,7 +62,17 @@ class Listener:
     def __init__(
         self, format: FrameFormat, samp_rate: float, device_rate: float, arguments: Namespace
     ) -> None:
-        self.receiver = receiver_for(format, device_rate / samp_rate, algorithm=arguments.detector)
+        self.receiver: Receiver | ResamplingReceiver | SteeredReceiver
+        self.station: Station | None = None
+        self.table = UserTable()
+        options: dict[str, Any] = {"algorithm": arguments.detector}
+        if arguments.steer is None:
+            self.receiver = receiver_for(format, device_rate / samp_rate, **options)
+        else:
+            self.receiver = SteeredReceiver(
+                format, arguments.steer, radio_options.say, samp_rate, device_rate, **options
+            )
+            self.station = self.receiver.station
         self.monitor = Monitor(format, samp_rate, device_rate)
         self.keeper = (
             PatternCounter(format) if arguments.test_pattern else Inbox(format, arguments.out_dir)
@@ -67,7 +81,7 @@ class Listener:
         self._channels = format.channels
         self.samples = 0
         self.reports: list[dict[str, Any]] = []
-        usual_idle = math.inf if arguments.source == "file" else 2
+        usual_idle = math.inf if arguments.source == "file" or self.station else 2
         self._idle = usual_idle if arguments.idle is None else arguments.idle
         self._news_at = math.inf
         self.start()
@@ -91,7 +105,12 @@ class Listener:
         self._heard_at = math.inf  # Time spent on these samples is no stall of the radio's.
         samples = samples.reshape(len(samples), self._channels)
         self.monitor.add_samples(samples)
-        if self.keep(self.receiver.push(as_pushed(samples))):
+        has_news = self.keep(self.receiver.push(as_pushed(samples)))
+        if self.station and not self._arguments.quiet:
+            self.table.show(self.station.users())
+        # A user who is on the way to a lock is worth waiting for.
+        is_awaiting = self.station and self.station.newcomers() and self._news_at < math.inf
+        if has_news or is_awaiting:
             self._news_at = self._now() + len(samples) / self._device_rate
         self.samples += len(samples)
         self._heard_at = time.monotonic()
@@ -105,7 +124,7 @@ class Listener:
                 has_news = True
             if self._arguments.json and not self._arguments.quiet:
                 self.reports.append(frame.report())
-            elif not self._arguments.quiet:
+            elif not (self._arguments.quiet or self.station):
                 print(self._describe(frame))
         return has_news
 
@@ -120,11 +139,13 @@ class Listener:
 
     def problems(self) -> list[str]:
         found, monitor = self.keeper.problems(), self.monitor
-        if not monitor.frames:
+        if self.station:
+            found = self.station.problems() + found
+        elif not monitor.frames:
             found = [f"no frame found in {self.samples:,} samples: {monitor.why_no_frame()}"]
         elif not monitor.good_frames and isinstance(self.keeper, Inbox):
             found = ["no frame passed its CRC: the signal is too weak, or the frame format differs"]
-        if found and monitor.frames and (clipping := monitor.clipping()):
+        if found and (monitor.frames or self.station) and (clipping := monitor.clipping()):
             found.append(clipping)
         if found and self.receiver.bad_samples:
             found.append(f"{self.receiver.bad_samples:,} samples were NaN or infinite")
@@ -174,7 +195,10 @@ def run(arguments: Namespace) -> int:
     tuning = radio_options.tuning(arguments, format, device_rate)
     listener = Listener(format, samp_rate, device_rate, arguments)
     keeper = listener.keeper
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        stack.callback(listener.table.close)
+        if isinstance(listener.receiver, SteeredReceiver):
+            stack.callback(listener.receiver.close)
         if from_file:
             for samples in recordings.read(arguments.in_file, arguments.format, format.channels):
                 listener.take(samples)
@@ -196,6 +220,9 @@ def run(arguments: Namespace) -> int:
         from ..plotting import reception
 
         figure.save(reception.draw(listener.monitor), arguments.plot)
+    steered = listener.station.users() if listener.station else []
+    if steered and not arguments.json:
+        print_table(COLUMNS, (status.cells() for status in steered))
     if arguments.json:
         print_json(
             {
@@ -205,6 +232,7 @@ def run(arguments: Namespace) -> int:
                 "problems": problems,
                 "reports": listener.reports,
             }
+            | ({"steering": [*map(dataclasses.asdict, steered)]} if steered else {})
         )
     elif rows:
         columns = [key for key in rows[0] if key != "missing"]

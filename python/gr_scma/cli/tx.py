@@ -1,5 +1,6 @@
 """`scma tx`"""
 
+import contextvars
 import itertools
 import json
 import mmap
@@ -7,6 +8,7 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ from .._util.checks import Array
 from ..radio import FrameFormat, Transmitter, devices, recordings
 from ..radio.pacing import SETTLING_SECONDS, Pacer, silence
 from ..radio.resampler import resampled
+from ..radio.steering.handset import Handset
+from ..radio.steering.network import SteeredTransmitter
 from ..radio.streams import FrameSource, Slots
 from . import radio_options
 from .values import number_list, whole_number
@@ -42,7 +46,14 @@ def content(path: Path) -> bytes | memoryview:
         return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
 
 
-def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
+def is_stored(arguments: Namespace) -> bool:
+    """Whether the samples go to a file, and not to a radio, a socket or a pipe."""
+    if arguments.sink != "file" or arguments.out_file == "-":
+        return False
+    return not (arguments.out_file and Path(arguments.out_file).expanduser().is_fifo())
+
+
+def chosen_users(format: FrameFormat, arguments: Namespace) -> list[int]:
     count, everyone = len(arguments.files), format.book.users
     if bool(count) == arguments.test_pattern:
         raise ValueError("give either the files to send, one for each user, or --test-pattern")
@@ -54,6 +65,11 @@ def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
     ]
     if count and not len({*users}) == len(users) == count:
         raise ValueError(f"--users must name one user for each of the {count} files")
+    return users
+
+
+def all_frames(format: FrameFormat, users: list[int], arguments: Namespace) -> Iterator[Array]:
+    count = len(arguments.files)
     transmitter = Transmitter(format, users if format.mode == "uplink" or not count else None)
     contents = [*map(content, arguments.files)]
     times = (
@@ -61,7 +77,7 @@ def all_frames(format: FrameFormat, arguments: Namespace) -> Iterator[Array]:
         if arguments.repeat is None
         else checks.integer("--repeat", arguments.repeat)
     )
-    if not times and arguments.sink == "file" and arguments.out_file != "-":
+    if not times and is_stored(arguments):
         raise ValueError("--repeat 0 would fill the disk: give a number")
 
     def frames() -> Iterator[Array]:
@@ -77,7 +93,7 @@ def push(frames: Iterator[Array], socket: Any) -> None:
     linger = 0
     try:
         if not socket.poll(1000, 2):  # zmq.POLLOUT
-            print("scma: waiting for a receiver to connect", file=sys.stderr, flush=True)
+            radio_options.say("waiting for a receiver to connect")
         for frame in frames:
             socket.send(frame.tobytes())
         linger = -1
@@ -89,14 +105,25 @@ def at_device_rate(frames: Iterable[Array], format: FrameFormat, step: float) ->
     return iter(frames) if step == 1 else resampled(frames, step, format.channels)
 
 
+@contextmanager
+def steered(handset: Handset, address: str) -> Iterator[Iterator[Array]]:
+    """The unbroken stream, until the handset's frames end."""
+    # A radio's samples are drawn in GNU Radio's thread, where messages must still name flags.
+    context = contextvars.copy_context()
+    with closing(SteeredTransmitter(handset, address, radio_options.say)) as transmitter:
+
+        def stream() -> Iterator[Array]:
+            with suppress(StopIteration):
+                while True:
+                    yield context.run(transmitter.next_samples)
+
+        yield stream()
+
+
 def transmit(
-    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning, step: float
+    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning, is_timed: bool
 ) -> None:
-    """`step` is the modem's rate over the device's."""
-    is_timed = kind == "uhd" and format.mode == "uplink"
-    if is_timed and step != 1:
-        raise ValueError("timed bursts aren't resampled: choose a --samp-rate that the radio has")
-    frames = at_device_rate(frames, format, step)
+    """`frames` are at the device's rate."""
     sink, flowgraph, slots = devices.open_device(kind, True, tuning), gr.top_block("scma_tx"), None
     if kind == "zmq":
         # The silence pushes the last frame through the buffers of whatever is at the other end.
@@ -121,33 +148,62 @@ def transmit(
         time.sleep(slots.seconds_left() + Slots.LEAD)
 
 
-def run(arguments: Namespace) -> None:
-    format = radio_options.frame_format(arguments, {})
-    samp_rate, device_rate = radio_options.rates(arguments, recordings.Stored({}))
-    tuning, sent = radio_options.tuning(arguments, format, device_rate), itertools.count()
-    frames = (frame for frame, _ in zip(all_frames(format, arguments), sent, strict=False))
+def check_destination(arguments: Namespace) -> None:
     if arguments.sink != "file":
         if arguments.out_file:
             raise ValueError(f"--out-file doesn't go with --sink {arguments.sink}")
-        if format.mode == "uplink" and arguments.sink == "uhd" and not tuning.external_reference:
-            print(
-                "scma: without --external-reference, other radios won't be in step", file=sys.stderr
-            )
-        transmit(frames, format, arguments.sink, tuning, samp_rate / device_rate)
     elif arguments.out_file is None:
         raise ValueError("name the file for the samples with --out-file, or choose a --sink")
     elif Path(arguments.out_file).expanduser().resolve() in map(Path.resolve, arguments.files):
         raise ValueError(f"{arguments.out_file} is a file to send: choose another --out-file")
-    else:
-        recordings.write(
-            at_device_rate(frames, format, samp_rate / device_rate),
+    elif arguments.steer is not None and is_stored(arguments):
+        raise ValueError("--steer needs a receiver that listens now: choose a --sink, or a pipe")
+
+
+def deliver(
+    samples: Iterator[Array],
+    format: FrameFormat,
+    samp_rate: float,
+    tuning: devices.Tuning,
+    arguments: Namespace,
+) -> None:
+    """`samples` are at the device's rate."""
+    is_steered = arguments.steer is not None
+    if is_steered and arguments.sink in ("file", "zmq"):
+        # These take samples at any speed, and a steered transmitter's samples are its clock.
+        samples = Pacer(tuning.samp_rate, format.channels).stream(samples)
+    if arguments.sink == "file":
+        return recordings.write(
+            samples,
             arguments.out_file,
             arguments.format,
             format,
             samp_rate=samp_rate,
-            device_rate=device_rate,
+            device_rate=tuning.samp_rate,
             freq=tuning.freq,
         )
+    is_timed = arguments.sink == "uhd" and format.mode == "uplink" and not is_steered
+    if is_timed and samp_rate != tuning.samp_rate:
+        raise ValueError("timed bursts aren't resampled: choose a --samp-rate that the radio has")
+    if is_timed and not tuning.external_reference:
+        radio_options.say("without --external-reference or --steer, other radios won't be in step")
+    return transmit(samples, format, arguments.sink, tuning, is_timed)
+
+
+def run(arguments: Namespace) -> None:
+    format = radio_options.frame_format(arguments, {})
+    samp_rate, device_rate = radio_options.rates(arguments, recordings.Stored({}))
+    tuning, sent = radio_options.tuning(arguments, format, device_rate), itertools.count()
+    users = chosen_users(format, arguments)
+    frames = (frame for frame, _ in zip(all_frames(format, users, arguments), sent, strict=False))
+    check_destination(arguments)
+    if arguments.steer is None:
+        samples = at_device_rate(frames, format, samp_rate / device_rate)
+        deliver(samples, format, samp_rate, tuning, arguments)
+    else:
+        handset = Handset(format, users, frames.__next__, samp_rate, device_rate)
+        with steered(handset, arguments.steer) as samples:
+            deliver(samples, format, samp_rate, tuning, arguments)
     count = next(sent)
     seconds = count * format.length / samp_rate
     facts = json.dumps({"frames": count, "samples": count * format.length, "seconds": seconds})

@@ -24,8 +24,8 @@ class FrameFormat:
     """The settings that transmitter and receiver share.
 
     Args:
-        mode: `downlink`, one transmitter for all users; `uplink`, one for each, on a shared time
-            and frequency reference; or `polarized`, a Stokes codebook on two channels.
+        mode: `downlink`, one transmitter for all users; `uplink`, one for each, steered or on a
+            shared reference; or `polarized`, a Stokes codebook on two channels.
         fft_size: a power of two. Three quarters of the subcarriers are used.
         prefix: samples. It must cover the multipath and, on an uplink, the users' delays.
         code: `turbo`, `ldpc` or `none`.

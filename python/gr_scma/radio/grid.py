@@ -28,7 +28,7 @@ def known_bits(seed: int, *shape: int) -> Array:
     return _native.random_bits(seed, 0, math.prod(shape)).reshape(shape)
 
 
-def _known_qpsk(seed: int, *shape: int) -> Array:
+def known_qpsk(seed: int, *shape: int) -> Array:
     signs = 1.0 - 2 * known_bits(seed, *shape, 2)
     return (signs @ np.array([1, 1j]) / math.sqrt(2)).astype(np.complex64)
 
@@ -118,12 +118,12 @@ class ResourceGrid:
     def pilots(self) -> Array:
         """(ports, groups, subcarriers), with zeros where a port has none."""
         groups = self.pilot_symbols.shape[1]
-        return _known_qpsk(PILOT_SEED, groups, len(self.subcarriers)) * self.pilot_mask[:, None]
+        return known_qpsk(PILOT_SEED, groups, len(self.subcarriers)) * self.pilot_mask[:, None]
 
     @cached_property
     def preambles(self) -> Array:
         """(ports, subcarriers). Users' differ, so that they can't cancel each other."""
-        values = _known_qpsk(PREAMBLE_SEED, self.ports, len(self.subcarriers))
+        values = known_qpsk(PREAMBLE_SEED, self.ports, len(self.subcarriers))
         return values / np.float32(math.sqrt(self.ports))
 
     @cached_property
@@ -138,4 +138,4 @@ class ResourceGrid:
     def cell_phases(self) -> Array:
         """A known phasor for each data cell. Without them, points with a mean, as Jones vectors
         have, would add up to one peak."""
-        return _known_qpsk(CELL_PHASE_SEED, *self.data_cells.symbols.shape)
+        return known_qpsk(CELL_PHASE_SEED, *self.data_cells.symbols.shape)

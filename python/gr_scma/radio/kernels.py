@@ -1,4 +1,4 @@
-"""The receiver's loops over samples and pilots, which as NumPy calls take three times as long."""
+"""The modem's loops over samples and pilots, which as NumPy calls take three times as long."""
 
 import cmath
 
@@ -35,6 +35,16 @@ def windows(body: Array, size: int, prefix: int, offset: float) -> Array:
         samples, mean = body[channel, symbol * span + prefix :], means[channel]
         for n in range(size):
             result[channel, symbol, n] = (samples[n] - mean) * turn * within[n]
+    return result
+
+
+@compiled
+def shifted(samples: Array, cycles: float, gain: float) -> Array:
+    """Moved by `cycles` a sample, and scaled."""
+    result, turn, step = np.empty_like(samples), complex(gain), cmath.rect(1.0, 2 * np.pi * cycles)
+    for n in range(len(samples)):
+        result[n] = samples[n] * turn
+        turn *= step
     return result
 
 

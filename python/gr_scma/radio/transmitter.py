@@ -80,6 +80,10 @@ class Transmitter:
         """A frame whose payload the receiver knows. Counting them up shows it any loss."""
         return self._modulate(dict.fromkeys(self.users, words.pattern(number)))
 
+    def idle_frame(self) -> Array:
+        """A frame in which each of this transmitter's users says that it has nothing to send."""
+        return self._modulate(dict.fromkeys(self.users, words.NOTHING))
+
     def _cell_values(self, sent: dict[int, words.Piece]) -> Array:
         """(blocks, K, channels)"""
         form, book = self._format, self._format.book
