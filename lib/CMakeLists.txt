@@ -35,6 +35,7 @@ target_sources(
             coding/lte_turbo.cc
             coding/parity_checks.cc
             coding/parity_solver.cc
+            coding/tier_decoder.cc
             coding/turbo_code.cc
             detect/algorithms.cc
             detect/canceller.cc

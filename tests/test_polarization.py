@@ -2,11 +2,12 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.special import logsumexp
+from scipy.special import erfc, logsumexp
 
 import gr_scma
 from gr_scma import Channel, Codebook, Detector, load_codebook, to_jones, to_stokes
 from support import twin
+from support.rates import assert_ber
 from support.streams import run_block
 
 MAPPINGS = {"root": 0.5, "printed": 1}
@@ -132,3 +133,14 @@ def test_a_symmetric_codebook_has_no_error_floor(channel):
 def test_bad_settings_are_explained(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_noise_on_the_stokes_vector_gives_the_error_rate_of_antipodal_signals():
+    point = np.array([1, 2, -2]) / 3
+    curve = gr_scma.simulate(
+        Codebook([[[point, -point]]]), 4, "stokes-awgn", errors=5000, workers=1
+    )
+    assert_ber(curve.points[0].counts, erfc(10**0.2) / 2)
+    assert to_stokes(to_jones(point, "direct"), "direct") == pytest.approx(point)
+    with pytest.raises(ValueError, match="must be direct"):
+        Channel("lei-3d", "stokes-awgn")

@@ -33,6 +33,11 @@ void to_jones(const float* stokes,
               stokes_mapping mapping)
 {
     for (size_t i = 0; i < count; i++, stokes += 3, jones += 2) {
+        if (mapping == stokes_mapping::direct) {
+            jones[0] = gr_complex(stokes[0], stokes[1]);
+            jones[1] = stokes[2];
+            continue;
+        }
         const double s1 = stokes[0], s2 = stokes[1], s3 = stokes[2];
         const double length = std::sqrt(s1 * s1 + s2 * s2 + s3 * s3);
         if (length == 0) {
@@ -56,6 +61,12 @@ void to_stokes(const gr_complex* jones,
                stokes_mapping mapping)
 {
     for (size_t i = 0; i < count; i++, stokes += 3, jones += 2) {
+        if (mapping == stokes_mapping::direct) {
+            stokes[0] = jones[0].real();
+            stokes[1] = jones[0].imag();
+            stokes[2] = jones[1].real();
+            continue;
+        }
         const std::complex<double> x = jones[0], y = jones[1], cross = std::conj(x) * y;
         const double energy = std::norm(x) + std::norm(y);
         const double scale =

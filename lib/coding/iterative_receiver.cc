@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "coding/tier_decoder.h"
 #include "require.h"
 #include "scratch.h"
 #include <gnuradio/scma/iterative_receiver.h>
@@ -13,7 +14,8 @@ iterative_receiver::iterative_receiver(std::shared_ptr<soft_detector> engine,
                                        int outer_iterations)
     : d_detector(std::move(engine)),
       d_code(std::move(code)),
-      d_outer_iterations(outer_iterations)
+      d_outer_iterations(outer_iterations),
+      d_turns(d_detector->decoding_order())
 {
     require(outer_iterations >= 1 && outer_iterations <= 100,
             "outer iterations must be from 1 to 100, not ",
@@ -21,6 +23,9 @@ iterative_receiver::iterative_receiver(std::shared_ptr<soft_detector> engine,
     require(d_detector->llrs_length() == d_code->block_bits(),
             "the detector and the code are for different codebooks");
     d_code->require_decodable();
+    require(d_turns.empty() || !mixes_users(*d_code),
+            "decoded cancellation needs a word for each user, but this code deals its "
+            "words across users, so no tier can be decoded before the others");
 }
 
 iterative_receiver::iterative_receiver(std::shared_ptr<soft_detector> engine,
@@ -47,9 +52,12 @@ void iterative_receiver::receive(const observation& input,
     const size_t batch = d_code->batch_frames();
     for (size_t first = 0; first < frames; first += batch) {
         const size_t count = std::min(batch, frames - first);
-        receive_batch(d_detector->part(input, first * blocks, count * blocks),
-                      information + first * d_code->information_length(),
-                      is_done);
+        const observation part = d_detector->part(input, first * blocks, count * blocks);
+        float* const out = information + first * d_code->information_length();
+        if (d_turns.empty())
+            receive_batch(part, out, is_done);
+        else
+            receive_tiers(part, out, is_done);
     }
 }
 
@@ -62,9 +70,12 @@ void iterative_receiver::receive_batch(observation input,
     const scratch memory(2 * length * sizeof(float));
     float *llrs = static_cast<float*>(memory.data()), *priors = llrs + length;
     const auto decoder = d_code->decoder(frames, d_outer_iterations);
+    const auto detect = [&](const observation& part, size_t at) {
+        d_detector->detect(part, llrs + at);
+    };
     for (int outer = 1; outer <= d_outer_iterations; outer++) {
         input.priors = outer > 1 ? priors : nullptr;
-        if (!detect_unfinished(input, *decoder, llrs))
+        if (!for_unfinished(input, *decoder, detect))
             return;
         decoder->decode(llrs, information, outer < d_outer_iterations ? priors : nullptr);
         if (is_done && is_done(information, frames))
@@ -72,10 +83,42 @@ void iterative_receiver::receive_batch(observation input,
     }
 }
 
-/// Detects each run of unfinished frames in one call, and returns whether there was any.
-bool iterative_receiver::detect_unfinished(const observation& input,
-                                           const frame_decoder& decoder,
-                                           float* llrs) const
+void iterative_receiver::receive_tiers(observation input,
+                                       float* information,
+                                       const stop_rule& is_done) const
+{
+    const size_t frames = input.blocks / d_code->frame_blocks();
+    const size_t tiers = *std::max_element(d_turns.begin(), d_turns.end()) + 1;
+    const int rounds = d_outer_iterations * d_turns.size() / tiers;
+    std::vector<tier_decoder> decoders;
+    for (size_t tier = 0; tier < tiers; tier++)
+        decoders.emplace_back(*d_code, frames, rounds, tier, tiers);
+    std::vector<float> known(frames * d_code->coded_length());
+
+    for (size_t turn = 0; turn < d_turns.size(); turn++) {
+        const size_t tier = d_turns[turn];
+        tier_decoder& own = decoders[tier];
+        const auto detect = [&](const observation& part, size_t at) {
+            d_detector->detect_tier(part, tier, &known[at], own.llrs() + at);
+        };
+        for (int outer = 1; outer <= d_outer_iterations; outer++) {
+            input.priors = outer > 1 ? own.extrinsic() : nullptr;
+            if (!for_unfinished(input, own.decoder(), detect))
+                break;
+            own.decode(information, known.data());
+        }
+        const bool ends_pass = (turn + 1) % tiers == 0;
+        if (ends_pass && is_done && is_done(information, frames))
+            return;
+    }
+}
+
+/// Gives `detect` each run of unfinished frames, and the place of its first LLR. Returns
+/// whether there was any.
+bool iterative_receiver::for_unfinished(
+    const observation& input,
+    const frame_decoder& decoder,
+    const std::function<void(const observation&, size_t)>& detect) const
 {
     const size_t blocks = d_code->frame_blocks(), frames = input.blocks / blocks;
     bool found = false;
@@ -85,9 +128,8 @@ bool iterative_receiver::detect_unfinished(const observation& input,
             end++;
         if (end == first)
             continue;
-        d_detector->detect(
-            d_detector->part(input, first * blocks, (end - first) * blocks),
-            llrs + first * d_code->coded_length());
+        detect(d_detector->part(input, first * blocks, (end - first) * blocks),
+               first * d_code->coded_length());
         found = true;
     }
     return found;

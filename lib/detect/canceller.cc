@@ -45,11 +45,12 @@ canceller::canceller(const codebook& book, detector_options options)
     for (size_t index = 0; index < size_t(tiers); index++) {
         const codebook own = book.part(index * d_tier_users, d_tier_users);
         energies.push_back(own.energy());
-        d_tiers.push_back({ index, std::make_unique<detector>(own, options) });
+        d_engines.push_back(std::make_unique<detector>(own, options));
+        d_strongest_first.push_back(index);
     }
-    std::stable_sort(d_tiers.begin(), d_tiers.end(), [&](const tier& a, const tier& b) {
-        return energies[a.index] > energies[b.index];
-    });
+    std::stable_sort(d_strongest_first.begin(),
+                     d_strongest_first.end(),
+                     [&](size_t a, size_t b) { return energies[a] > energies[b]; });
 
     for (size_t user = 0; user < size_t(book.users()); user++)
         for (size_t resource = 0; resource < size_t(book.resources()); resource++)
@@ -57,29 +58,29 @@ canceller::canceller(const codebook& book, detector_options options)
                 d_links.push_back({ user, resource, user / d_tier_users });
     d_blind.resize(d_links.size());
     const std::vector<float> unknown(book.bits_per_block());
-    for (const tier& each : d_tiers)
-        believe(each.index, unknown.data(), false, d_blind.data());
+    for (size_t tier = 0; tier < d_engines.size(); tier++)
+        believe(tier, unknown.data(), false, d_blind.data());
 }
 
 void canceller::set_iterations(int iterations)
 {
-    for (tier& each : d_tiers)
-        each.engine->set_iterations(iterations);
+    for (const auto& engine : d_engines)
+        engine->set_iterations(iterations);
 }
 
 size_t canceller::hypotheses() const
 {
     size_t total = 0;
-    for (const tier& each : d_tiers)
-        total += each.engine->hypotheses();
+    for (const auto& engine : d_engines)
+        total += engine->hypotheses();
     return total;
 }
 
 size_t canceller::cost() const
 {
     size_t total = 0;
-    for (const tier& each : d_tiers)
-        total += each.engine->cost() + 64 * d_links.size() * d_options.antennas;
+    for (const auto& engine : d_engines)
+        total += engine->cost() + 64 * d_links.size() * d_options.antennas;
     return total * d_options.passes;
 }
 
@@ -150,52 +151,95 @@ void canceller::isolate(size_t tier,
     }
 }
 
-void canceller::detect(const observation& input, float* llrs) const
+canceller::workspace::workspace(const canceller& owner, size_t blocks)
+    : samples(blocks * owner.d_book.resources() * owner.d_options.antennas),
+      gains(samples.size() * owner.d_tier_users),
+      priors(blocks * owner.d_tier_users * owner.d_book.bits_per_codeword()),
+      llrs(priors.size())
 {
-    const size_t blocks = input.blocks, links = d_links.size();
+}
+
+/// Detects one tier, into `own` and into its part of `llrs`.
+void canceller::take_turn(size_t tier,
+                          const observation& input,
+                          const std::vector<estimate>& estimates,
+                          workspace& own,
+                          float* llrs) const
+{
     const size_t length = d_book.resources() * d_options.antennas;
-    const size_t all_bits = d_book.bits_per_block(), bits = all_bits / d_tiers.size();
+    const size_t all_bits = d_book.bits_per_block(), bits = all_bits / d_engines.size();
+    for (size_t block = 0; block < input.blocks; block++) {
+        isolate(tier,
+                input,
+                block,
+                &estimates[block * d_links.size()],
+                &own.samples[block * length],
+                &own.gains[block * length * d_tier_users]);
+        if (input.priors)
+            std::copy_n(input.priors + block * all_bits + tier * bits,
+                        bits,
+                        &own.priors[block * bits]);
+    }
+    observation alone{
+        input.blocks, own.samples.data(), own.gains.data(), gain_layout::per_user
+    };
+    alone.noise_variance = 1;
+    alone.priors = input.priors ? own.priors.data() : nullptr;
+    d_engines[tier]->detect(alone, own.llrs.data());
+    for (size_t block = 0; block < input.blocks; block++)
+        std::copy_n(&own.llrs[block * bits], bits, llrs + block * all_bits + tier * bits);
+}
+
+std::vector<size_t> canceller::order() const
+{
+    std::vector<size_t> turns;
+    for (int pass = 0; pass < d_options.passes; pass++)
+        turns.insert(turns.end(), d_strongest_first.begin(), d_strongest_first.end());
+    return turns;
+}
+
+/// The estimates of some blocks, from all users' LLRs, or from nothing if that is null.
+std::vector<canceller::estimate> canceller::estimated(const float* known,
+                                                      size_t blocks) const
+{
+    const size_t all_bits = d_book.bits_per_block(), bits = all_bits / d_engines.size();
     std::vector<estimate> estimates;
-    std::vector<gr_complex> samples(blocks * length),
-        gains(samples.size() * d_tier_users);
-    std::vector<float> found(blocks * bits), priors(blocks * bits);
     for (size_t block = 0; block < blocks; block++) {
         estimates.insert(estimates.end(), d_blind.begin(), d_blind.end());
-        for (size_t tier = 0; input.priors && tier < d_tiers.size(); tier++)
+        for (size_t tier = 0; known && tier < d_engines.size(); tier++)
             believe(tier,
-                    input.priors + block * all_bits + tier * bits,
+                    known + block * all_bits + tier * bits,
                     false,
-                    &estimates[block * links]);
+                    &estimates[block * d_links.size()]);
     }
-    observation alone{ blocks, samples.data(), gains.data(), gain_layout::per_user };
-    alone.noise_variance = 1;
-    alone.priors = input.priors ? priors.data() : nullptr;
+    return estimates;
+}
 
-    const size_t stages = d_options.passes * d_tiers.size();
-    for (size_t stage = 0; stage < stages; stage++) {
-        const auto& [tier, engine] = d_tiers[stage % d_tiers.size()];
-        for (size_t block = 0; block < blocks; block++) {
-            isolate(tier,
-                    input,
-                    block,
-                    &estimates[block * links],
-                    &samples[block * length],
-                    &gains[block * length * d_tier_users]);
-            if (input.priors)
-                std::copy_n(input.priors + block * all_bits + tier * bits,
-                            bits,
-                            &priors[block * bits]);
-        }
-        engine->detect(alone, found.data());
-        for (size_t block = 0; block < blocks; block++) {
-            float* own = &found[block * bits];
-            std::copy_n(own, bits, llrs + block * all_bits + tier * bits);
-            std::transform(own, own + bits, &priors[block * bits], own, std::plus<>());
-            if (stage + 1 < stages)
-                believe(tier,
-                        own,
-                        d_options.cancellation == cancellation::hard,
-                        &estimates[block * links]);
+void canceller::detect_tier(const observation& input,
+                            size_t tier,
+                            const float* known,
+                            float* llrs) const
+{
+    workspace own(*this, input.blocks);
+    take_turn(tier, input, estimated(known, input.blocks), own, llrs);
+}
+
+void canceller::detect(const observation& input, float* llrs) const
+{
+    const size_t bits = d_book.bits_per_block() / d_engines.size();
+    const std::vector<size_t> turns = order();
+    std::vector<estimate> estimates = estimated(input.priors, input.blocks);
+    workspace own(*this, input.blocks);
+    for (size_t turn = 0; turn < turns.size(); turn++) {
+        take_turn(turns[turn], input, estimates, own, llrs);
+        for (size_t block = 0; turn + 1 < turns.size() && block < input.blocks; block++) {
+            float* found = &own.llrs[block * bits];
+            std::transform(
+                found, found + bits, &own.priors[block * bits], found, std::plus<>());
+            believe(turns[turn],
+                    found,
+                    d_options.cancellation == cancellation::hard,
+                    &estimates[block * d_links.size()]);
         }
     }
 }

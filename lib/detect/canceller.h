@@ -19,6 +19,13 @@ public:
     canceller(const codebook& book, detector_options options);
 
     void detect(const observation& input, float* llrs) const;
+    /// The tier of each turn: the strongest first, in every pass.
+    std::vector<size_t> order() const;
+    /// As `soft_detector::detect_tier`.
+    void detect_tier(const observation& input,
+                     size_t tier,
+                     const float* known,
+                     float* llrs) const;
     void set_iterations(int iterations);
     size_t hypotheses() const;
     size_t cost() const;
@@ -32,9 +39,12 @@ private:
         gr_complex mean;
         float variance;
     };
-    struct tier {
-        size_t index;
-        std::unique_ptr<detector> engine;
+    /// Room for one tier's view of some blocks.
+    struct workspace {
+        workspace(const canceller& owner, size_t blocks);
+
+        std::vector<gr_complex> samples, gains;
+        std::vector<float> priors, llrs;
     };
 
     void believe(size_t tier, const float* llrs, bool hard, estimate* estimates) const;
@@ -44,13 +54,20 @@ private:
                  const estimate* estimates,
                  gr_complex* samples,
                  gr_complex* gains) const;
+    std::vector<estimate> estimated(const float* known, size_t blocks) const;
+    void take_turn(size_t tier,
+                   const observation& input,
+                   const std::vector<estimate>& estimates,
+                   workspace& own,
+                   float* llrs) const;
 
     codebook d_book;
     detector_options d_options;
     size_t d_tier_users;
     std::vector<link> d_links;     // by user
     std::vector<estimate> d_blind; // for each link, before anything is known
-    std::vector<tier> d_tiers;     // strongest first
+    std::vector<std::unique_ptr<detector>> d_engines; // by tier
+    std::vector<size_t> d_strongest_first;
 };
 
 } // namespace gr::scma

@@ -78,14 +78,44 @@ size_t detector::batch_blocks() const
            std::clamp<size_t>(updates / (widest_vector * cost()), 1, 4096);
 }
 
-void detector::detect(const observation& input, float* llrs) const
+void detector::check(const observation& input) const
 {
     if (!input.noise_variances)
         require_noise_variance(input.noise_variance);
+    require(input.blocks == 0 || (gains_length(input.layout) == 0) == !input.gains,
+            "gains and their layout must be given together");
+}
+
+std::vector<size_t> detector::decoding_order() const
+{
+    if (d_canceller && d_options.cancellation == cancellation::decoded)
+        return d_canceller->order();
+    return {};
+}
+
+void detector::detect_tier(const observation& input,
+                           size_t tier,
+                           const float* known,
+                           float* llrs) const
+{
+    require(d_canceller && tier < size_t(d_options.tiers), "there is no tier ", tier);
+    check(input);
+    for (size_t first = 0; first < input.blocks; first += canceller::run) {
+        const size_t blocks = std::min(canceller::run, input.blocks - first);
+        const size_t skipped = first * llrs_length();
+        d_canceller->detect_tier(
+            part(input, first, blocks), tier, known + skipped, llrs + skipped);
+    }
+}
+
+void detector::detect(const observation& input, float* llrs) const
+{
+    require(!d_canceller || d_options.cancellation != cancellation::decoded,
+            "decoded cancellation needs a channel decoder between the tiers: give this "
+            "detector to a code's receiver, or choose soft or hard");
+    check(input);
     if (input.blocks == 0)
         return;
-    require((gains_length(input.layout) == 0) == !input.gains,
-            "gains and their layout must be given together");
     if (d_canceller) {
         for (size_t first = 0; first < input.blocks; first += canceller::run) {
             const size_t blocks = std::min(canceller::run, input.blocks - first);

@@ -20,6 +20,11 @@ void soft_detector::set_iterations(int)
     throw std::invalid_argument("this detector has no iterations to set");
 }
 
+void soft_detector::detect_tier(const observation&, size_t, const float*, float*) const
+{
+    throw std::invalid_argument("this detector has no tiers");
+}
+
 size_t soft_detector::samples_length() const
 {
     return size_t(d_book.resources()) * (d_book.is_stokes() ? 2 : d_antennas);

@@ -19,9 +19,11 @@ public:
                 size_t batch_frames,
                 py::function encode,
                 py::function decode,
-                py::function extrinsic)
+                py::function extrinsic,
+                bool has_extrinsic)
         : frame_code(users, bits_per_codeword, frame_bits, frame_blocks),
           d_batch_frames(std::max<size_t>(batch_frames, 1)),
+          d_has_extrinsic(has_extrinsic),
           d_encode(std::move(encode)),
           d_decode(std::move(decode)),
           d_extrinsic(std::move(extrinsic))
@@ -29,6 +31,7 @@ public:
     }
 
     size_t batch_frames() const override { return d_batch_frames; }
+    bool has_extrinsic() const override { return d_has_extrinsic; }
 
     void encode(const uint8_t* information, uint8_t* coded, size_t frames) const override
     {
@@ -72,6 +75,7 @@ private:
     };
 
     size_t d_batch_frames;
+    bool d_has_extrinsic;
     callback d_encode, d_decode, d_extrinsic;
 };
 
@@ -155,7 +159,8 @@ void bind_coding(py::module_& module)
                       size_t,
                       py::function,
                       py::function,
-                      py::function>());
+                      py::function,
+                      bool>());
     py::class_<iterative_receiver>(module, "IterativeReceiver")
         .def(py::init<std::shared_ptr<soft_detector>, std::shared_ptr<frame_code>, int>())
         .def("receive", &receive);

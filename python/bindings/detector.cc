@@ -66,7 +66,8 @@ void bind_detector(py::module_& module)
 
     py::enum_<cancellation>(module, "Cancellation")
         .value("hard", cancellation::hard)
-        .value("soft", cancellation::soft);
+        .value("soft", cancellation::soft)
+        .value("decoded", cancellation::decoded);
     py::enum_<schedule>(module, "Schedule")
         .value("flooding", schedule::flooding)
         .value("serial", schedule::serial);

@@ -38,7 +38,8 @@ void bind_transmitter(py::module_& module)
 
     py::enum_<stokes_mapping>(module, "StokesMapping")
         .value("root", stokes_mapping::root)
-        .value("printed", stokes_mapping::printed);
+        .value("printed", stokes_mapping::printed)
+        .value("direct", stokes_mapping::direct);
     bind_conversion(module, "to_jones", to_jones, 3, 2);
     bind_conversion(module, "to_stokes", to_stokes, 2, 3);
 

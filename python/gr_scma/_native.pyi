@@ -27,10 +27,12 @@ class AlgorithmTraits:
 class Cancellation(Enum):
     hard = 0
     soft = 1
+    decoded = 2
 
 class StokesMapping(Enum):
     root = 0
     printed = 1
+    direct = 2
 
 class Schedule(Enum):
     flooding = 0
@@ -187,6 +189,7 @@ class PythonCode(FrameCode):
         encode: Callable[[Array], Array],
         decode: Callable[[Array], Array],
         extrinsic: Callable[[Array], Array],
+        has_extrinsic: bool,
         /,
     ) -> None: ...
 

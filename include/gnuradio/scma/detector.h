@@ -13,8 +13,9 @@ namespace gr::scma {
 /// posteriors over all M^J blocks. algorithms.h says what each can do.
 enum class algorithm { mpa, max_log, epa, ml };
 
-/// What is subtracted for a detected tier: its decisions, or its posterior means.
-enum class cancellation { hard, soft };
+/// What is subtracted for a detected tier: its decisions, its posterior means, or its
+/// words once a channel decoder has had them. The last needs an `iterative_receiver`.
+enum class cancellation { hard, soft, decoded };
 
 /// Flooding updates all resources from the last iteration's messages. Serial lets each
 /// resource use what the ones before it have just found, and converges sooner.
@@ -54,6 +55,12 @@ public:
     /// that is not positive gets zeros.
     void detect(const observation& input, float* llrs) const override;
 
+    std::vector<size_t> decoding_order() const override;
+    void detect_tier(const observation& input,
+                     size_t tier,
+                     const float* known,
+                     float* llrs) const override;
+
     int iterations() const override { return d_iterations; }
     void set_iterations(int iterations) override;
 
@@ -67,6 +74,8 @@ public:
     size_t batch_blocks() const override;
 
 private:
+    void check(const observation& input) const;
+
     detector_options d_options;
     std::atomic<int> d_iterations;
     std::unique_ptr<const factor_graph> d_graph;

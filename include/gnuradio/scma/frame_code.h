@@ -53,6 +53,9 @@ public:
     /// Throws if the code can only encode, as one that sends too little of its word.
     virtual void require_decodable() const {}
 
+    /// Whether its decoders can say what they add to each coded bit.
+    virtual bool has_extrinsic() const { return true; }
+
     /// For at most `batch_frames()` frames. It must not outlive the code.
     /// \param rounds how often its `decode` will be called, at most
     virtual std::unique_ptr<frame_decoder> decoder(size_t frames, int rounds) const = 0;

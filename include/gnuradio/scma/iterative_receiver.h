@@ -10,6 +10,10 @@ namespace gr::scma {
 
 /// A detector and a channel decoder in a loop. After the first outer iteration, the
 /// detector has the decoder's extrinsic values as its priors.
+///
+/// If the detector has a `decoding_order`, the tiers take turns: one is detected and
+/// decoded, with all the outer iterations, and its words are cancelled from the others.
+/// A `stop_rule` is then asked after each pass over the tiers.
 class SCMA_API iterative_receiver
 {
 public:
@@ -34,13 +38,17 @@ public:
 private:
     void
     receive_batch(observation input, float* information, const stop_rule& is_done) const;
-    bool detect_unfinished(const observation& input,
-                           const frame_decoder& decoder,
-                           float* llrs) const;
+    void
+    receive_tiers(observation input, float* information, const stop_rule& is_done) const;
+    bool
+    for_unfinished(const observation& input,
+                   const frame_decoder& decoder,
+                   const std::function<void(const observation&, size_t)>& detect) const;
 
     std::shared_ptr<soft_detector> d_detector;
     std::shared_ptr<const frame_code> d_code;
     int d_outer_iterations;
+    std::vector<size_t> d_turns;
 };
 
 } // namespace gr::scma

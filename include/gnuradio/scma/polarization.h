@@ -9,8 +9,9 @@
 namespace gr::scma {
 
 /// The energy of the Jones vector that carries a Stokes vector S. `root` is |S|, the true
-/// Stokes mapping. `printed` is |S|², as in (24) of Lei et al. 2022.
-enum class stokes_mapping { root, printed };
+/// Stokes mapping. `printed` is |S|², as in (24) of Lei et al. 2022. `direct` sends
+/// (S1 + j S2, S3), also of energy |S|², so that noise on the samples is noise on S.
+enum class stokes_mapping { root, printed, direct };
 
 /// (count, 3) to (count, 2): √E (cos(θ/2) e^(-jφ/2), sin(θ/2) e^(jφ/2)), where θ is the
 /// angle from the S1 axis and φ the angle around it. At the poles φ is 0.

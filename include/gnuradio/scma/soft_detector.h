@@ -33,6 +33,18 @@ public:
     /// Writes extrinsic LLRs, ln P(0)/P(1), as (blocks, users, bits).
     virtual void detect(const observation& input, float* llrs) const = 0;
 
+    /// For a detector whose users form equal runs, or tiers, each of which is to be
+    /// decoded before the next is detected: the tier of each turn. Every pass over them
+    /// has each tier once. Other detectors have no turns.
+    virtual std::vector<size_t> decoding_order() const { return {}; }
+
+    /// One such turn. It writes only that tier's part of `llrs`.
+    /// \param known LLRs of the bits that the other tiers sent, in the layout of `llrs`
+    virtual void detect_tier(const observation& input,
+                             size_t tier,
+                             const float* known,
+                             float* llrs) const;
+
     /// A number of blocks that is worth one call, and takes some milliseconds.
     virtual size_t batch_blocks() const { return 4096; }
 

@@ -156,7 +156,8 @@ class Codebook:
             raise ValueError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db:g}")
         if not 0 < (rate := checks.finite("the code rate", rate)) <= 1:
             raise ValueError(f"the code rate must be above 0 and at most 1, not {rate:g}")
-        rooted = checks.choose("Stokes mapping", stokes_mapping, {"root": True, "printed": False})
+        mappings = {"root": True, "printed": False, "direct": False}
+        rooted = checks.choose("Stokes mapping", stokes_mapping, mappings)
         energy = self._jones_energies[int(rooted)] if self.stokes else self.energy
         return float(energy / (self.bits_per_codeword * rate) * 10 ** (-ebn0_db / 10))
 

@@ -7,7 +7,11 @@ from .. import _native
 from .._util import checks
 from .._util.checks import Array
 
-MAPPINGS = {"root": _native.StokesMapping.root, "printed": _native.StokesMapping.printed}
+MAPPINGS = {
+    "root": _native.StokesMapping.root,
+    "printed": _native.StokesMapping.printed,
+    "direct": _native.StokesMapping.direct,
+}
 
 
 def native_mapping(name: str) -> _native.StokesMapping:
@@ -25,7 +29,8 @@ def to_jones(stokes: ArrayLike, stokes_mapping: str = "root") -> Array:
 
     Args:
         stokes_mapping: a Jones vector's energy is |S| with `root`, the true Stokes mapping, or
-            |S|² with `printed`, as the paper has it.
+            |S|² with `printed`, as the paper has it. `direct` is no Stokes mapping: it sends
+            (S1 + j·S2, S3), so that noise on the samples is noise on S.
 
     >>> abs(to_jones([[4, 0, 0], [-4, 0, 0], [0, 0, 0]])).tolist()
     [[2.0, 0.0], [0.0, 2.0], [0.0, 0.0]]

@@ -27,6 +27,8 @@ class Model(NamedTuple):
     settings: tuple[str, ...] = ()
     """The link settings that it uses, besides the antennas and the seed."""
     polarized: bool = False
+    stokes_mapping: str | None = None
+    """The only one that it works with, if it has such."""
 
 
 _FIXED = ("gains", "estimation_error")
@@ -52,6 +54,14 @@ MODELS = {
     "nakagami-downlink": Model("Nakagami downlink", _Fading.nakagami, "per-resource", _NAKAGAMI),
     "tdl-uplink": Model("TDL uplink", _Fading.tdl, "per-user", _TDL),
     "tdl-downlink": Model("TDL downlink", _Fading.tdl, "per-resource", _TDL),
+    "stokes-awgn": Model(
+        "AWGN on the Stokes vector",
+        _Fading.fixed,
+        "per-resource",
+        ("stokes_mapping",),
+        True,
+        "direct",
+    ),
 }
 DEFAULTS: dict[str, Any] = {"k_factor_db": 6.0, "nakagami_m": 2.0, **DelayLine()._asdict()}
 """Of the arguments that shape one kind of fading."""
@@ -71,7 +81,7 @@ def _cross_power(name: str, xpd_db: float | None) -> float:
     model = MODELS[name]
     if xpd_db is None:
         return 1.0 if model.fading == _Fading.rayleigh else 0.0
-    if not model.polarized:
+    if "xpd_db" not in model.settings:
         raise ValueError(f"{name} has no cross-polar discrimination: use a polarized channel")
     if not float(xpd_db) >= -100:
         raise ValueError(f"the cross-polar discrimination must be -100 dB or more, not {xpd_db}")
@@ -106,9 +116,9 @@ class Channel(NativePart):
     """Gains, then complex Gaussian noise on each antenna. Fading gains have mean power 1.
 
     Args:
-        model: `awgn`, `polarized-awgn` or `polarized-rayleigh`; or `rayleigh`, `rician`,
-            `nakagami`, `tdl` or `fixed`, followed by `-uplink` or `-downlink`. An uplink has a
-            gain for each user and resource, and the others one for each resource.
+        model: `awgn`, `polarized-awgn`, `polarized-rayleigh` or `stokes-awgn`; or `rayleigh`,
+            `rician`, `nakagami`, `tdl` or `fixed`, followed by `-uplink` or `-downlink`. An uplink
+            has a gain for each user and resource, and the others one for each resource.
         gains: for the fixed models: (J, K) or `dong` on the uplink, (K,) on the downlink.
         antennas: above 1, samples and gains get a last axis of this length.
         flat: whether a user's fading gains are the same on all its resources. Not for TDL.
@@ -128,7 +138,8 @@ class Channel(NativePart):
             The default is 0 dB in fading, and no leakage in AWGN.
         equal_energy: scale polarized fading so that leakage adds no energy, as in AWGN.
             Otherwise its co-polar gains have power 1, and an XPD of 0 dB adds 3 dB.
-        stokes_mapping: the transmitter's, which decides the energy sent.
+        stokes_mapping: the transmitter's, which decides the energy sent. `stokes-awgn` adds its
+            noise to the Stokes vector itself, and needs `direct`, here and in the detector.
         estimation_error: variance of the complex Gaussian error on the reported gains.
             Tell the detector `n0 + estimation_noise`.
         seed: with the block's index, this decides every random number.
@@ -185,7 +196,12 @@ class Channel(NativePart):
             raise ValueError(
                 f"{model} carries a Stokes codebook, such as lei-3d, to one dual-polarized antenna"
             )
-        if equal_energy and not self._model.polarized:
+        if self._model.stokes_mapping not in (None, stokes_mapping):
+            raise ValueError(
+                f"{model} adds noise to the Stokes vector itself, so the Stokes mapping must be "
+                f"{self._model.stokes_mapping}, here and in the detector, not {stokes_mapping}"
+            )
+        if equal_energy and "equal_energy" not in self._model.settings:
             raise ValueError(f"equal_energy is for the polarized channels, not for {model}")
         self._gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
         self._native  # noqa: B018 (making it checks the other settings)

@@ -54,4 +54,5 @@ def native_code(code: CodeLike, book: Codebook) -> _native.FrameCode:
         return protocols.returned_llrs(code, "extrinsic", found, (len(llrs) * blocks, *block))
 
     batch = math.ceil(BATCH_BLOCKS / max(blocks, 1))
-    return _native.PythonCode(*block, bits, blocks, batch, encode, decode, extrinsic)
+    has_extrinsic = hasattr(code, "extrinsic")
+    return _native.PythonCode(*block, bits, blocks, batch, encode, decode, extrinsic, has_extrinsic)

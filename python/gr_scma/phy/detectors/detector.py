@@ -18,7 +18,11 @@ from ..transmitter import native_codebook
 # What each can do is in lib/detect/algorithms.cc.
 ALGORITHMS = {each.name: each for each in _native.algorithms()}
 SCHEDULES = {"flooding": _native.Schedule.flooding, "serial": _native.Schedule.serial}
-CANCELLATIONS = {"soft": _native.Cancellation.soft, "hard": _native.Cancellation.hard}
+CANCELLATIONS = {
+    "soft": _native.Cancellation.soft,
+    "hard": _native.Cancellation.hard,
+    "decoded": _native.Cancellation.decoded,
+}
 
 
 def checked_iterations(iterations: int) -> int:
@@ -38,10 +42,11 @@ class Detector(NativePart):
         early_stopping: from the second iteration on, stop a block once all its LLRs are beyond
             ±3.5. Likelihoods are then rounded by up to 3%, so use it for hard decisions.
         antennas: above 1, samples and gains have a last axis of this length.
-        stokes_mapping: `root` or `printed`, as the transmitter's `to_jones` has it.
+        stokes_mapping: `root`, `printed` or `direct`, as the transmitter's `to_jones` has it.
         tiers: above 1, this is SIC. The users form so many equal runs, as `power_domain` makes
             them. The strongest is detected with the others as noise, subtracted, and so on.
-        cancellation: subtract a tier's `soft` posterior means, or its `hard` decisions.
+        cancellation: subtract a tier's `soft` posterior means, or its `hard` decisions; or
+            have it `decoded` first. Such a detector works only in a code's `receive` or block.
         passes: over the tiers. Later ones also subtract the weaker tiers.
 
     >>> import numpy as np
