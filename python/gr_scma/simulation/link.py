@@ -13,7 +13,7 @@ from ..phy.channels.table import CHANNELS
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.ldpc.matched import own_protograph
 from ..phy.codes.table import CODES
-from ..phy.detectors.detector import ALGORITHMS, Detector
+from ..phy.detectors.detector import ALGORITHMS, CANCELLATIONS, Detector
 from ..phy.protocols import ChannelLike, CodeLike, DetectorLike
 from .parts import Part
 from .schedule import Baseline, Schedule, ScheduledChannel, shape_only
@@ -192,7 +192,7 @@ class Link(Settings):
             return self.detector.make()
         names = (*DETECTOR_SETTINGS, "antennas", "stokes_mapping", "passes")
         options = {name: getattr(self, name) for name in names}
-        if checks.choose("SIC", self.sic, {"soft": True, "hard": True, "joint": False}):
+        if checks.choose("SIC", self.sic, dict.fromkeys(CANCELLATIONS, True) | {"joint": False}):
             options |= {"tiers": self.tiers, "cancellation": self.sic}
         if self.baseline:  # without cycles, one iteration is exact
             options["iterations"] = 1

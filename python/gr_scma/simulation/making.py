@@ -11,6 +11,7 @@ from .._util import checks
 from .._util.spelling import option
 from ..codebook import Codebook, CodebookLike, load_codebook
 from ..codebook.tiers import tiered
+from ..phy.channels.channel import MODELS
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.code import is_named
 from ..phy.codes.table import CODES
@@ -62,6 +63,8 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
             settings |= adopting.own_part(role, book, settings)
     if "ldpc_graph" in settings and not is_named(settings["ldpc_graph"]):
         settings |= adopting.with_own_graph(book, settings)
+    if (model := MODELS.get(str(settings.get("channel")))) and model.stokes_mapping:
+        settings.setdefault("stokes_mapping", model.stokes_mapping)
     link = Link(book, **settings)
     link.used  # noqa: B018 (it refuses unknown names)
     return adopting.fitted_to_channel(
@@ -108,6 +111,13 @@ def _without_unused(link: Link, used_elsewhere: Iterable[str]) -> Link:
 
 def _checked(link: Link) -> Link:
     checks.integer("frame_bits", link.frame_bits, 1, 2**24)
+    if link.sic == "decoded" and not link.coded:
+        raise ValueError(f"{option('sic', 'decoded')} needs a channel code: give {option('code')}")
+    if link.sic == "decoded" and link.across_users:
+        raise ValueError(
+            f"{option('sic', 'decoded')} decodes one tier at a time, so it needs a word for each "
+            f"user: leave {option('across_users')} out"
+        )
     link.make_channel()
     native_detector(link.make_detector(), link.codebook, link.antennas)
     return link

@@ -157,7 +157,9 @@ class Settings:
         _either("equal energy", "leakage adds energy"),
         "scale polarized fading so that it delivers the energy sent, whatever the XPD",
     )
-    stokes_mapping: str = _setting("root", "channel", "name", "{} mapping", "root or printed")
+    stokes_mapping: str = _setting(
+        "root", "channel", "name", "{} mapping", "root, printed or direct"
+    )
     estimation_error: float = _setting(
         0.0,
         "channel",
@@ -185,7 +187,7 @@ class Settings:
         "power domain",
         "name",
         _special("joint", "joint detection", "{} SIC"),
-        "soft or hard cancellation, or joint detection of all tiers",
+        "soft, hard or decoded cancellation, or joint detection of all tiers",
     )
     passes: int = _setting(1, "power domain", "count", _counted("pass", "passes"), "over the tiers")
 
