@@ -21,6 +21,7 @@ BRIEFLY = {
     "power-imbalanced": {"restarts": 1, "generations": 2, "population": 10},
     "mutual-information": {"restarts": 1, "iterations": 1, "samples": 50},
     "block-code": {"q": 4},
+    "muo": {"generations": 1},
 }
 
 
@@ -108,6 +109,18 @@ def test_leis_methods_reach_his_worst_med_u(method, published):
         book.origin["history"]["MED-U"][-1], rel=1 - rotation_search.TIE
     )
     assert min(metrics.resource_meds) >= 0.15
+
+
+def test_a_least_gap_takes_15_to_leis_codebooks():
+    book = design.downlink(algorithm=3, joint=False, epsilon=0.198, restarts=1)
+    meds = 2 * np.sort(design.measure(book).user_meds)
+    assert meds == pytest.approx([0.56] * 2 + [1.40] * 4, abs=0.025)
+
+
+@pytest.mark.parametrize("method", ["mutual-information", "gaussian-power"])
+def test_each_user_keeps_its_power_limit(method):
+    book = design.make(method, "3x3", powers=[1, 2, 6], **BRIEFLY.get(method, {}))
+    assert design.measure(book).powers == pytest.approx([1 / 3, 2 / 3, 2])
 
 
 def test_a_mother_keeps_its_distances():

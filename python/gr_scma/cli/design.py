@@ -12,13 +12,14 @@ from .. import design
 from ..codebook import Codebook
 from ..design.coded.fitting import matched_code
 from ..design.methods.table import METHODS
+from ..design.methods.tier_powers import tier_powers
 from ..design.metrics.summary import measure_in_haste
 from ..formats import writing
 from ..formats.matrices import read_matrix
 from . import codebook_options
 from .info import warnings
 from .terminal import print_json, printable, progress_bar
-from .values import fraction, gain_list, whole_number
+from .values import fraction, gain_list, number_list, whole_number
 
 COMMON = {
     "graph": "such as 4x6, peg-6x9, 6x8x3, '1 1 0; 0 1 1', or a file with that matrix",
@@ -26,7 +27,11 @@ COMMON = {
     "seed": "the same one gives the same codebook",
 }
 CODEBOOKS = {"mother", "start", "codebook"}
-COMMANDS: dict[str, Callable[..., Codebook]] = {**METHODS, "code": matched_code}
+COMMANDS: dict[str, Callable[..., Codebook]] = {
+    **METHODS,
+    "code": matched_code,
+    "tiers": tier_powers,
+}
 
 
 def matrix_text(argument: str) -> str:
@@ -43,6 +48,7 @@ READERS: dict[str, Callable[[str], Any]] = {
     "graph": matrix_text,
     "signature": matrix_text,
     "gains": gain_list,
+    "powers": number_list,
     "rate": fraction,
 }
 
@@ -109,7 +115,9 @@ def run(arguments: Namespace) -> int:
         book.save(path)
         interrupted = "interrupted" in book.origin
         is_timed = "seconds" in given and given["restarts"] is None
-        metrics = measure_in_haste(book) if interrupted or is_timed else design.measure(book)
+        # Tiers have too many users for an exact MED, and it says little of a coded link.
+        is_hasty = interrupted or is_timed or arguments.method == "tiers"
+        metrics = measure_in_haste(book) if is_hasty else design.measure(book)
     cautions = [*warnings(book, metrics)]
     if "unfinished" in book.origin:
         cautions.append("no descent had time to end, so a longer search should do better")

@@ -13,6 +13,8 @@ from .rotation import turned
 
 # A 4x6 codebook with M = 4 needs 15 to 18 dB on a resource for BER 1e-4.
 STEP_DB = 20.0
+# Between the strongest user and the weakest. More would vanish in float32's rounding.
+MOST_SPAN_DB = 100
 # The correlation of two users' codewords above which they are one codebook. It leaves room
 # for a weak tier that was saved with four decimals.
 SAME_DIRECTION = 0.9995
@@ -28,6 +30,7 @@ def power_domain(
     *,
     powers_db: ArrayLike | None = None,
     rotations: ArrayLike | None = None,
+    branches: int = 1,
 ) -> Codebook:
     """A codebook of D·J users, in which user d·J + j is tier d's on codebook j.
 
@@ -37,6 +40,9 @@ def power_domain(
         tiers: D, the users on each codebook.
         powers_db: received powers, (D,) or (D, J). The default is 20 dB between tiers.
         rotations: in radians, (D,) or (D, J). The default spreads the tiers over a quarter turn.
+        branches: B, for V-BLAST: each user deals its bits to B antennas, which share its power
+            and have their own code words and gains. The result has D·B tiers, and user
+            (d·B + b)·J + j is branch b of tier d's user on codebook j.
 
     >>> power_domain("li-4x6", 3)
     <Codebook 'li-4x6 in 3 tiers': 18 users, 4 resources, M = 4>
@@ -53,23 +59,30 @@ def power_domain(
         return np.broadcast_to(values.reshape(shape[0], -1), shape).ravel()
 
     decibels = per_user("powers_db", powers_db, levels)
-    if np.ptp(decibels) > 100:
+    if np.ptp(decibels) > MOST_SPAN_DB:
         raise ValueError(
-            f"the powers span {np.ptp(decibels):g} dB, and float32 allows 100: give closer powers"
+            f"the powers span {np.ptp(decibels):g} dB, and float32 allows {MOST_SPAN_DB}: "
+            "give closer powers"
         )
     angles = per_user("rotations", rotations, np.linspace(0, np.pi / 2, shape[0], endpoint=False))
+    branches = checks.integer("branches", branches, 1, 16)
+    decibels, angles = (
+        np.repeat(values.reshape(shape), branches, axis=0).ravel()
+        for values in (decibels - 10 * np.log10(branches), angles)
+    )
+    count = shape[0] * branches
     words = [
         turned(book.codewords[user % book.users], angle) * 10 ** (level / 20)
         for user, (angle, level) in enumerate(zip(angles, decibels, strict=True))
     ]
     parameters = {
         "codebook": book.name,
-        "tiers": shape[0],
+        "tiers": count,
         "powers_db": decibels.tolist(),
         "rotations": angles.tolist(),
     }
     origin = {"method": "power-domain", "parameters": parameters}
-    return Codebook(words, name=f"{book.name} in {shape[0]} tiers", origin=origin)
+    return Codebook(words, name=f"{book.name} in {count} tiers", origin=origin)
 
 
 def tier_count(book: Codebook) -> int:
@@ -148,6 +161,7 @@ def two_tier_network(
     macro_radius: float = 400.0,
     exponent: float = 3.7,
     step_db: float = STEP_DB,
+    powers_db: ArrayLike | None = None,
     compensation: float = 0.8,
     seed: int = 0,
 ) -> Network:
@@ -160,10 +174,13 @@ def two_tier_network(
     Args:
         exponent: received power falls as distance to this power.
         step_db: between the tiers' mean received powers.
+        powers_db: those powers themselves, (D,), such as `design.tier_powers` finds.
         compensation: the share of the differences in path loss within a tier that power control
             makes up.
     """
     book, levels = load_codebook(codebook), _levels_db(tiers, step_db)
+    if powers_db is not None:
+        levels = checks.shaped("powers_db", powers_db, float, levels.shape)
     if (
         not 0
         < checks.finite("small_radius", small_radius)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .methods.s_dcsc import s_dcsc
     from .methods.stokes import stokes
     from .methods.table import make
+    from .methods.tier_powers import tier_powers
 
 __all__ = [
     "Metrics",
@@ -49,6 +50,7 @@ __all__ = [
     "random_linear",
     "s_dcsc",
     "stokes",
+    "tier_powers",
     "union_bound",
     "water_filling_bound",
 ]
@@ -58,6 +60,8 @@ def __getattr__(name: str) -> Any:
     """The methods load on first use, since measuring doesn't need SciPy's optimisers."""
     if name == "matched_code":
         return getattr(import_module(".coded.fitting", __name__), name)
+    if name == "tier_powers":
+        return getattr(import_module(".methods.tier_powers", __name__), name)
     if name in __all__:
         return getattr(import_module(".methods.table", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -62,6 +62,17 @@ def tabu_search(flow: Array, cost: Array, rng: np.random.Generator, starts: int 
     return min(results, key=lambda order: total(flow, cost, order))
 
 
+def ordered_rows(points: Array, cost: Array, rows: int, rng: np.random.Generator) -> Array:
+    """(rows, M, ...). Each row orders the points for the least sum, over pairs of columns, of the
+    product of their costs in all rows so far."""
+    flow, mother = cost, [points]
+    while len(mother) < rows:
+        order = tabu_search(flow / flow.max(), cost, rng)
+        flow = flow * cost[np.ix_(order, order)]
+        mother.append(points[order])
+    return np.array(mother)
+
+
 @compiled
 def _switch(flow: Array, cost: Array, order: Array) -> None:
     size = len(order)

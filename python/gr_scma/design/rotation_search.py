@@ -32,12 +32,7 @@ class Space(NamedTuple):
 def tabu_mother(points: Array, rows: int, rng: np.random.Generator) -> Array:
     """(rows, M, D). Each row orders the points for the least sum of 1 / product distance²."""
     cost = 1 / (assignment.squared_distances(points) + np.eye(len(points)))
-    flow, mother = cost, [points]
-    while len(mother) < rows:
-        order = assignment.tabu_search(flow / flow.max(), cost, rng)
-        flow = flow * cost[np.ix_(order, order)]
-        mother.append(points[order])
-    return np.array(mother)
+    return assignment.ordered_rows(points, cost, rows, rng)
 
 
 def rows_by_resource(graph: Array) -> Array:
@@ -148,20 +143,20 @@ def search(
             f"at most {MOST_SUMS:,}. Use a sparser graph, or a smaller M"
         )
     generations = int(np.clip(2**13 * space.angles // sums, 8, 50 * space.angles))
-    if epsilon is None:
+    if epsilon is None and not joint:
+        epsilon = 0  # (15) has no such constraint
+    elif epsilon is None:
         widest = problem.maximize(lambda a: problem.least(a, problem.resources)[0], 8, rng)
         epsilon = widest / 2
     floor, widest = checks.finite("epsilon", epsilon), 0.0
 
     def score(angles: Array) -> float:
         nonlocal widest
-        if not joint:
-            (distance,) = problem.least(angles, problem.ideal)
-        else:
-            distance, gap = problem.least(angles, problem.users, problem.resources)
-            widest = max(widest, gap)
-            if gap < floor:
-                return gap - floor
+        groups = problem.users if joint else problem.ideal
+        distance, gap = problem.least(angles, groups, problem.resources)
+        widest = max(widest, gap)
+        if gap < floor:
+            return gap - floor
         if distance > winners[-1].score:
             winners[-1].offer(distance, problem.codewords(angles))
             best.offer(distance, winners[-1].value)
@@ -182,7 +177,9 @@ def search(
         )
     # Many mothers tie on the paper's objective, and differ much in their MED.
     tied = (winner.value for winner in winners if winner.score >= TIE * best.score)
-    best.value = np.array(
-        [assignment.labelled(user, rng) for user in max(tied, key=distance_bound)]
-    )
+    words = max(tied, key=distance_bound)
+    if algorithm == 2:
+        best.value = np.array([assignment.labelled(user, rng) for user in words])
+    else:  # its users' codewords differ in shape, and MED-U needs them numbered alike
+        best.value = assignment.labelled(np.concatenate(words), rng).reshape(words.shape)
     return best

@@ -53,7 +53,8 @@ def downlink(
         mother: start from this instead: an (N, M) matrix, or the first user of a codebook.
         algorithm: Lei's 2 gives each user the whole mother; 3 gives each resource one row.
         joint: solve (20) on the graph. Otherwise solve (15), and assign afterwards.
-        epsilon: least distance on a resource in (20). The default is half of what is possible.
+        epsilon: least distance on a resource. The default for (20) is half of what is possible.
+            For (15) it is 0, and points then coincide: Lei's Codebooks 2 and 3 keep about 0.2.
         restarts: searches, each from a new mother.
 
     >>> downlink(restarts=1)

@@ -1,6 +1,7 @@
 """Dong's "Gaussian power input" baseline."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...codebook import Codebook
 from ...codebook.gains import GainsLike, checked_gains
@@ -18,6 +19,7 @@ def gaussian_power(
     *,
     snr_db: float = 2.0,
     gains: GainsLike = None,
+    powers: ArrayLike | None = None,
     seed: int = 0,
 ) -> Codebook:
     """Deals a user's bits to its resources, at the powers of iterative water-filling (Dong).
@@ -27,6 +29,7 @@ def gaussian_power(
     Args:
         snr_db: mean energy sent on a resource over N0.
         gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
+        powers: each user's power limit. Only their ratios count, and the default is equal.
     """
     matrix, signs = factor_graph(graph, seed=seed), linear.signs(size)
     generators = np.zeros((*matrix.T.shape, len(signs)), complex)
@@ -36,6 +39,6 @@ def gaussian_power(
             user[own[index % len(own)], index % len(signs)] = 1j**layer / 2 ** (layer // 2)
     n0 = snr_noise_variance(Codebook(linear.with_power(generators) @ signs), snr_db)
     strengths = abs(checked_gains(gains, *matrix.T.shape) * matrix.T) ** 2 / n0
-    powers = water_fill(strengths, np.ones(len(strengths)))
+    filled = water_fill(strengths, linear.power_limits(powers, len(strengths)).ravel())
     shares = np.maximum((abs(generators) ** 2).sum(2), 1)
-    return Codebook(generators * np.sqrt(powers / shares)[..., None] @ signs)
+    return Codebook(generators * np.sqrt(filled / shares)[..., None] @ signs)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._util import checks
 from ..._util.checks import Array
@@ -46,16 +47,16 @@ class Objective:
         )
 
 
-def _ascend(objective: Objective, generators: Array) -> Array:
+def _ascend(objective: Objective, generators: Array, limits: Array) -> Array:
     """One outer loop: a line search for each user in turn."""
     value = objective(generators)
     for user in range(len(generators)):
         own, slope = generators[user], objective.gradient(generators)[user]
         # The power constraint undoes any step along the generator, so (31) mustn't count on it.
-        slope = slope - np.vdot(own, slope).real * own
+        slope = slope - np.vdot(own, slope).real * own / limits[user]
         for step in 2 * BETA ** np.arange(MOST_BACKTRACKS):
             moved = generators.copy()
-            moved[user] = linear.with_power(own + step * slope)
+            moved[user] = linear.with_power(own + step * slope, limits[user])
             if (reached := objective(moved)) > value + ALPHA * step * np.vdot(slope, slope).real:
                 generators, value = moved, reached
                 break
@@ -69,6 +70,7 @@ def max_mutual_information(
     *,
     snr_db: float = 2.0,
     gains: GainsLike = None,
+    powers: ArrayLike | None = None,
     iterations: int = 8,
     restarts: int = 4,
     samples: int = 1000,
@@ -77,11 +79,10 @@ def max_mutual_information(
 ) -> Codebook:
     """Climbs the mutual information of codewords G·b on a known channel (Dong).
 
-    All users have the same power.
-
     Args:
         snr_db: mean energy sent on a resource over N0.
         gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
+        powers: each user's power limit. Only their ratios count, and the default is equal.
         iterations: passes over the users.
         restarts: searches, each from a random start.
         samples: Monte Carlo draws behind each step.
@@ -92,7 +93,7 @@ def max_mutual_information(
         checks.integer("restarts", restarts, 1),
         checks.integer("samples", samples, 10, 10**7),
     )
-    signs = linear.signs(size)
+    signs, limits = linear.signs(size), linear.power_limits(powers, matrix.shape[1])
     example = Codebook(linear.random_generators(matrix, size, rng) @ signs)
     if affordable_samples(example) < 100:
         raise ValueError(
@@ -107,12 +108,12 @@ def max_mutual_information(
     judge = objective(4 * samples)
     with Best[Array]("bits", progress) as best:
         for restart in range(restarts):
-            generators = linear.random_generators(matrix, size, rng)
+            generators = linear.random_generators(matrix, size, rng, limits)
             best.fall_back_on(generators)
             best.offer(judge(generators), generators)
             for iteration in range(iterations):
                 best.report((restart + iteration / iterations) / restarts)
-                generators = _ascend(objective(samples), generators)
+                generators = _ascend(objective(samples), generators, limits)
                 best.offer(judge(generators), generators)
         best.report(1)
     return Codebook(best.value @ signs, origin=best.origin)

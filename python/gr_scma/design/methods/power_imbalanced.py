@@ -47,6 +47,9 @@ def power_imbalanced(
 ) -> Codebook:
     """Evolves Star-QAM powers and phases for the largest exact MED with MPD >= kappa (Li).
 
+    The problem is Li's, and the search is not: he ran MATLAB's genetic algorithm on a MED from
+    samples. This is differential evolution, and then Nelder-Mead.
+
     Args:
         kappa: least MPD at energy 1. The default is 60% of the largest possible: 0.54 for M = 4.
         signature: a (K, J) matrix that replaces the graph. Entry i > 0 places the i-th signature

@@ -11,6 +11,7 @@ from .dcsc import dcsc
 from .downlink import downlink
 from .gaussian_power import gaussian_power
 from .max_mutual_information import max_mutual_information
+from .muo import muo
 from .optimize import optimize
 from .power_imbalanced import power_imbalanced
 from .random_linear import random_linear
@@ -35,6 +36,7 @@ METHODS: dict[str, Callable[..., Codebook]] = {
     "gaussian-power": gaussian_power,
     "random": random_linear,
     "block-code": block_code,
+    "muo": muo,
     **{kind: _baseline(kind) for kind in BASELINES},
 }
 
