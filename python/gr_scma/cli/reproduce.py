@@ -8,7 +8,8 @@ from .._parallel.workers import open_pool
 from .._util import checks
 from .._util.atomic import replacing
 from ..codebook import Codebook, load_codebook
-from ..reproduce import BASELINES, PAPERS, report
+from ..reproduce import BASELINES, PAPERS, System, report
+from ..reproduce.findings import Findings, load_findings
 from ..reproduce.lab import Lab
 from .terminal import print_json, printable, progress_bar
 from .values import whole_number
@@ -25,27 +26,31 @@ def configure(parser: ArgumentParser) -> None:
         type=Path,
         default="reproduction",
         metavar="FOLDER",
-        help="(default: %(default)s)",
+        help="papers that aren't rerun keep their results there (default: %(default)s)",
     )
     add(
         "--baseline",
         action="append",
         default=[],
         metavar="NAME=FILE",
-        help="a 4x6 codebook that the papers don't print: "
-        + "; ".join(f"{name} ({source})" for name, source in BASELINES.items()),
+        help="a codebook that the papers don't print; a name may repeat, with another M or graph: "
+        + "; ".join(f"{name} ({each.source})" for name, each in BASELINES.items()),
     )
     add("--workers", type=whole_number, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="tcp://HOST:PORT", help="use this Dask cluster instead")
     add("--json", action="store_true", help="print one JSON object")
 
 
-def baseline(argument: str) -> tuple[str, Codebook]:
+def baseline(argument: str) -> tuple[tuple[str, System], Codebook]:
     name, _, source = argument.partition("=")
-    checks.choose("baseline", name, BASELINES)
-    if (book := load_codebook(source)).codewords.shape != (6, 4, 4):
-        raise ValueError(f"the baseline {name} must have 6 users, 4 resources and M = 4")
-    return name, book
+    systems = checks.choose("baseline", name, BASELINES).systems
+    book = load_codebook(source)
+    if book.stokes or (system := System(book.users, book.resources, book.size)) not in systems:
+        raise ValueError(
+            f"the papers compare with {name} as an I/Q codebook on "
+            f"{' or '.join(map(str, systems))}, and {source} is {book!r}"
+        )
+    return (name, system), book
 
 
 def run(arguments: Namespace) -> None:
@@ -55,7 +60,9 @@ def run(arguments: Namespace) -> None:
     ]
     baselines, folder = dict(map(baseline, arguments.baseline)), arguments.out_dir
     folder.mkdir(parents=True, exist_ok=True)
-    labs: dict[str, Lab] = {}
+    files = {paper: folder / f"{paper}.json" for paper in PAPERS}
+    kept = {paper: load_findings(file) for paper, file in files.items() if file.exists()}
+    labs: dict[str, Findings] = {}
     with open_pool(arguments.workers, arguments.scheduler) as pool:
         for paper in papers:
             with progress_bar(paper) as update:
@@ -67,22 +74,20 @@ def run(arguments: Namespace) -> None:
                     lambda text: update(len(labs) / len(papers), text),
                 )
                 import_module(f"..reproduce.{paper}", __package__).run(lab)
-            labs[paper] = lab
+            labs[paper] = kept[paper] = lab
+            lab.save(files[paper])
             with replacing(folder / "README.md") as file:
-                file.write(report.markdown(labs, arguments.quick, [*baselines]).encode())
-            for claim in lab.claims * (not arguments.json):
-                print(
-                    f"{paper:6}{claim.verdict:15}{claim.subject}: {claim.claimed}; "
-                    f"measured {claim.measured or '-'}",
-                    flush=True,
-                )
+                file.write(report.markdown({p: kept[p] for p in PAPERS if p in kept}).encode())
+            if not arguments.json:
+                _show(paper, lab)
     if arguments.json:
-        print_json(
-            {
-                "papers": {
-                    paper: [claim._asdict() for claim in lab.claims] for paper, lab in labs.items()
-                }
-            }
-        )
+        claims = {paper: [claim._asdict() for claim in lab.claims] for paper, lab in labs.items()}
+        print_json({"papers": claims})
     else:
         print(f"wrote {printable(str(folder / 'README.md'))}, with its plots")
+
+
+def _show(paper: str, findings: Findings) -> None:
+    for claim in findings.claims:
+        figures = f": {claim.claimed}; measured {claim.measured}" if claim.measured else ""
+        print(f"{paper:6}{claim.judgement:17} {claim.subject}{figures}", flush=True)

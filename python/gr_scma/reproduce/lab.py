@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,10 +16,17 @@ from ..simulation.curve import Curve
 from ..simulation.link import Link
 from ..simulation.making import make_link
 from ..simulation.sweep import Limits, run_point
-from .report import Findings
+from . import SMALL, System
+from .findings import Findings
+
+# Errors at a point: as many as so many decisions bring at the target, within these limits.
+MOST_DECISIONS, LEAST_ERRORS, MOST_ERRORS = 15_000_000, 300, 2000
+QUICK_ERRORS = 60
 
 T = TypeVar("T")
 Panel = Callable[[Any], None]
+Entry = CodebookLike | tuple[CodebookLike, dict[str, Any]]
+"""A codebook, or one with link settings of its own."""
 
 
 def crossing(ebn0_db: Array, rates: Array, target: float) -> float:
@@ -56,14 +63,21 @@ class Comparison:
     def gain(self, of: str, over: str) -> float:
         return self.needs(over) - self.needs(of)
 
+    def lead(self, name: str) -> float:
+        """Over the best of the others."""
+        return min(self.needs(other) for other in self.curves if other != name) - self.needs(name)
+
+    def only(self, *names: str) -> "Comparison":
+        return replace(self, curves={n: c for n, c in self.curves.items() if n in names})
+
     def ranking(self) -> list[str]:
         return sorted(self.curves, key=self.needs)
 
     def standings(self) -> str:
-        texts = (
-            f"{name} {self.needs(name):.1f}".replace("inf", "never") for name in self.ranking()
+        needs = {name: self.needs(name) for name in self.ranking()}
+        return "; ".join(
+            f"{name} never" if math.isinf(db) else f"{name} {db:.1f}" for name, db in needs.items()
         )
-        return f"{', '.join(texts)} dB"
 
     def __str__(self) -> str:
         return f"{self.title}, {self.rate.upper()} {self.target:.0e}"
@@ -113,25 +127,37 @@ class Lab(Findings):
         pool: Pool,
         folder: Path,
         quick: bool,
-        baselines: Mapping[str, Codebook],
+        baselines: Mapping[tuple[str, System], Codebook],
         say: Callable[[str], None],
     ) -> None:
-        super().__init__()
-        self.baselines, self.say = baselines, say
-        self._pool, self._folder, self._quick = pool, folder, quick
+        super().__init__(quick)
+        self.say = say
+        self._pool, self._folder, self._baselines = pool, folder, baselines
 
     def effort(self, quick: T, full: T) -> T:
-        return quick if self._quick else full
+        return quick if self.quick else full
 
-    def given(self, *names: str) -> dict[str, Codebook]:
-        return {name: self.baselines[name] for name in names if name in self.baselines}
+    def given(self, *names: str, system: System = SMALL) -> dict[str, Codebook]:
+        """Those of these baselines that the user has supplied."""
+        found = {
+            name: self._baselines[name, system]
+            for name in names
+            if (name, system) in self._baselines
+        }
+        labels = [name if system == SMALL else f"{name} ({system})" for name in found]
+        self.files = list(dict.fromkeys([*self.files, *labels]))
+        return found
 
-    def _curve(self, link: Link, ebn0_db: Sequence[float], rate: str, target: float) -> Curve:
-        """Stops at the first point below `target`."""
-        curve, errors = Curve(link), self.effort(150, 600)
-        bits = link.codebook.bits_per_block * (1 if link.code == "none" else link.rate)
-        frames = self.effort(3, 8) if link.tiers > 2 else errors // 10  # those take seconds each
-        blocks = max(math.ceil(2 * errors / target / bits), frames * link.frame_blocks)
+    def curve(
+        self, link: Link, ebn0_db: Sequence[float], rate: str, target: float, frames: int = 30
+    ) -> Curve:
+        """Stops at the first point below `target`. A coded point sees up to so many `frames`
+        fail, and runs at least as many if none does."""
+        affordable = int(np.clip(MOST_DECISIONS * target, LEAST_ERRORS, MOST_ERRORS))
+        curve, errors = Curve(link), self.effort(QUICK_ERRORS, affordable)
+        book = link.codebook
+        decisions = book.users if rate == "ser" else book.bits_per_block * link.sent_rate
+        blocks = max(math.ceil(errors / target / decisions), frames * link.frame_blocks)
         limits = Limits(errors, blocks, frame_errors=frames)
         for value in map(float, ebn0_db):
             curve.measured[value] = point = run_point(link, value, limits, self._pool)
@@ -142,21 +168,23 @@ class Lab(Findings):
     def compare(
         self,
         title: str,
-        entries: Mapping[str, CodebookLike | tuple[CodebookLike, dict[str, Any]]],
+        entries: Mapping[str, Entry],
         ebn0_db: Sequence[float],
         target: float,
         figure_of_merit: str = "ber",
         **settings: Any,
     ) -> Comparison:
-        """An entry is a codebook, or one with settings of its own."""
         target, found = self.effort(max(target, 1e-3), target), {}
         for name, entry in entries.items():
             self.say(f"{title}: {name}")
             book, own = entry if isinstance(entry, tuple) else (entry, {})
-            found[name] = self._curve(
-                make_link(book, **settings | own), ebn0_db, figure_of_merit, target
-            )
+            link = make_link(book, **settings | own)
+            found[name] = self.curve(link, ebn0_db, figure_of_merit, target, self.effort(6, 30))
         return Comparison(title, found, figure_of_merit, target)
+
+    def best(self, subject: str, comparison: Comparison, name: str, note: str = "") -> None:
+        """The claim that `name` needs the least Eb/N0."""
+        self.lead(f"{subject}, {comparison}", comparison.lead(name), note, comparison.standings())
 
     def draw(self, name: str, *panels: Panel) -> None:
         columns = 2 if len(panels) in (2, 4) else min(len(panels), 3)
