@@ -14,10 +14,10 @@ parameters:
   default: awgn
   options: [awgn, rayleigh-uplink, rayleigh-downlink, fixed-uplink, fixed-downlink, polarized-awgn,
     polarized-rayleigh, rician-uplink, rician-downlink, nakagami-uplink, nakagami-downlink,
-    tdl-uplink, tdl-downlink]
+    tdl-uplink, tdl-downlink, stokes-awgn]
   option_labels: [AWGN, Rayleigh uplink, Rayleigh downlink, Fixed uplink, Fixed downlink, Polarized
     AWGN, Polarized Rayleigh, Rician uplink, Rician downlink, Nakagami uplink, Nakagami downlink,
-    TDL uplink, TDL downlink]
+    TDL uplink, TDL downlink, AWGN on the Stokes vector]
 - id: ebn0_db
   label: Eb/N0 (dB)
   dtype: real
@@ -122,16 +122,16 @@ parameters:
 inputs:
 - label: in
   dtype: complex
-  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 2 if 'polarized' in model else 1) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 2 if model.startswith(('polarized', 'stokes')) else 1) }
 
 # GRC numbers hidden stream ports too, so a port that is off becomes a message port.
 outputs:
 - label: y
   dtype: complex
-  vlen: ${ gr_scma.grc.book(codebook).resources * (2 if 'polarized' in model else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (2 if model.startswith(('polarized', 'stokes')) else antennas) }
 - label: gains
   dtype: ${ 'message' if model == 'awgn' else 'complex' }
-  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 1) * (4 if 'polarized' in model else antennas) }
+  vlen: ${ gr_scma.grc.book(codebook).resources * (gr_scma.grc.book(codebook).users if model.endswith('uplink') else 1) * (4 if model.startswith(('polarized', 'stokes')) else antennas) }
   hide: ${ model == 'awgn' }
   optional: true
 - label: N0
@@ -163,6 +163,8 @@ templates:
     % endif
     % if 'polarized' in model:
         xpd_db=${xpd_db}, equal_energy=${equal_energy}, stokes_mapping='${stokes_mapping}',
+    % elif model == 'stokes-awgn':
+        stokes_mapping='direct',
     % endif
         antennas=${antennas}, rate=${rate}, seed=${seed})
   callbacks:
@@ -176,6 +178,7 @@ documentation: |-
   Applies gains, then adds complex Gaussian noise. Fading gains have mean power 1.
 
   An uplink has a gain for each user and resource: connect it straight to the encoder. The polarized models take Jones vectors, and the others the superposition.
+  AWGN on the Stokes vector also takes Jones vectors. Give the converter and the decoder the Direct mapping.
 
   Every number but Antennas may change while the flowgraph runs.
 

@@ -45,8 +45,8 @@ parameters:
   label: Stokes mapping
   dtype: enum
   default: root
-  options: [root, printed]
-  option_labels: [Root (true Stokes), As printed by Lei]
+  options: [root, printed, direct]
+  option_labels: [Root (true Stokes), As printed by Lei, Direct]
   hide: part
 - id: gains
   label: Gains

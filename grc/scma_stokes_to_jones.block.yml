@@ -12,8 +12,8 @@ parameters:
   label: Stokes mapping
   dtype: enum
   default: root
-  options: [root, printed]
-  option_labels: [Root (true Stokes), As printed by Lei]
+  options: [root, printed, direct]
+  option_labels: [Root (true Stokes), As printed by Lei, Direct]
 
 inputs:
 - label: stokes
@@ -36,6 +36,6 @@ templates:
 documentation: |-
   Turns each resource's superimposed Stokes vector into the two polarizations that carry it.
 
-  Stokes mapping: the energy sent is |S| with the root, and |S|^2 as printed. Give the channel and the decoder the same.
+  Stokes mapping: the energy sent is |S| with the root, and |S|^2 as printed. Direct is for AWGN on the Stokes vector. Give the channel and the decoder the same.
 
 file_format: 1

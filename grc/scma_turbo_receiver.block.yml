@@ -49,8 +49,8 @@ parameters:
   label: Stokes mapping
   dtype: enum
   default: root
-  options: [root, printed]
-  option_labels: [Root (true Stokes), As printed by Lei]
+  options: [root, printed, direct]
+  option_labels: [Root (true Stokes), As printed by Lei, Direct]
   hide: part
 - id: tiers
   label: Tiers
@@ -61,8 +61,8 @@ parameters:
   label: Cancellation
   dtype: enum
   default: soft
-  options: [soft, hard]
-  option_labels: [Soft, Hard]
+  options: [soft, hard, decoded]
+  option_labels: [Soft, Hard, Decoded]
   hide: part
 - id: passes
   label: Passes
@@ -131,7 +131,8 @@ documentation: |-
   The SCMA decoder and the turbo decoder in a loop. An output item is one information bit of each user.
 
   Outer iterations: after the first, the turbo decoder's extrinsic values are the detector's priors. 1 is no feedback.
-  Tiers: above 1, the detector is SIC, and from the second outer iteration on it cancels decoded tiers.
+  Tiers: above 1, the detector is SIC.
+  Cancellation: Decoded decodes each tier before it is cancelled, with all its outer iterations. Soft and Hard detect every tier first, so decoding helps them only from the second outer iteration on.
 
   The other parameters are the SCMA Decoder's.
 

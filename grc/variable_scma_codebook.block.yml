@@ -41,7 +41,7 @@ parameters:
   dtype: string
   default: dcsc
   options: [optimize, downlink, stokes, dcsc, s-dcsc, power-imbalanced, mutual-information,
-    gaussian-power, random, block-code, lds, t-qam, l-qam, c-qam, ase, star-qam, golden-angle,
+    gaussian-power, random, block-code, muo, lds, t-qam, l-qam, c-qam, ase, star-qam, golden-angle,
     rotation-interleaving]
   hide: ${ 'none' if source == 'design' else 'all' }
 - id: graph
@@ -229,6 +229,11 @@ parameters:
   dtype: raw
   default: "None"
   hide: ${ 'all' if (source, method) != ('design', 'mutual-information') else 'part' if mutual_information__gains is None else 'none' }
+- id: mutual_information__powers
+  label: powers
+  dtype: raw
+  default: "None"
+  hide: ${ 'all' if (source, method) != ('design', 'mutual-information') else 'part' if mutual_information__powers is None else 'none' }
 - id: mutual_information__iterations
   label: iterations
   dtype: int
@@ -254,6 +259,11 @@ parameters:
   dtype: raw
   default: "None"
   hide: ${ 'all' if (source, method) != ('design', 'gaussian-power') else 'part' if gaussian_power__gains is None else 'none' }
+- id: gaussian_power__powers
+  label: powers
+  dtype: raw
+  default: "None"
+  hide: ${ 'all' if (source, method) != ('design', 'gaussian-power') else 'part' if gaussian_power__powers is None else 'none' }
 - id: block_code__q
   label: q
   dtype: raw
@@ -279,6 +289,11 @@ parameters:
   dtype: real
   default: "10.0"
   hide: ${ 'all' if (source, method) != ('design', 'block-code') else 'part' if block_code__snr_db == 10.0 else 'none' }
+- id: muo__generations
+  label: generations
+  dtype: int
+  default: "30"
+  hide: ${ 'all' if (source, method) != ('design', 'muo') else 'part' if muo__generations == 30 else 'none' }
 
 value: ${ gr_scma.grc.codebook_value(locals()) }
 
@@ -341,7 +356,7 @@ documentation: |-
       mother: start from this instead: an (N, M) matrix, or the first user of a codebook.
       algorithm: Lei's 2 gives each user the whole mother; 3 gives each resource one row.
       joint: solve (20) on the graph. Otherwise solve (15), and assign afterwards.
-      epsilon: least distance on a resource in (20). The default is half of what is possible.
+      epsilon: least distance on a resource. The default for (20) is half of what is possible. For (15) it is 0, and points then coincide: Lei's Codebooks 2 and 3 keep about 0.2.
       restarts: searches, each from a new mother.
 
   stokes: Rotates a tetrahedron or a cube in Stokes space, for two polarizations (Lei).
@@ -364,6 +379,7 @@ documentation: |-
   mutual-information: Climbs the mutual information of codewords G·b on a known channel (Dong).
       snr_db: mean energy sent on a resource over N0.
       gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
+      powers: each user's power limit. Only their ratios count, and the default is equal.
       iterations: passes over the users.
       restarts: searches, each from a random start.
       samples: Monte Carlo draws behind each step.
@@ -371,6 +387,7 @@ documentation: |-
   gaussian-power: Deals a user's bits to its resources, at the powers of iterative water-filling (Dong).
       snr_db: mean energy sent on a resource over N0.
       gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
+      powers: each user's power limit. Only their ratios count, and the default is equal.
 
   random: Codewords G·b with a Gaussian G, at equal powers (Dong).
 
@@ -380,6 +397,9 @@ documentation: |-
       projections: qam or apsk.
       labels: gray, or switching for binary switching.
       snr_db: at which the cutoff rate picks the M words to keep.
+
+  muo: Pairs a PAM or a QAM across resources, and turns it for each user (Hou's MUO).
+      generations: of the search for the turns.
 
   lds: One QAM symbol, repeated on each resource.
 

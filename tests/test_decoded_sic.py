@@ -109,6 +109,8 @@ def test_what_cannot_be_decoded_in_tiers_is_refused(scma):
         detector.llrs(np.ones((1, 4)), 1)
     with pytest.raises(ValueError, match="a word for each user"):
         TurboCode(BOOK, 40, across_users=True).receive(detector, np.ones((40, 4)), 1)
+    with pytest.raises(ValueError, match="use turbo_receiver"):
+        gr_scma.sic_decoder(BOOK, 3, 1, cancellation="decoded")
     words = ("ber", "huawei", "--tiers", 2, "--sic", "decoded")
     assert "give --code" in scma(*words, status=2).err
     assert "--across-users" in scma(*words, "--code", "turbo", "--across-users", status=2).err

@@ -49,6 +49,14 @@ def test_the_channel_passes_on_its_models_parameters(kind, parameters, expected)
     assert passed.items() >= {"coherence": 90, **expected}.items()
 
 
+def test_the_channel_that_adds_noise_to_stokes_vectors_brings_its_mapping():
+    definition = DEFINITIONS["scma_channel"]
+    values = {each["id"]: each["default"] for each in definition["parameters"]}
+    values |= {"model": "stokes-awgn", "codebook": "'lei-3d'"}
+    block = eval(Template(definition["templates"]["make"]).render(**values))
+    assert block.conditions().channel.arguments["stokes_mapping"] == "direct"
+
+
 def test_the_decoders_optional_ports_are_numbered_without_gaps(tmp_path):
     canvas = Canvas("awgn").set("decoder", noise_variance=0.1, priors=True)
     canvas.add("priors", "blocks_null_source", type="float", vlen=12)

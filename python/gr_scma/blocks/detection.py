@@ -60,8 +60,16 @@ class Detection:
         self._first_book = book
         self._lock = threading.Lock()
 
+    def alone(self) -> _native.SoftDetector:
+        """For a block that has no channel decoder."""
+        if getattr(self.detector, "needs_code", False):
+            raise ValueError(
+                "decoded cancellation needs a channel decoder: use turbo_receiver or ldpc_receiver"
+            )
+        return native_detector(self.detector, self.book, self.antennas)
+
     def install(self, block: Any) -> None:
-        block._set_detector(native_detector(self.detector, self.book, self.antennas))
+        block._set_detector(self.alone())
 
     def _remake(self, block: Any, book: Codebook, options: dict[str, Any]) -> None:
         if type(self.detector) is not Detector:
@@ -125,7 +133,7 @@ class decoder(_native.Decoder):
         ports = decoder_ports(gains, noise_variance, priors, output)
         book = load_codebook(codebook)
         self.detection = own = Detection(book, detector, options, gains, noise_variance)
-        super().__init__(native_detector(own.detector, book, own.antennas), ports)
+        super().__init__(own.alone(), ports)
         self._follow(own.follow)
 
     def change(self, **settings: Any) -> None:

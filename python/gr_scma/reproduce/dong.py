@@ -11,7 +11,7 @@ from .. import design
 from ..codebook import Codebook
 from ..codebook.gains import GainsLike
 from .findings import SLACK_DB
-from .lab import Lab, Panel, lines
+from .lab import Entry, Lab, Panel, lines
 
 SETUP = (
     "The search has the paper's 8 passes and 20 starts, with 300 Monte Carlo draws a step, a "
@@ -150,7 +150,7 @@ def _awgn(lab: Lab, snrs: Sequence[int]) -> list[Panel]:
 
 
 def _error_rates(lab: Lab) -> str:
-    detectors = {
+    detectors: dict[str, Entry] = {
         "MPA, 2 iterations": ("dong-fixed", {"iterations": 2}),
         "MPA": ("dong-fixed", {}),
         "ML": ("dong-fixed", {"detector": "ml"}),

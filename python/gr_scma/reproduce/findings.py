@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Claim(NamedTuple):
         return f"{self.verdict}: {self.direction}" if self.direction else self.verdict
 
 
-def listed(values: Sequence[float]) -> str:
+def listed(values: Iterable[float]) -> str:
     return ", ".join(f"{value:.4g}" for value in values)
 
 

@@ -58,7 +58,7 @@ MODELS = {
         "AWGN on the Stokes vector",
         _Fading.fixed,
         "per-resource",
-        ("stokes_mapping",),
+        ("stokes_mapping", "estimation_error"),
         True,
         "direct",
     ),

@@ -115,6 +115,11 @@ class Detector(NativePart):
         return self._options["antennas"]
 
     @property
+    def needs_code(self) -> bool:
+        """Whether it has each tier decoded before it detects the next."""
+        return bool(self._options["tiers"] > 1 and self._options["cancellation"] == "decoded")
+
+    @property
     def hypotheses(self) -> int:
         """Joint hypotheses that one iteration visits, summed over the resources. EPA has none."""
         return self._native.hypotheses
