@@ -107,7 +107,7 @@ def _fixed_channel(lab: Lab, snrs: Sequence[int]) -> list[Panel]:
 
 
 def _rayleigh(lab: Lab) -> Panel:
-    count, snrs = lab.effort(2, 24), lab.effort([5], [0, 5, 10])
+    count, snrs = lab.effort(2, 16), lab.effort([5], [0, 10])
     draws = np.random.default_rng(0).standard_normal((count, 6, 4, 2)) @ np.array([1, 1j])
     each = [
         _rates(lab, snrs, gains / np.sqrt(2), 1, seed=seed, draws=1000)[0]
@@ -131,7 +131,8 @@ def _rayleigh(lab: Lab) -> Panel:
     return lines("Rayleigh channels", *AXES, mean, snrs)
 
 
-def _awgn(lab: Lab, snrs: Sequence[int]) -> list[Panel]:
+def _awgn(lab: Lab) -> list[Panel]:
+    snrs = lab.effort([4], [0, 4, 10])
     rates, _ = _rates(lab, snrs, None, 20)
     rates["Huawei"] = [design.mutual_information("huawei", snr).value for snr in snrs]
     lead = np.subtract(rates["optimised"], rates["Huawei"])
@@ -200,7 +201,7 @@ def _error_rates(lab: Lab) -> str:
 
 def run(lab: Lab) -> None:
     snrs = lab.effort([0, 10], [0, 2, 4, 10])
-    lab.draw("dong-information", *_fixed_channel(lab, snrs), _rayleigh(lab), *_awgn(lab, snrs))
+    lab.draw("dong-information", *_fixed_channel(lab, snrs), _rayleigh(lab), *_awgn(lab))
     coded = _error_rates(lab)
     lab.untested("Figures 1 and 10", "They draw the factor graphs, and claim nothing.")
     lab.setup = SETUP

@@ -11,7 +11,7 @@ from ..codebook import Codebook
 from ..design.assignment import labelled
 from . import System
 from .findings import SLACK_DB, STAND_IN, listed
-from .lab import Comparison, Lab
+from .lab import FEW_IN_AWGN, MOST_ERRORS, Comparison, Lab
 
 SETUP = (
     "MPA has the paper's 6 iterations. The pairing metric (9) depends on scale, and we use it "
@@ -116,9 +116,11 @@ def _paired_at_random(book: Codebook, seed: int) -> Codebook:
 
 
 def _figure_5(lab: Lab, book: Codebook, awgn: Comparison) -> tuple[Comparison, float]:
-    count = lab.effort(2, 8)
+    count, errors = lab.effort(2, 8), MOST_ERRORS if book.size == 4 else FEW_IN_AWGN
     books = {f"pairing {seed}": _paired_at_random(book, seed) for seed in range(count)}
-    shuffled = lab.compare(f"M = {book.size}, random pairings", books, range(4, 32), 1e-5)
+    shuffled = lab.compare(
+        f"M = {book.size}, random pairings", books, range(4, 32), 1e-5, most_errors=errors
+    )
     gains = np.array([shuffled.needs(name) for name in books]) - awgn.needs("DCSC")
     subject = f"Figure 5: pairing by (9) over pairing at random, {awgn}"
     note = (

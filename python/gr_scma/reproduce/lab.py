@@ -22,6 +22,8 @@ from .findings import Findings
 # Errors at a point: as many as so many decisions bring at the target, within these limits.
 MOST_DECISIONS, LEAST_ERRORS, MOST_ERRORS = 15_000_000, 300, 2000
 QUICK_ERRORS = 60
+# For the slowest detectors. A curve is steep in AWGN, so fewer errors place it as well.
+FEW_IN_AWGN, FEW_IN_FADING = 60, 300
 
 T = TypeVar("T")
 Panel = Callable[[Any], None]
@@ -149,12 +151,18 @@ class Lab(Findings):
         return found
 
     def curve(
-        self, link: Link, ebn0_db: Sequence[float], rate: str, target: float, frames: int = 30
+        self,
+        link: Link,
+        ebn0_db: Sequence[float],
+        rate: str,
+        target: float,
+        frames: int = 30,
+        most_errors: int = MOST_ERRORS,
     ) -> Curve:
         """Stops at the first point below `target`. A coded point sees up to so many `frames`
         fail, and runs at least as many if none does."""
         affordable = int(np.clip(MOST_DECISIONS * target, LEAST_ERRORS, MOST_ERRORS))
-        curve, errors = Curve(link), self.effort(QUICK_ERRORS, affordable)
+        curve, errors = Curve(link), self.effort(QUICK_ERRORS, min(affordable, most_errors))
         book = link.codebook
         decisions = book.users if rate == "ser" else book.bits_per_block * link.sent_rate
         blocks = max(math.ceil(errors / target / decisions), frames * link.frame_blocks)
@@ -172,6 +180,8 @@ class Lab(Findings):
         ebn0_db: Sequence[float],
         target: float,
         figure_of_merit: str = "ber",
+        *,
+        most_errors: int = MOST_ERRORS,
         **settings: Any,
     ) -> Comparison:
         target, found = self.effort(max(target, 1e-3), target), {}
@@ -179,7 +189,8 @@ class Lab(Findings):
             self.say(f"{title}: {name}")
             book, own = entry if isinstance(entry, tuple) else (entry, {})
             link = make_link(book, **settings | own)
-            found[name] = self.curve(link, ebn0_db, figure_of_merit, target, self.effort(6, 30))
+            frames = self.effort(6, 30)
+            found[name] = self.curve(link, ebn0_db, figure_of_merit, target, frames, most_errors)
         return Comparison(title, found, figure_of_merit, target)
 
     def best(self, subject: str, comparison: Comparison, name: str, note: str = "") -> None:

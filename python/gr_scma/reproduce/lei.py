@@ -9,7 +9,7 @@ from .. import design
 from ..codebook import Codebook, CodebookLike, load_codebook
 from . import EIGHT
 from .findings import SLACK_DB, listed
-from .lab import Comparison, Entry, Lab
+from .lab import FEW_IN_AWGN, FEW_IN_FADING, MOST_ERRORS, Comparison, Entry, Lab
 
 SETUP = (
     "MPA has the paper's 10 iterations. Improved codebook 2 and the 3D codebook are the printed "
@@ -181,10 +181,19 @@ def _figure_7(
             for mapping in ("printed", "root")
         }
 
+    errors = (MOST_ERRORS, MOST_ERRORS) if size == 4 else (FEW_IN_AWGN, FEW_IN_FADING)
     ours = "" if size == 4 else " The paper prints no M = 8 codebook, so both are ours."
     entries: dict[str, Entry] = {"2D": flat, "3D, noise on S": (solid, {"channel": "stokes-awgn"})}
     entries |= polarized("polarized-awgn")
-    awgn = lab.compare(f"M = {size}, AWGN", entries, range(6, 36), 1e-5, "ser", iterations=10)
+    awgn = lab.compare(
+        f"M = {size}, AWGN",
+        entries,
+        range(6, 36),
+        1e-5,
+        "ser",
+        most_errors=errors[0],
+        iterations=10,
+    )
     lab.gain(
         f"Figure 7: 3D over 2D with noise on the Stokes vector, {awgn}",
         gains[0],
@@ -200,7 +209,15 @@ def _figure_7(
     )
     entries = {"2D": flat, "2D, two antennas": (flat, {"antennas": 2})}
     entries |= polarized("polarized-rayleigh")
-    fading = lab.compare(f"M = {size}, downlink", entries, range(6, 46, 2), 1e-4, "ser", **DOWNLINK)
+    fading = lab.compare(
+        f"M = {size}, downlink",
+        entries,
+        range(6, 46, 2),
+        1e-4,
+        "ser",
+        most_errors=errors[1],
+        **DOWNLINK,
+    )
     lab.gain(
         f"Figure 7: 3D over 2D, {fading}",
         gains[1],

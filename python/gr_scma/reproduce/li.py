@@ -12,7 +12,7 @@ from ..codebook import Codebook, load_codebook
 from ..codebook.printed import LI_SIGNATURES
 from . import System
 from .findings import STAND_IN, listed
-from .lab import Comparison, Entry, Lab, lines
+from .lab import FEW_IN_FADING, Comparison, Entry, Lab, lines
 
 SETUP = (
     "Our search is not the paper's genetic algorithm. It is differential evolution with the same "
@@ -133,7 +133,14 @@ def _larger(
     panels = []
     for index, channel in enumerate(("awgn", "rayleigh-downlink")):
         title, levels = f"{graph}, M = {book.size}, {channel}", range(6, 44, 1 + index)
-        panel = lab.compare(title, {"Li": book, **rivals}, levels, targets[index], channel=channel)
+        panel = lab.compare(
+            title,
+            {"Li": book, **rivals},
+            levels,
+            targets[index],
+            most_errors=FEW_IN_FADING,
+            channel=channel,
+        )
         for name in rivals:
             subject, note = (
                 f"{figure}: gain over {name}, {panel}",
@@ -173,14 +180,16 @@ def _figure_6(lab: Lab, rivals: dict[str, Codebook]) -> None:
     books: dict[str, Entry] = {"Li": "li-4x6"}
     if "ga" in rivals:
         books["ga"] = rivals["ga"]
-    awgn = lab.compare("4x6, awgn", books, range(2, 18), 1e-6, iterations=10)
-    at = f"BER {10 * awgn.target:.0e}"
+    awgn = lab.compare("4x6, awgn", books, range(2, 18), 1e-5, iterations=10)
+    at, note = f"BER {10 * awgn.target:.0e}", "The paper's is at BER 1e-05."
     needs = awgn.users_need("Li")
     lead = float(needs[2:4].mean() - np.delete(needs, [2, 3]).mean())
-    lab.gain(f"Figure 6: the four stronger users over the other two, {at}", 0.9, lead)
+    lab.gain(f"Figure 6: the four stronger users over the other two, {at}", 0.9, lead, note)
     if "ga" in books:
         best, *others = np.sort(awgn.users_need("ga"))
-        lab.gain(f"Figure 6: ga's best user over its others, {at}", 0.8, np.mean(others) - best)
+        lab.gain(
+            f"Figure 6: ga's best user over its others, {at}", 0.8, np.mean(others) - best, note
+        )
     lab.draw("li-users", *map(awgn.users, books))
 
 

@@ -23,7 +23,8 @@ says how it differs |
 | not tested | The row says why |
 
 Codebooks are compared at equal Eb/N0, and a list gives the dB that each needs. Sampling error is
-about 0.1 dB in AWGN and 0.3 dB in fading. [Metrics](../metrics.md) defines the distances."""
+0.1 to 0.2 dB in AWGN, and up to 0.3 dB in fading.
+[Metrics](../metrics.md) defines the distances."""
 QUICK = "This was a `--quick` run, with short searches and few errors, so its verdicts are rough."
 
 
