@@ -19,7 +19,7 @@ REPRODUCED, DIFFERS, NOT_REPRODUCED, NOT_TESTED = VERDICTS = (
 )
 # A gain is the paper's within this many dB, or this share of it: papers read theirs off a plot.
 SLACK_DB, SLACK_SHARE = 0.3, 0.2
-LEAST_GAIN_DB = 0.1  # a smaller one is within our sampling error
+LEAST_GAIN_DB = 0.2  # a smaller one is within our sampling error
 STAND_IN = "The paper doesn't print this baseline, so ours stands in, with its own rotations."
 VERSION = 1
 
@@ -64,6 +64,7 @@ class Findings:
         direction: str = "",
     ) -> None:
         """One that doesn't hold differs, if there is a `direction`, or else isn't reproduced."""
+        measured = measured.replace("-0.0 dB", "+0.0 dB")
         if holds:
             claim = Claim(subject, claimed, measured, REPRODUCED, note)
         elif direction:

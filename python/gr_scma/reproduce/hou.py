@@ -11,7 +11,7 @@ from ..codebook import Codebook
 from ..design.assignment import labelled
 from . import System
 from .findings import SLACK_DB, STAND_IN, listed
-from .lab import FEW_IN_AWGN, MOST_ERRORS, Comparison, Lab
+from .lab import MOST_ERRORS, Comparison, Lab
 
 SETUP = (
     "MPA has the paper's 6 iterations. The pairing metric (9) depends on scale, and we use it "
@@ -27,6 +27,7 @@ METHODS = {
 }
 PROPOSED = ("S-DCSC", "DCSC")
 FILES = {"chen-awgn": "MUO", "gam": "GAM"}
+PAIRING_ERRORS = 60  # at a point, for M = 8: the mean over the pairings makes up for so few
 # Table 1: SS-MED and CW-MED. DCSC's SS-MED for M = 4 is the one in the table's footnote.
 TABLE = {
     4: {
@@ -116,7 +117,7 @@ def _paired_at_random(book: Codebook, seed: int) -> Codebook:
 
 
 def _figure_5(lab: Lab, book: Codebook, awgn: Comparison) -> tuple[Comparison, float]:
-    count, errors = lab.effort(2, 8), MOST_ERRORS if book.size == 4 else FEW_IN_AWGN
+    count, errors = lab.effort(2, 8), MOST_ERRORS if book.size == 4 else PAIRING_ERRORS
     books = {f"pairing {seed}": _paired_at_random(book, seed) for seed in range(count)}
     shuffled = lab.compare(
         f"M = {book.size}, random pairings", books, range(4, 32), 1e-5, most_errors=errors

@@ -22,8 +22,7 @@ from .findings import Findings
 # Errors at a point: as many as so many decisions bring at the target, within these limits.
 MOST_DECISIONS, LEAST_ERRORS, MOST_ERRORS = 15_000_000, 300, 2000
 QUICK_ERRORS = 60
-# For the slowest detectors. A curve is steep in AWGN, so fewer errors place it as well.
-FEW_IN_AWGN, FEW_IN_FADING = 60, 300
+FEW_ERRORS = 200  # for the slowest detectors
 
 T = TypeVar("T")
 Panel = Callable[[Any], None]

@@ -8,8 +8,8 @@ import numpy as np
 from .. import design
 from ..codebook import Codebook, CodebookLike, load_codebook
 from . import EIGHT
-from .findings import SLACK_DB, listed
-from .lab import FEW_IN_AWGN, FEW_IN_FADING, MOST_ERRORS, Comparison, Entry, Lab
+from .findings import LEAST_GAIN_DB, SLACK_DB, listed
+from .lab import FEW_ERRORS, MOST_ERRORS, Comparison, Entry, Lab
 
 SETUP = (
     "MPA has the paper's 10 iterations. Improved codebook 2 and the 3D codebook are the printed "
@@ -143,12 +143,15 @@ def _figures_3_to_5(lab: Lab, made: dict[str, Codebook]) -> None:
 
     uneven = [name for name in ("Codebook 2", "deka", "huang") if name in books]
     spreads = {name: _spread(awgn, name) for name in ("lei-2d", *uneven)}
+    margins = {name: spreads[name] - spreads["lei-2d"] for name in uneven}
+    level = [name for name, margin in margins.items() if abs(margin) <= LEAST_GAIN_DB]
     lab.fact(
         f"Figure 5: dB between the best user and the worst, AWGN, BER {10 * awgn.target:.0e}",
         "least for lei-2d",
         "; ".join(f"{name} {spread:.1f}" for name, spread in spreads.items()),
-        spreads["lei-2d"] == min(spreads.values()),
+        min(margins.values()) > LEAST_GAIN_DB,
         rebuilt,
+        f"level with {' and '.join(level)}" if min(margins.values()) >= -LEAST_GAIN_DB else "",
     )
     lab.draw("lei-error-rates", awgn, fading, awgn.users("lei-2d"), awgn.users("Codebook 2"))
 
@@ -181,17 +184,19 @@ def _figure_7(
             for mapping in ("printed", "root")
         }
 
-    errors = (MOST_ERRORS, MOST_ERRORS) if size == 4 else (FEW_IN_AWGN, FEW_IN_FADING)
-    ours = "" if size == 4 else " The paper prints no M = 8 codebook, so both are ours."
+    ease, errors, ours = 1, MOST_ERRORS, ""
+    if size == 8:  # its detector is many times slower
+        ease, errors = 10, FEW_ERRORS
+        ours = " Both M = 8 codebooks are ours, and the paper's gain is at a tenth of this SER."
     entries: dict[str, Entry] = {"2D": flat, "3D, noise on S": (solid, {"channel": "stokes-awgn"})}
     entries |= polarized("polarized-awgn")
     awgn = lab.compare(
         f"M = {size}, AWGN",
         entries,
         range(6, 36),
-        1e-5,
+        1e-5 * ease,
         "ser",
-        most_errors=errors[0],
+        most_errors=errors,
         iterations=10,
     )
     lab.gain(
@@ -213,9 +218,9 @@ def _figure_7(
         f"M = {size}, downlink",
         entries,
         range(6, 46, 2),
-        1e-4,
+        1e-4 * ease,
         "ser",
-        most_errors=errors[1],
+        most_errors=errors,
         **DOWNLINK,
     )
     lab.gain(

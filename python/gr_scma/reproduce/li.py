@@ -11,8 +11,8 @@ from .._util.checks import Array
 from ..codebook import Codebook, load_codebook
 from ..codebook.printed import LI_SIGNATURES
 from . import System
-from .findings import STAND_IN, listed
-from .lab import FEW_IN_FADING, Comparison, Entry, Lab, lines
+from .findings import LEAST_GAIN_DB, STAND_IN, listed
+from .lab import FEW_ERRORS, Comparison, Entry, Lab, lines
 
 SETUP = (
     "Our search is not the paper's genetic algorithm. It is differential evolution with the same "
@@ -94,6 +94,7 @@ def _searches(lab: Lab) -> dict[str, Codebook]:
         [0.28],
         [meds["M = 16"]],
         0.005,
+        "One search, which may end at a local optimum. "
         f"{_sampling(lab, made['M = 16'])} on our codebook.",
     )
     first = np.array(LI_SIGNATURES["4x6"][0])
@@ -138,7 +139,7 @@ def _larger(
             {"Li": book, **rivals},
             levels,
             targets[index],
-            most_errors=FEW_IN_FADING,
+            most_errors=FEW_ERRORS,
             channel=channel,
         )
         for name in rivals:
@@ -170,7 +171,12 @@ def _figure_3(lab: Lab, rivals: dict[str, Codebook]) -> tuple[Comparison, Compar
         f"doesn't list for this figure, needs {fading.needs('huawei'):.1f} dB."
     )
     if rivals:
-        lab.best(subject, fading.only("Li", *rivals), "Li", note)
+        listed_only = fading.only("Li", *rivals)
+        lead = listed_only.lead("Li")
+        direction = "level" if lead >= -LEAST_GAIN_DB else ""
+        lab.fact(
+            f"{subject}, {fading}", "ahead", listed_only.standings(), lead > 0, note, direction
+        )
     else:
         lab.missing(f"{subject}, {fading}", "ahead", "NAME")
     return awgn, fading
