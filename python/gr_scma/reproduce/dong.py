@@ -11,7 +11,7 @@ from .. import design
 from ..codebook import Codebook
 from ..codebook.gains import GainsLike
 from .findings import SLACK_DB
-from .lab import Entry, Lab, Panel, lines
+from .lab import FEW_ERRORS, Entry, Lab, Panel, lines
 
 SETUP = (
     "The search has the paper's 8 passes and 20 starts, with 300 Monte Carlo draws a step, a "
@@ -62,13 +62,16 @@ def _lead(rates: Rates) -> list[float]:
 
 
 def _near_capacity(lab: Lab, subject: str, rates: Rates, snrs: Sequence[int], up_to: int) -> None:
-    loss = np.subtract(rates["capacity"], rates["optimised"])[np.array(snrs) <= up_to].max()
+    losses = np.subtract(rates["capacity"], rates["optimised"])
+    low = np.array(snrs) <= up_to
+    share = max((losses / rates["capacity"])[low].max(), 0)
     lab.fact(
         f"{subject} is near capacity, up to {up_to} dB",
         "a small loss",
-        f"{max(loss, 0):.2f} bits at most",
-        loss < 2 * SAME_BITS,
-        direction="larger",
+        f"{max(losses[low].max(), 0):.2f} bits at most, and {share:.0%}",
+        share < 0.1,
+        "The paper gives no number. We take a tenth of capacity as small.",
+        "larger",
     )
 
 
@@ -169,18 +172,21 @@ def _error_rates(lab: Lab) -> str:
     schemes: dict[str, dict[str, Any]] = {
         "for each user": {},
         "across users": {"across_users": True},
-        "10 outer iterations": {"outer_iterations": 10},
     }
     entries = {name: ("dong-fixed", own) for name, own in schemes.items()}
     levels = np.arange(-1, 12, lab.effort(0.5, 0.25)).tolist()
-    coded = lab.compare(
-        "rate 1/2 on (B.1)", entries, levels, 1e-5, code="turbo", turbo_iterations=7, **FIXED
-    )
-    across, outer = (coded.gain(name, "for each user") for name in list(schemes)[1:])
+    title, link = "rate 1/2 on (B.1)", FIXED | {"code": "turbo", "turbo_iterations": 7}
+    coded = lab.compare(title, entries, levels, 1e-5, **link)
+    # Ten times the work for each bit, so it stops at ten times the error rate.
+    feedback = {"10 outer iterations": ("dong-fixed", {"outer_iterations": 10})}
+    fed = lab.compare(title, feedback, levels, 1e-4, most_errors=FEW_ERRORS, **link)
+    fed.curves = coded.curves = coded.curves | fed.curves
+    across = coded.gain("across users", "for each user")
+    outer = fed.gain("10 outer iterations", "for each user")
     lab.gain(f"Figure 5: coding across users, {coded}", 1, across)
     spread = float(np.ptp(coded.users_need("for each user")))
     lab.gain(f"Figure 5: the best user over the worst, BER {10 * coded.target:.0e}", 3, spread)
-    lab.gain(f"Figure 6: 10 outer iterations, {coded}", 3, outer)
+    lab.gain(f"Figure 6: 10 outer iterations, {fed}", 3, outer, "The paper's is at BER 1e-05.")
 
     awgn = lab.compare(
         "AWGN", {"(C.1)": "dong-awgn", "Huawei": "huawei"}, range(4, 20), 1e-4, iterations=8
