@@ -112,6 +112,8 @@ def test_what_cannot_be_decoded_in_tiers_is_refused(scma):
     with pytest.raises(ValueError, match="use turbo_receiver"):
         gr_scma.sic_decoder(BOOK, 3, 1, cancellation="decoded")
     words = ("ber", "huawei", "--tiers", 2, "--sic", "decoded")
+    quick = ("--code", "turbo", "--frame-bits", 40, "--ebn0", 0, "--workers", 1)
+    assert "no feedback" in scma(*words, *quick).out  # its hint can't come from an EXIT chart
     assert "give --code" in scma(*words, status=2).err
     assert "--across-users" in scma(*words, "--code", "turbo", "--across-users", status=2).err
 

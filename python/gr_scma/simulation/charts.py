@@ -59,6 +59,8 @@ class _Analysis:
             raise ValueError(f"an EXIT chart needs a code, such as {option('code', 'ldpc')}")
         if link.shares_fades:
             raise ValueError("EXIT analysis needs many fades in a word, so no slow fading")
+        if link.sic == "decoded":
+            raise ValueError(f"EXIT analysis has one loop, so no {option('sic', 'decoded')}")
         # Measuring plain error rates need not load SciPy's optimisers and numba.
         from ..design.coded import transfer
 
@@ -123,7 +125,7 @@ def feedback_hint(link: Link) -> str | None:
         return None
     more = option("outer_iterations", HINTED_ROUNDS)
     is_quick = not link.has_own_parts and link.cost < MOST_HINT_COST * link.frame_blocks
-    if is_quick and not link.shares_fades:
+    if is_quick and not link.shares_fades and link.sic != "decoded":
         analysis = _Analysis(link, QUICK_BLOCKS, QUICK_WORDS)
         if math.isfinite(gain := analysis.threshold(1) - analysis.threshold(HINTED_ROUNDS)):
             return f"no feedback: {more} would gain about {gain:z.1f} dB, by EXIT analysis"
