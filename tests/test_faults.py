@@ -1,5 +1,6 @@
 import gc
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -39,6 +40,13 @@ BLOCKS = {
     "ofdm_transmitter": lambda: gr_scma.ofdm_transmitter(FORMAT, fill=True),
     "ofdm_receiver": lambda: gr_scma.ofdm_receiver(FORMAT),
 }
+UPLINK = gr_scma.FrameFormat(BOOK, mode="uplink")
+STEERED = {
+    "steered_receiver": lambda at: gr_scma.steered_receiver(UPLINK, at, samp_rate=1e6),
+    "steered_transmitter": lambda at: gr_scma.steered_transmitter(
+        UPLINK, at, users=[0], samp_rate=1e6
+    ),
+}
 SETTERS = {
     "set_ebn0_db": (3,),
     "set_noise_variance": (0.5,),
@@ -64,7 +72,11 @@ def in_use():
 
 def test_every_block_is_listed():
     classes = (name for name in gr_scma.__all__ if isinstance(getattr(gr_scma, name), type))
-    assert {*filter(str.islower, classes)} == {*BLOCKS, "ber_sweep"}  # which needs a chain
+    assert {*filter(str.islower, classes)} == {
+        *BLOCKS,
+        *STEERED,
+        "ber_sweep",
+    }  # which needs a chain
 
 
 @pytest.mark.parametrize("name", BLOCKS)
@@ -77,6 +89,23 @@ def test_a_block_survives_a_thousand_lives_and_leaves_nothing_open(name):
         gr.top_block_wait_unlocked(flowgraph._impl)
         del flowgraph, block
         if cycle == 10:
+            before = in_use()
+    assert np.all(np.subtract(in_use(), before) <= 2)
+
+
+@pytest.mark.parametrize("name", STEERED)
+def test_a_steered_block_that_is_closed_leaves_its_address_free_and_nothing_open(name):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+    for cycle in range(25):
+        flowgraph = wired(block := STEERED[name](address))
+        flowgraph.start(64)
+        flowgraph.stop()
+        gr.top_block_wait_unlocked(flowgraph._impl)
+        block.close()
+        del flowgraph, block
+        if cycle == 5:
             before = in_use()
     assert np.all(np.subtract(in_use(), before) <= 2)
 

@@ -39,7 +39,12 @@ def saved_blocks(path):
 def test_a_stopped_sweep_resumes_to_the_same_counts(tmp_path, stop):
     out = tmp_path / "a.json"
     words = [SCMA, "ber", "--codebook", "li-5x10", "--ebn0", "12", "--errors", "1e9", "--out", out]
-    with subprocess.Popen([*words, "--max-blocks", "1e12"], stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen(
+        [*words, "--max-blocks", "1e12"],
+        stdout=subprocess.DEVNULL,
+        # Tests that a shell runs in the background inherit an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
         while saved_blocks(out) < 100_000 and child.poll() is None:
             time.sleep(0.05)
         child.send_signal(stop)
