@@ -3,11 +3,12 @@
 import math
 import operator
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from .spelling import suggestion
 
 Array = NDArray[Any]
 T = TypeVar("T")
@@ -18,8 +19,7 @@ def choose(what: str, name: str, choices: Mapping[str, T]) -> T:
     """Looks `name` up, and lists the choices if it isn't one."""
     if isinstance(name, str) and name in choices:
         return choices[name]
-    close = get_close_matches(str(name).lower(), choices, n=1)
-    hint = f" (did you mean {close[0]}?)" if close else ""
+    hint = suggestion(str(name), choices)
     raise ValueError(f"unknown {what} {name!r}{hint}. Choose from: {', '.join(choices)}")
 
 

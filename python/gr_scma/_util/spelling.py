@@ -2,9 +2,10 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from difflib import get_close_matches
 
 _in_command = ContextVar("in_command", default=False)
 
@@ -24,6 +25,12 @@ def option(name: str, value: object = None) -> str:
     if _in_command.get():
         return flag(name) if value is None else f"{flag(name)} {value}"
     return name if value is None else f"{name}={value!r}"
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The nearest choice in brackets, to follow a mistyped word, or nothing."""
+    close = get_close_matches(word.lower(), list(choices), n=1)
+    return f" (did you mean {close[0]}?)" if close else ""
 
 
 @contextmanager

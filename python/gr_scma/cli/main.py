@@ -8,8 +8,8 @@ import time
 from collections.abc import Sequence
 from importlib import import_module
 
-from .._util.spelling import command_line
-from .parser import Parser, suggestion
+from .._util.spelling import command_line, suggestion
+from .parser import Parser
 
 # Each is a module of this package with `configure(parser)` and `run(arguments)`. Only the
 # chosen one is imported.

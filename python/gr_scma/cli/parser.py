@@ -2,20 +2,14 @@
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._util.spelling import warn
+from .._util.spelling import suggestion, warn
 
 # These take a list, which may come as several words.
 LIST_OPTIONS = ("--ebn0", "--snr", "--powers-db")
 NUMBERS = re.compile(r"[-−+\[]?\.?\d[-−+\d.,:eE\]]*")
-
-
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    close = get_close_matches(word.lower(), list(choices), n=1)
-    return f" (did you mean {close[0]}?)" if close else ""
 
 
 def attach_values(words: Sequence[str]) -> list[str]:

@@ -1,10 +1,10 @@
 """From a name or a path to a Codebook."""
 
 import os
-from difflib import get_close_matches
 from pathlib import Path
 
 from .. import formats
+from .._util.spelling import suggestion
 from .builtin import NAMES, builtin
 from .model import Codebook
 
@@ -38,8 +38,7 @@ def load_codebook(
     # Unlike Path's methods, these raise nothing for an unknown ~user or an overlong name.
     path = Path(os.path.expanduser(source))  # noqa: PTH111
     if not os.path.exists(path) or not os.fspath(source):  # noqa: PTH110
-        close = get_close_matches(os.fspath(source).lower(), NAMES, n=1)
-        hint = f" (did you mean {close[0]}?)" if close else ""
+        hint = suggestion(os.fspath(source), NAMES)
         raise ValueError(
             f"{os.fspath(source)!r} is neither a file nor a built-in codebook{hint}. "
             f"The built-in ones are: {', '.join(NAMES)}"

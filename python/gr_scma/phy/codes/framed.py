@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
-from ...codebook import Codebook, CodebookLike, load_codebook
+from ...codebook import CodebookLike, load_codebook
 from ..protocols import DetectorLike, NativePart
 from . import feedback
 
@@ -36,10 +36,6 @@ class FramedCode(NativePart, ABC):
 
     def __str__(self) -> str:
         return f"{self.frame_bits} bits, rate {self.rate:.3g}"
-
-    @property
-    def codebook(self) -> Codebook:
-        return self._codebook
 
     @property
     def frame_bits(self) -> int:
