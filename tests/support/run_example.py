@@ -3,6 +3,7 @@
 Its argument is JSON: {name: [a function below, the script, further arguments]}.
 """
 
+import gc
 import json
 import runpy
 import sys
@@ -154,4 +155,7 @@ if __name__ == "__main__":
         sys.path.insert(0, str(Path(script).parent))
         make = runpy.run_path(script)[Path(script).stem]
         results[name] = globals()[function](make, *arguments)
+        # A closed window is cyclic garbage. Left to itself, the collector may delete it while the
+        # next one paints, or from a block's thread, and Qt survives neither.
+        gc.collect()
     print(json.dumps(results))
