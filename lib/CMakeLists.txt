@@ -72,6 +72,11 @@ target_compile_options(gnuradio-scma PRIVATE -Wall -Wextra -fno-strict-aliasing 
 target_compile_definitions(
     gnuradio-scma
     PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Every 64-bit Arm has NEON, so there is nothing to choose at run time, and this is the switch
+# that all versions of Highway have for that. Left on, the choice marks each function "+crypto":
+# a Raspberry Pi 4 lacks that, and GCC omits the mark from implicit constructors, and then fails.
+# It changes nothing on x86.
+target_compile_definitions(gnuradio-scma PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
 set_target_properties(
     gnuradio-scma
     PROPERTIES DEFINE_SYMBOL gnuradio_scma_EXPORTS

@@ -9,10 +9,20 @@
 namespace gr::scma {
 namespace {
 
+#if HWY_TARGETS == HWY_STATIC_TARGET
+// With one target, as on Arm, the kernels never ask what the processor has. Nor may we:
+// Highway 1.0.3 denies NEON to a processor without AES, which no kernel uses.
+std::vector<int64_t> supported_targets() { return { HWY_STATIC_TARGET }; }
+void choose_target(int64_t) {}
+#else
+std::vector<int64_t> supported_targets() { return hwy::SupportedAndGeneratedTargets(); }
+void choose_target(int64_t target) { hwy::SetSupportedTargetsForTest(target); }
+#endif
+
 // Read once, since after an override Highway reports the override.
 const std::vector<int64_t>& targets()
 {
-    static const std::vector<int64_t> found = hwy::SupportedAndGeneratedTargets();
+    static const std::vector<int64_t> found = supported_targets();
     return found;
 }
 
@@ -32,7 +42,7 @@ void use_instruction_set(const std::string& name)
         return name == hwy::TargetName(target);
     });
     require(match != targets().end(), "this processor has no instruction set ", name);
-    hwy::SetSupportedTargetsForTest(*match);
+    choose_target(*match);
 }
 
 } // namespace gr::scma
