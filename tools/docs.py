@@ -1,0 +1,86 @@
+"""Builds the manual as a web site that opens from files. `serve` serves it instead.
+
+MkDocs also loads this file for its hooks, the functions named `on_...`.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from mkdocs.exceptions import PluginError
+from mkdocs.structure.files import File
+from pymdownx.slugs import slugify
+
+from manual import ROOT, blocks, commands, links, offline, python
+
+REFERENCE = {
+    "reference/python.md": python.fill,
+    "reference/commands.md": commands.fill,
+    "reference/blocks.md": blocks.fill,
+}
+UNWRITTEN = ("primer.md", "glossary.md", "tutorials/")
+
+
+def written(nav: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    kept = []
+    for entry in nav:
+        ((title, page),) = entry.items()
+        if isinstance(page, list):
+            kept.append({title: written(page)})
+        elif not page.startswith(UNWRITTEN) or (ROOT / "docs" / page).exists():
+            kept.append(entry)
+    return kept
+
+
+def on_config(config: Any) -> None:
+    config.nav = written(config.nav)
+    # Headings get the anchors that repository hosts give them, so one link serves both.
+    config.mdx_configs["toc"]["slugify"] = slugify(case="lower")
+    config.extra["polyfills"] = [offline.SCRIPT]
+
+
+def on_files(files: Any, config: Any) -> None:
+    def add(address: str, content: str | bytes) -> None:
+        files.append(File.generated(config, address, content=content))
+
+    sources = {file.src_uri: Path(file.abs_src_path) for file in files.documentation_pages()}
+    linked: set[Path] = set()
+    for address, source in (sources | links.ROOT_PAGES).items():
+        text = source.read_text()
+        if address in REFERENCE:
+            try:
+                text = REFERENCE[address](text)
+            except LookupError as error:
+                raise PluginError(f"docs/{address}: {error}") from error
+        if address in sources:
+            files.remove(files.get_file_from_path(address))
+        add(address, links.for_site(text, source, linked))
+    for path in linked:
+        add(links.address(path), path.read_bytes())
+    add("assets/manual.css", (ROOT / "tools/manual/manual.css").read_text())
+
+
+def on_post_build(config: Any) -> None:
+    offline.write_script(Path(config.site_dir))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./run docs", description=__doc__.splitlines()[0])
+    parser.add_argument("action", nargs="?", choices=("build", "serve"), default="build")
+    parser.add_argument("--port", type=int, default=8000, help="to serve on (default: 8000)")
+    arguments = parser.parse_args()
+    os.environ["NO_MKDOCS_2_WARNING"] = "1"  # pyproject.toml pins MkDocs 1
+    mkdocs = [sys.executable, "-m", "mkdocs", arguments.action, "-f", str(ROOT / "mkdocs.yml")]
+    if arguments.action == "serve":
+        os.execv(sys.executable, [*mkdocs, "--dev-addr", f"127.0.0.1:{arguments.port}"])
+    if status := subprocess.run([*mkdocs, "--strict"]).returncode:
+        return status
+    print(f"The manual is at {(ROOT / 'build/site/index.html').as_uri()}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

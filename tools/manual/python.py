@@ -1,0 +1,90 @@
+"""The Python reference, from signatures and docstrings."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Iterator
+
+from .api import Entry, entries
+from .markup import definitions, fill_index, prose
+
+LINK = r"\[(?P<text>`(?P<name>[\w.]+)`)\]\(\.\./\.\./python/[^)]*\)"
+SECTIONS = {
+    "Args:": "Arguments",
+    "Attributes:": "Attributes",
+    "Returns:": "Returns",
+    "Raises:": "Raises",
+}
+WIDTH = 76  # of a code block beside both of the site's menus
+
+
+def fill(page: str) -> str:
+    anchors = {name: f"gr_scma.{name}" for name in entries()}
+    return fill_index(page, LINK, anchors, lambda name: "\n\n".join(described(entries()[name])))
+
+
+def call(name: str, signature: inspect.Signature) -> str:
+    """Without the types, which the docstring gives in words."""
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    text = name + str(inspect.Signature(bare))
+    words = ", ".join(each.replace(" ", "\0") for each in text.split(", "))
+    lines = textwrap.fill(words, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+    return lines.replace("\0", " ")
+
+
+def described(entry: Entry) -> Iterator[str]:
+    yield f"### `{entry.name}` {{#gr_scma.{entry.name}}}"
+    if entry.signature is not None:
+        yield f"```python\n{call(f'gr_scma.{entry.name}', entry.signature)}\n```"
+    yield from paragraphs(entry)
+    if values := [each for each in entry.members if each.kind == "value"]:
+        yield "**Attributes**"
+        yield definitions(
+            (
+                f"`{each.name.rpartition('.')[2]}`{{#gr_scma.{each.name}}}",
+                textwrap.indent("\n\n".join(paragraphs(each)), "    ").lstrip(),
+            )
+            for each in values
+        )
+    for method in entry.members:
+        if method.signature is not None:
+            owner, name = method.name.split(".")[-2:]
+            yield f"#### `{owner}.{name}` {{#gr_scma.{method.name}}}"
+            yield f"```python\n{call(name, method.signature)}\n```"
+            yield from paragraphs(method)
+
+
+def linked(text: str, entry: Entry) -> str:
+    """`name` becomes a link if it is a public name, and not one of the entry's own."""
+    own = {entry.name, *(each.name.rpartition(".")[2] for each in entry.members)}
+    own |= set(entry.signature.parameters if entry.signature else ())
+    package = entry.name.rpartition(".")[0]
+
+    def link(match: re.Match[str]) -> str:
+        for name in (f"{package}.{match[1]}", match[1].removeprefix("gr_scma.")):
+            if name in entries() and not own & {name, match[1]}:
+                return f"[{match[0]}](#gr_scma.{name})"
+        return match[0]
+
+    pages = re.sub(r"\bdocs/([\w/-]+\.md)", r"[\g<0>](../\1)", prose(text))
+    return re.sub(r"`([\w.]+)`", link, pages)
+
+
+def paragraphs(entry: Entry) -> Iterator[str]:
+    for paragraph in re.split(r"\n\n+(?=\S)", entry.doc):
+        title, _, body = paragraph.partition("\n")
+        if paragraph.startswith(">>>"):
+            shown = re.sub(r" *# doctest:.*|<BLANKLINE>", "", paragraph)
+            yield f"```pycon\n{shown}\n```"
+        elif title in SECTIONS:
+            yield f"**{SECTIONS[title]}**"
+            body = textwrap.dedent(body)
+            if items := re.findall(r"(?m)^([\w*]+(?:, \w+)*): (.*(?:\n +.*)*)", body):
+                yield definitions(
+                    (", ".join(f"`{name}`" for name in names.split(", ")), linked(words, entry))
+                    for names, words in items
+                )
+            else:
+                yield linked(body, entry)
+        else:
+            yield linked(paragraph, entry)
