@@ -60,13 +60,15 @@ templates:
         max_seconds=${max_seconds}, label=${label}, path=${path})
 
 documentation: |-
-  Measures an error-rate curve, and then ends its chain. Put it in the error counter's place. It finds the SCMA Bit Source, the channel and the decoder by the wires, and steps the channel through Eb/N0. Its counts are those of `scma ber`.
+  Measures the bit error rate (BER) over a range of Eb/N0, and then ends its chain. Put it in the error counter's place. It finds the SCMA Bit Source, the channel and the decoder by the wires, and sets the channel's Eb/N0. Its counts are those of `scma ber`.
 
   Each sweep needs a Bit Source of its own, and the decoder must take N0 from the channel. It needs no Throttle and no window. QT GUI SCMA Error Rate Curves draws it.
 
-  Codebook: or a code, as the Bit Source has it.
+  Codebook: the same codebook or code as the Bit Source has.
+  Eb/N0: the points, in dB. It is the energy of an information bit over the noise variance.
   Bit errors, Frame errors: a point ends once it has both. Frame errors count only with a code or slow fading.
-  Most blocks, Most seconds: or after so many.
+  Most blocks, Most seconds: a point ends after so many, even without enough errors.
+  Label: for the legend and the printed lines. Empty is the codebook's name.
   Results file: a .json file for `scma plot`, written after each point. Sweeps may share one, and its other curves stay.
 
   If the channel, the decoder or the codebook changes on the way, it starts another curve.

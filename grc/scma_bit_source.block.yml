@@ -31,9 +31,10 @@ templates:
   make: gr_scma.bit_source(${codebook}, seed=${seed}, blocks=${blocks})
 
 documentation: |-
-  Seeded random bits for all users. One item is one SCMA block: log2(M) bits of user 0, then of user 1, and so on, a byte each.
+  Sends random bits for all users. One item is one SCMA block: the log2(M) bits of user 0, then those of user 1, and so on, a byte each.
 
-  Codebook: or a turbo or LDPC code, for items of one information bit from each user.
+  Codebook: the ID of an SCMA Codebook variable. Or that of a turbo or LDPC code, for items of one information bit from each user.
+  Seed: the same one gives the same bits.
   Blocks: how many to send. None is an endless stream.
 
 file_format: 1

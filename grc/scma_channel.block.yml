@@ -175,23 +175,34 @@ templates:
         'estimation_error', 'rate', 'seed', follows='codebook') }
 
 documentation: |-
-  Applies gains, then adds complex Gaussian noise. Fading gains have mean power 1.
+  Multiplies the signal by gains, and then adds white Gaussian noise. Fading gains are random, with mean power 1.
 
-  An uplink has a gain for each user and resource: connect it straight to the encoder. The polarized models take Jones vectors, and the others the superposition.
-  AWGN on the Stokes vector also takes Jones vectors. Give the converter and the decoder the Direct mapping.
+  An uplink has a gain for each user and resource: connect it straight to the SCMA Encoder. The polarized models take the output of SCMA Stokes to Jones, and the others that of SCMA Superposition.
+
+  The outputs are the received samples y, the gains, and the noise variance N0. Connect N0 to the decoder, and it follows a change on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
 
   Every number but Antennas may change while the flowgraph runs.
 
-  Eb/N0: a BER Sweep overrides it. Connect N0 to the decoder, and it follows on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
-  Gains: a list of K values for a fixed downlink, or J such lists for a fixed uplink.
-  Blocks in a fade: after so many, the gains or a TDL channel's taps are drawn anew. Doppler moves the taps only within a fade.
-  K-factor: the line of sight's power over the scattered power.
+  Codebook: the ID of an SCMA Codebook variable.
+  Model: AWGN is noise alone. Rayleigh fading has only scattered paths, Rician fading a direct one too, and Nakagami fading a depth of your choice. A tapped delay line (TDL) is a list of echoes. For AWGN on the Stokes vector, give the converter and the decoder the Direct mapping.
+  Eb/N0: the energy of an information bit over the noise variance, in dB. A BER Sweep overrides it.
+  Gains: a list of K complex values for a fixed downlink, or J such lists for a fixed uplink.
+  Antennas: how many the receiver has. They fade independently.
+  Same on all resources: whether a user's resources share one fading gain.
+  Blocks in a fade: after so many, the gains or a TDL channel's echoes are drawn anew.
+  K-factor: the direct path's power over the scattered power, in dB.
   Nakagami m: 0.5 or more. 1 is Rayleigh fading, and more is milder.
-  Profile: the taps of a TDL channel. They give a gain for each OFDM subcarrier, with no interference between subcarriers.
+  Profile: the echoes of a TDL channel, from 5G or LTE. They give a gain for each subcarrier, with no interference between subcarriers.
+  Delay spread: the root-mean-square spread of the echoes' delays, in seconds.
+  Subcarrier spacing: of a TDL channel, in Hz.
   Subcarriers: a multiple of K. None is 72, rounded up to one.
-  XPD: a co-polar gain's power over a cross-polar one's. None is 0 dB in fading, and no leakage in AWGN.
+  Resource mapping: whether a block's resources lie far apart in the band, or side by side.
+  Doppler: the largest Doppler shift, in Hz. It changes the gains only within a fade.
+  XPD: cross-polar discrimination, in dB: the power that stays on its polarization over the power that leaks to the other. None is 0 dB in fading, and no leakage in AWGN.
   Equal energy: scales polarized fading so that leakage adds no energy. Otherwise an XPD of 0 dB adds 3 dB.
-  Estimation error: variance of the complex Gaussian error on the gains output. The N0 output counts it as noise.
+  Stokes mapping: for a Stokes codebook, as the SCMA Stokes to Jones block has it.
+  Estimation error: the variance of a complex Gaussian error on the gains output. The N0 output counts it as noise.
   Code rate: information bits over transmitted bits, so that Eb counts information bits.
+  Seed: the same one gives the same noise and fading.
 
 file_format: 1

@@ -115,16 +115,20 @@ templates:
     ${ changes('iterations', 'early_stopping', 'noise_variance', follows='codebook') }
 
 documentation: |-
-  Finds every user's bits.
+  Finds every user's bits in the received samples y. Its other inputs are the SCMA Channel's outputs of the same names, and priors.
 
+  Codebook: the ID of an SCMA Codebook variable.
   Own detector: an object with llrs(y, n0, gains, priors), such as own_detector.Gaussian(codebook) after an Import block. It replaces the algorithm and its settings.
-  Algorithm: MPA suits most links. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
-  Schedule: serial converges in fewer iterations than flooding.
-  Early stopping: a block stops once it is sure of every bit. It suits hard decisions.
-  Gains: per resource on a downlink or a polarized channel, and per user on an uplink.
+  Algorithm: the message passing algorithm (MPA) suits most links, and max-log approximates it. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
+  Iterations: how many times each resource's messages are updated.
+  Schedule: flooding updates all resources at once, and serial one by one, which converges in fewer iterations.
+  Early stopping: a block stops once it is sure of every bit. It suits an output of bits.
+  Antennas: how many the channel has.
+  Stokes mapping: for a Stokes codebook, as the SCMA Stokes to Jones block has it.
+  Gains: adds an input for them: per resource on a downlink or a polarized channel, and per user on an uplink.
   Noise variance: N0, of the complex noise on one sample. None adds an input for it.
-  Priors: adds an input for LLRs, ln P(0)/P(1). Soft outputs are then extrinsic.
-  Output: soft bits have the sign that GNU Radio's FEC decoders expect. For its LDPC decoder, multiply them by 0.25.
+  Priors: adds an input for what is known of the bits beforehand, as LLRs. A soft output then leaves out its own bit's prior.
+  Output: bits; log-likelihood ratios (LLRs), ln P(0)/P(1); or soft bits, with the sign that GNU Radio's FEC decoders expect. For its LDPC decoder, multiply them by 0.25.
 
   Iterations, Early stopping and Noise variance may change while the flowgraph runs, and the codebook follows the encoder's.
 

@@ -37,11 +37,11 @@ templates:
     ${ changes('codebook') }
 
 documentation: |-
-  Maps each user's log2(M) bits, most significant first, to its codeword of K complex values, or K Stokes vectors.
-
-  Codebook: may change to another of the same shape while the flowgraph runs. The channel and the decoder follow on the very block, if they began with the same codebook.
-  Users: whose bits these are, counting from 0. [] is everyone, and [2] is one handset.
+  Turns each user's log2(M) bits, most significant first, into its codeword: a complex value for each of the K resources, or with a Stokes codebook three floats for each.
 
   It takes one bit in each byte. For packed bytes, as from a File Source, put SCMA Join Users first.
+
+  Codebook: the ID of an SCMA Codebook variable. It may change to another of the same shape while the flowgraph runs. The channel and the decoder follow on the very block, if they began with the same codebook.
+  Users: whose bits these are, counting from 0. [] is everyone, and [2] is one handset.
 
 file_format: 1

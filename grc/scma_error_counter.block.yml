@@ -34,9 +34,9 @@ templates:
   make: gr_scma.error_counter(${codebook}, window=${window})
 
 documentation: |-
-  Counts bit and symbol errors, and outputs the running BER after each block.
+  Compares the bits that were sent with those that were decoded, and outputs the running bit error rate (BER) after each block.
 
-  Codebook: or a turbo or LDPC code, for items of one information bit from each user.
+  Codebook: the ID of an SCMA Codebook variable. Or that of a turbo or LDPC code, for items of one information bit from each user.
   Window: how many blocks the running BER looks back over. 0 is all of them.
 
   From Python or a Function Probe, counts() gives ber, ser, fer, user_ber, user_ser and ber_interval, and reset() starts again.

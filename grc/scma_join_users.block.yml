@@ -48,9 +48,9 @@ templates:
 documentation: |-
   Turns plain streams, such as files, into items for the SCMA Encoder. A stream that has ended sends zeros, until all have. Tags don't pass.
 
-  Codebook: or a code, for items of one information bit from each user.
+  Codebook: the ID of an SCMA Codebook variable. Or that of a turbo or LDPC code, for items of one information bit from each user.
   Input: packed bytes go most significant bit first. Bits are a byte each.
-  Streams: a single one fills each item from user 0 on.
+  Streams: one for each user, or a single one, which fills each item from user 0 on.
   End on a multiple of: so many items, so that a block that works in frames gets its last one whole. None is a code's frame, or else 1.
 
 file_format: 1

@@ -34,6 +34,9 @@ templates:
     gr_scma.jones_to_stokes(${codebook}, '${stokes_mapping}')
 
 documentation: |-
-  Turns each resource's two polarizations into a Stokes vector. It is for display: the decoder takes the polarizations themselves.
+  Turns each resource's two polarizations, a Jones vector, into its point in space, a Stokes vector. It is for display: the decoder takes the polarizations themselves.
+
+  Codebook: the ID of an SCMA Codebook variable.
+  Stokes mapping: for a Stokes codebook, as the SCMA Stokes to Jones block has it.
 
 file_format: 1

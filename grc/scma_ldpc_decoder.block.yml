@@ -34,6 +34,9 @@ templates:
     gr_scma.ldpc_decoder(${code}, output='${output}')
 
 documentation: |-
-  Decodes the SCMA Decoder's LLRs, without feedback. An output item is one information bit of each user.
+  Corrects errors with an LDPC code, without feedback. It goes after an SCMA Decoder whose output is LLRs. An output item is one information bit of each user.
+
+  LDPC code: the ID of an SCMA LDPC Code variable.
+  Output: bits; log-likelihood ratios (LLRs), ln P(0)/P(1); or soft bits, which have the other sign.
 
 file_format: 1

@@ -129,12 +129,14 @@ templates:
     ${ changes('outer_iterations', 'iterations', 'early_stopping', 'noise_variance', 'passes') }
 
 documentation: |-
-  The SCMA decoder and the LDPC decoder in a loop. An output item is one information bit of each user.
+  Does the work of the SCMA Decoder and the SCMA LDPC Decoder in turn, so that each learns from the other. An output item is one information bit of each user.
 
-  Outer iterations: after the first, the LDPC decoder's extrinsic values are the detector's priors. They share the code's iterations, and a frame stops once its words pass their checks. None is the code's own number, and 1 is no feedback.
-  Tiers: above 1, the detector is SIC.
-  Cancellation: Decoded decodes each tier before it is cancelled, with all its outer iterations. Soft and Hard detect every tier first, so decoding helps them only from the second outer iteration on.
+  LDPC code: the ID of an SCMA LDPC Code variable.
+  Outer iterations: the rounds of detecting and decoding. They share the code's iterations, and a frame stops once its words pass their checks. None is the code's own number, and 1 is no feedback.
+  Tiers: for an SCMA Power Domain codebook, how many it has. They are detected the strongest first, and subtracted.
+  Cancellation: Decoded decodes each tier before it is subtracted, with all its outer iterations. Soft and Hard detect every tier first, so decoding helps them only from the second outer iteration on.
+  Passes: later ones go over the tiers again, with all the others subtracted.
 
-  The other parameters are the SCMA Decoder's.
+  The inputs and the other parameters are the SCMA Decoder's.
 
 file_format: 1

@@ -46,15 +46,18 @@ templates:
     gr_scma.ofdm_receiver(${format}, outer_iterations=${outer_iterations}, algorithm='${algorithm}')
 
 documentation: |-
-  Finds frames, and their timing, frequency, channels and noise, and decodes them.
+  Turns a radio's samples back into the packets (PDUs) of an SCMA OFDM Transmitter. It finds each frame, measures its timing, frequency, channels and noise, and decodes it.
+
   It takes out narrow interferers, follows a moving channel, and accepts swapped I and Q. The carrier may be off by 12% of the sample rate.
 
-  pdus: each PDU that arrived whole, with its user and SNR.
+  pdus: each packet that arrived whole, with its user and its signal-to-noise ratio (SNR).
   reports: for each frame, its SNR and carrier offset, and which users were there and passed.
   points: received points, for a Constellation Sink of type Complex Message.
 
-  Outer iterations: the most that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
+  Frame format: the ID of an SCMA Frame Format variable, with the same settings at both ends.
+  Outer iterations: the most rounds of detecting and decoding that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
+  Algorithm: the detector, as in the SCMA Decoder.
 
-  QT GUI SCMA Reception draws the first two. A Function Probe on packet_rates gives each user's PDUs a second.
+  QT GUI SCMA Reception draws pdus and reports. A Function Probe on packet_rates gives each user's packets a second.
 
 file_format: 1

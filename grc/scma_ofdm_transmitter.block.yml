@@ -53,13 +53,15 @@ templates:
     % endif
 
 documentation: |-
-  Sends byte PDUs of any length in OFDM frames. The output stays within 1, at an RMS of 0.25.
+  Turns packets of bytes (PDUs), of any length, into samples for a radio. They go in frames of orthogonal frequency-division multiplexing (OFDM), whose subcarriers are the resources. The output stays within 1, at a root mean square of 0.25.
 
-  A PDU's metadata names its user, as in {'user': 2}. Those without one go to the users in turn.
-  PDUs wait in memory for their frames, up to 1 GiB.
+  A packet's metadata names its user, as in {'user': 2}. Those without one go to the users in turn. Packets wait in memory for their frames, up to 1 GiB.
 
+  Frame format: the ID of an SCMA Frame Format variable, with the same settings at both ends.
   Users: on an uplink, the ones at this transmitter. [] is everyone.
-  When idle: most radios want zeros. Timed bursts put an uplink's USRPs in step, if they share 10 MHz and PPS.
+  When idle: most radios want zeros. Timed bursts put an uplink's USRP radios in step, if they share a 10 MHz reference and a pulse per second.
+  USRP Sink's ID: for timed bursts, the block whose clock they follow.
+  Sample rate: for timed bursts, in Hz.
 
   The stream ends after its last frame once pmt.PMT_EOF has come. Unless it sends zeros when idle, it also ends when a block that feeds it has finished.
 

@@ -57,10 +57,12 @@ templates:
     ${ changes('codebook') }
 
 documentation: |-
-  Draws the factor graph. A user's node has its codewords, and a resource's node every sum of its users' points, among the channel's samples. Unconnected, it shows the codebook alone.
+  Draws the factor graph, which shows the users of each resource. A user's node has its codewords, and a resource's node every sum of its users' points, among the channel's samples y. Unconnected, it shows the codebook alone.
 
-  Codebook: may change while the flowgraph runs.
+  Codebook: the ID of an SCMA Codebook variable. It may change while the flowgraph runs.
   Gains: as the decoder has them. On a downlink the samples are divided by their gains. On an uplink or a polarized channel each fade moves the sums, so it shows one fade at a time: give the channel some hundred Blocks in a fade, and no estimation error.
-  Antennas: it shows the first.
+  Antennas: how many the channel has. It shows the first.
+  Stokes mapping: for a Stokes codebook, as the SCMA Stokes to Jones block has it.
+  GUI Hint: its place in the window, as for any QT GUI block.
 
 file_format: 1

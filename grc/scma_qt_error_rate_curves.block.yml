@@ -30,8 +30,10 @@ templates:
     ${ gui_hint() % f'self.{id}.widget' }
 
 documentation: |-
-  Draws the curves of SCMA BER Sweep blocks as they are measured, with 95% intervals. It needs no wires. An arrow is the upper bound of a point without errors.
+  Draws the curves of SCMA BER Sweep blocks as they are measured, with 95% confidence intervals. It needs no wires. An arrow is the upper bound of a point without errors.
 
+  Rate: the error rate of bits (BER) or of frames (FER).
   Sweeps: their IDs, in the legend's order, with commas between. Empty is all of them.
+  GUI Hint: its place in the window, as for any QT GUI block.
 
 file_format: 1

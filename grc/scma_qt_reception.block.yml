@@ -29,6 +29,9 @@ templates:
     ${ gui_hint() % f'self.{id}.widget' }
 
 documentation: |-
-  Draws each user's packets a second from an SCMA OFDM Receiver, with the SNR and the share of words that pass their CRC.
+  Draws each user's packets a second from an SCMA OFDM Receiver, with the signal-to-noise ratio and the share of words that pass their checksum (CRC).
+
+  Frame format: the receiver's.
+  GUI Hint: its place in the window, as for any QT GUI block.
 
 file_format: 1

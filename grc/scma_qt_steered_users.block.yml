@@ -29,4 +29,7 @@ templates:
 documentation: |-
   Shows an SCMA Steered Receiver's table of users, and how each one's carrier offset and delay have gone over the last 30 seconds.
 
+  Frame format: the receiver's.
+  GUI Hint: its place in the window, as for any QT GUI block.
+
 file_format: 1

@@ -39,9 +39,10 @@ templates:
     ${ changes('seconds') }
 
 documentation: |-
-  An error counter that draws each user's BER.
+  An SCMA Error Counter that draws each user's bit error rate as a bar.
 
-  Codebook: or a code, for items of one information bit from each user.
-  Window: how long the bars look back. It may change while the flowgraph runs.
+  Codebook: the ID of an SCMA Codebook variable. Or that of a turbo or LDPC code, for items of one information bit from each user.
+  Window: how far the bars look back, in seconds. It may change while the flowgraph runs.
+  GUI Hint: its place in the window, as for any QT GUI block.
 
 file_format: 1

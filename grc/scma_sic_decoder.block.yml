@@ -114,11 +114,13 @@ templates:
     ${ changes('iterations', 'early_stopping', 'noise_variance', 'passes', follows='codebook') }
 
 documentation: |-
-  Decodes the tiers of an SCMA Power Domain codebook, the strongest first. Weaker tiers count as noise, and each decoded tier is subtracted.
+  Finds the bits of an SCMA Power Domain codebook by successive interference cancellation (SIC). It detects the strongest tier of users with the weaker ones as noise, subtracts it, and goes on.
 
-  Cancellation: soft subtracts a tier's expected signal, and counts its doubt as noise. Hard subtracts its decisions.
-  Passes: later ones decode each tier again, with all the others subtracted.
+  Codebook: the ID of an SCMA Power Domain variable.
+  Tiers: how many that has.
+  Cancellation: Soft subtracts a tier's expected signal, and counts its doubt as noise. Hard subtracts its decisions.
+  Passes: later ones detect each tier again, with all the others subtracted.
 
-  The other parameters are the SCMA Decoder's.
+  The inputs and the other parameters are the SCMA Decoder's.
 
 file_format: 1

@@ -48,8 +48,9 @@ templates:
 documentation: |-
   Turns an SCMA Decoder's items into plain streams. It undoes SCMA Join Users. Tags don't pass.
 
-  Codebook: or a code, for items of one information bit from each user.
-  Output: soft values are for a decoder whose output is LLRs or soft bits.
+  Codebook: the ID of an SCMA Codebook variable. Or that of a turbo or LDPC code, for items of one information bit from each user.
+  Output: packed bytes, or a byte for each bit. Soft values are for a decoder whose output is LLRs or soft bits.
+  Streams: one for each user, or a single one, with each item's values from user 0 on.
   Lengths: a list of the most values for each stream. Files' sizes cut off the zeros that SCMA Join Users added.
 
 file_format: 1

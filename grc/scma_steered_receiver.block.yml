@@ -66,12 +66,13 @@ documentation: |-
   An uplink's receiver that keeps SCMA Steered Transmitters in step. It measures each one's timing, carrier, clock and power, and sends corrections over the network.
 
   pdus, reports, points: as from the SCMA OFDM Receiver.
-  users: each user's state, offset, delay, SNR and frames, for QT GUI SCMA Steered Users.
+  users: each user's state, offset, delay, signal-to-noise ratio and frames, for QT GUI SCMA Steered Users.
 
-  Frame format: its mode must be Uplink.
+  Frame format: the ID of an SCMA Frame Format variable whose mode is Uplink.
   Listen on: an address of this computer. Whoever can reach it can disturb the uplink, so the network must be trusted.
-  Sample rate: the modem's, and the same at both ends.
-  Device rate: of the input, where it differs. None is the sample rate.
-  Outer iterations: the most that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
+  Sample rate: the modem's, in Hz, and the same at both ends.
+  Device rate: the input's sample rate in Hz, where it differs. None is the modem's.
+  Outer iterations: the most rounds of detecting and decoding that a frame gets before it counts as lost. None is 4 with the turbo code, and 16 with LDPC.
+  Algorithm: the detector, as in the SCMA Decoder.
 
 file_format: 1

@@ -47,13 +47,13 @@ templates:
 documentation: |-
   An uplink's transmitter for a radio on its own crystal. An SCMA Steered Receiver corrects its timing, carrier, clock and power over the network.
 
-  It streams without a break, and sends only a weak ranging signal until it is locked. PDUs wait until then. Nothing after it may drop or add samples.
+  It streams without a break, and sends only a weak signal to be measured by (ranging) until it is locked. Packets (PDUs) wait until then. Nothing after it may drop or add samples.
 
-  Frame format: its mode must be Uplink.
+  Frame format: the ID of an SCMA Frame Format variable whose mode is Uplink.
   Receiver at: the Steered Receiver's address. The network must be trusted.
   Users: the ones at this transmitter.
-  Sample rate: the modem's, and the same at both ends.
-  Device rate: of the output, where it differs. None is the sample rate.
+  Sample rate: the modem's, in Hz, and the same at both ends.
+  Device rate: the output's sample rate in Hz, where it differs. None is the modem's.
 
   A Function Probe on state gives waiting, ranging, locking, locked or holding.
 

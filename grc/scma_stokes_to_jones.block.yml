@@ -34,8 +34,9 @@ templates:
     gr_scma.stokes_to_jones(${codebook}, '${stokes_mapping}')
 
 documentation: |-
-  Turns each resource's superimposed Stokes vector into the two polarizations that carry it.
+  Turns each resource's point in space, a Stokes vector S, into the two polarizations that carry it, a Jones vector. It goes after SCMA Superposition.
 
-  Stokes mapping: the energy sent is |S| with the root, and |S|^2 as printed. Direct is for AWGN on the Stokes vector. Give the channel and the decoder the same.
+  Codebook: the ID of an SCMA Codebook variable that holds a Stokes codebook, such as lei-3d.
+  Stokes mapping: Root is the true mapping, which sends the energy |S|. As printed, it is |S|^2, from Lei et al. 2022, https://doi.org/10.1109/ACCESS.2022.3207898. Direct is for AWGN on the Stokes vector. Give the channel and the decoder the same.
 
 file_format: 1

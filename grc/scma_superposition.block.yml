@@ -33,8 +33,9 @@ templates:
   make: gr_scma.superposition(${codebook}, ${powers})
 
 documentation: |-
-  Adds the users' codewords on each resource.
+  Adds the users' codewords on each resource, as a base station does before it sends.
 
+  Codebook: the ID of an SCMA Codebook variable.
   Powers: a linear power for each user, or None. With powers, give the channel and the decoder codebook.with_powers(powers) as their codebook.
 
 file_format: 1

@@ -34,6 +34,9 @@ templates:
     gr_scma.turbo_decoder(${code}, output='${output}')
 
 documentation: |-
-  Decodes the SCMA Decoder's LLRs, without feedback. An output item is one information bit of each user.
+  Corrects errors with a turbo code, without feedback. It goes after an SCMA Decoder whose output is LLRs. An output item is one information bit of each user.
+
+  Turbo code: the ID of an SCMA Turbo Code variable.
+  Output: bits; log-likelihood ratios (LLRs), ln P(0)/P(1); or soft bits, which have the other sign.
 
 file_format: 1

@@ -28,8 +28,10 @@ templates:
     gr_scma.turbo_encoder(${code})
 
 documentation: |-
-  Codes frames of information for the SCMA Encoder. An input item is one bit of each user, a byte each.
+  Adds the parity bits of a turbo code, a frame at a time. It goes before the SCMA Encoder. An input item is one information bit of each user, a byte each.
 
   If the stream ends within a frame, a warning says how much was left over.
+
+  Turbo code: the ID of an SCMA Turbo Code variable.
 
 file_format: 1

@@ -128,12 +128,14 @@ templates:
     ${ changes('outer_iterations', 'iterations', 'early_stopping', 'noise_variance', 'passes') }
 
 documentation: |-
-  The SCMA decoder and the turbo decoder in a loop. An output item is one information bit of each user.
+  Does the work of the SCMA Decoder and the SCMA Turbo Decoder in turn, so that each learns from the other. An output item is one information bit of each user.
 
-  Outer iterations: after the first, the turbo decoder's extrinsic values are the detector's priors. 1 is no feedback.
-  Tiers: above 1, the detector is SIC.
-  Cancellation: Decoded decodes each tier before it is cancelled, with all its outer iterations. Soft and Hard detect every tier first, so decoding helps them only from the second outer iteration on.
+  Turbo code: the ID of an SCMA Turbo Code variable.
+  Outer iterations: the rounds of detecting and decoding. 1 is no feedback.
+  Tiers: for an SCMA Power Domain codebook, how many it has. They are detected the strongest first, and subtracted.
+  Cancellation: Decoded decodes each tier before it is subtracted, with all its outer iterations. Soft and Hard detect every tier first, so decoding helps them only from the second outer iteration on.
+  Passes: later ones go over the tiers again, with all the others subtracted.
 
-  The other parameters are the SCMA Decoder's.
+  The inputs and the other parameters are the SCMA Decoder's.
 
 file_format: 1

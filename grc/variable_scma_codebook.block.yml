@@ -319,102 +319,105 @@ templates:
     ${ remake('builtin', 'path') }
 
 documentation: |-
-  The codewords of J users on K resources, M for each user. The other SCMA blocks take this variable's ID, and size their ports from it.
-
-  Name: without a channel code, start with opt-balanced. With a code and outer iterations, take opt-coded, or on an uplink opt-coded-uplink. With a code and no feedback, take opt-coded-one-pass. opt-awgn and the opt-med codebooks have no diversity, and do badly in fading. To switch between codebooks of one shape while the flowgraph runs, enter the ID of a QT GUI Chooser of strings.
-
-  File: .json, .mat, .npy, .npz, .cb, MATLAB text or CSV. Leave the variable and the axis order empty unless the error message asks for them.
-
-  OFDMA baseline: each user on a resource of its own, with Gray QAM, at the bits a resource of another codebook.
-
-  Design method: a search runs when the flowgraph starts, and shows its progress. The result is cached in ~/.cache/gr-scma/designs, so the next start is instant. Until then the editor has random points of the right shape. A graph is resources x users, such as 4x6 or peg-6x9, or a matrix such as 1 1 0; 0 1 1. Save to writes a codebook file at each start.
+  What each of J users may send: M codewords, each with a value for every one of K resources. The other SCMA blocks take this variable's ID, and size their ports from it.
 
   Expressions can use its users, resources, size, bits_per_codeword and bits_per_block, and noise_variance(ebn0_db).
 
+  Source: a built-in codebook, a file, a design method, or the usual rival, OFDMA, in which each user has a resource of its own.
+  Name: without a channel code, start with opt-balanced. With a code and outer iterations, take opt-coded, or on an uplink opt-coded-uplink. With a code and no feedback, take opt-coded-one-pass. opt-awgn and the opt-med codebooks do badly in fading. To switch between codebooks of one shape while the flowgraph runs, enter the ID of a QT GUI Chooser of strings.
+  File: .json, .mat, .npy, .npz, .cb, MATLAB text or CSV.
+  Variable in the file, Axis order: leave these empty unless the error message asks for them.
+  Same bit rate as: the SCMA codebook whose bits on a resource OFDMA is to match, with Gray-labelled QAM.
+  Method: a search runs when the flowgraph starts, and shows its progress. The result is cached in ~/.cache/gr-scma/designs, so the next start is instant. Until then the editor has random points of the right shape.
+  Graph: which users share which resources: resources x users, such as 4x6 or peg-6x9, or a matrix such as 1 1 0; 0 1 1.
+  M: the number of each user's codewords.
+  Seed: the same one gives the same codebook.
+  Save to: a codebook file to write at each start.
+
   The methods and their options:
 
-  optimize: Optimises all the points at once, and beats the papers' methods.
-      objective: med, awgn, rayleigh-downlink, rayleigh-uplink, balanced between awgn and the downlink, or coded. The best MED has no diversity, and does badly in fading.
+  optimize: Moves all the points at once, for the best codebook on a channel or a coded link.
+      objective: the least Eb/N0 on `awgn`, `rayleigh-downlink` or `rayleigh-uplink`, or `balanced` between the first two; the least on a `coded` link; or `med`, the largest minimum distance, which does badly in fading.
       equal_powers: give all users the same power.
-      least_mpd: at mean codeword energy 1, with full diversity.
+      least_mpd: the least product distance to keep, at mean codeword energy 1, with every two codewords of a user differing on all its resources.
       start: a codebook to improve on. It sets the graph and M.
-      seconds: the time limit. With `restarts` or `steps`, the other takes its share of this.
-      ber: the error rate at which Eb/N0 is to be least.
-      channel: of the coded link: a name, or several with commas, to serve them all.
-      antennas: of the coded link; or several numbers with commas.
-      code: of the coded link, ldpc or turbo.
-      ldpc_graph: nr, a file, or by default matched, which is designed in turn with the codebook.
-      rate: of the code.
-      frame_bits: in a code word.
-      outer_iterations: 1 is no feedback. The default is the code's own.
-      restarts: this many descents, whatever the time. The origin records how many were made.
-      steps: this many steps on the decoder's errors or the coded link, whatever the time.
-      workers: processes. The default is one a core. With `restarts` it decides the result.
+      seconds: the time limit in seconds. With `restarts` or `steps`, the other takes its share of this.
+      ber: the bit error rate at which Eb/N0 is to be least.
+      channel: the coded link's channel, or several with commas, to serve them all.
+      antennas: the coded link's receive antennas, or several numbers with commas.
+      code: the coded link's code, `ldpc` or `turbo`.
+      ldpc_graph: `nr` for 5G's code, an .alist file, or by default `matched`, which is designed in turn with the codebook.
+      rate: the code's information bits over its transmitted bits.
+      frame_bits: information bits in a word of the code.
+      outer_iterations: rounds of detecting and decoding, of which 1 is no feedback. The default is the code's own.
+      restarts: make this many descents, whatever the time. The origin records how many were made.
+      steps: make this many steps on the detector's errors or the coded link, whatever the time.
+      workers: how many processes. The default is one a core. With `restarts` it decides the result.
 
-  downlink: Rotates a Tabu-searched mother codebook for the largest MED-U of the worst user (Lei).
-      constellation: qam or apsk, which the Tabu search orders on each resource.
-      mother: start from this instead: an (N, M) matrix, or the first user of a codebook.
-      algorithm: Lei's 2 gives each user the whole mother; 3 gives each resource one row.
-      joint: solve (20) on the graph. Otherwise solve (15), and assign afterwards.
-      epsilon: least distance on a resource. The default for (20) is half of what is possible. For (15) it is 0, and points then coincide: Lei's Codebooks 2 and 3 keep about 0.2.
-      restarts: searches, each from a new mother.
+  downlink: Rotates one set of codewords for each user, so that the worst user is best off. https://doi.org/10.1109/ACCESS.2022.3207898
+      constellation: the mother's points on each resource: `qam` on a grid, or `apsk` on rings.
+      mother: start from this instead: a complex (N, M) matrix for N resources, or the first user of a codebook.
+      algorithm: the paper's 2 gives each user the whole mother; its 3 gives all users of a resource the same row of it.
+      joint: choose the rotations on the graph (the paper's problem 20). Otherwise choose them first, and assign them afterwards (its problem 15).
+      epsilon: the least distance between the sums on a resource, at mean codeword energy 1. With `joint` the default is half of what is possible. Without, it is 0, and points then coincide: the paper's Codebooks 2 and 3 keep about 0.2.
+      restarts: how many searches, each from a new mother.
 
-  stokes: Rotates a tetrahedron or a cube in Stokes space, for two polarizations (Lei).
-      epsilon: least distance on a resource. The default is half of what is possible.
-      restarts: searches, each from a new mother.
+  stokes: Makes a codebook for two polarizations, by rotating a solid's corners for each user. https://doi.org/10.1109/ACCESS.2022.3207898
+      epsilon: the least distance between the sums on a resource, at mean codeword energy 1. The default is half of what is possible.
+      restarts: how many searches, each from a new order of the points.
 
-  dcsc: Splits one large QAM among the users of each resource (Hou).
-      split: printed takes the paper's Table 2 where it applies; best, the largest CW-MED.
+  dcsc: Gives the users of each resource points that add up to one large, even grid (QAM). https://doi.org/10.3390/electronics10172112
+      split: how to divide the grid. `printed` follows the paper's Table 2 where that applies. `best` keeps each user's own codewords farthest apart.
 
-  s-dcsc: DCSC without each resource's weakest user, which decodes much faster (Hou).
-      split: printed takes the paper's Table 2 where it applies; best, the largest CW-MED.
+  s-dcsc: Is `dcsc` without each resource's weakest user, which makes detection much faster. https://doi.org/10.3390/electronics10172112
+      split: how to divide the grid. `printed` follows the paper's Table 2 where that applies. `best` keeps each user's own codewords farthest apart.
 
-  power-imbalanced: Evolves Star-QAM powers and phases for the largest exact MED with MPD >= kappa (Li).
-      kappa: least MPD at energy 1. The default is 60% of the largest possible: 0.54 for M = 4.
-      signature: a (K, J) matrix that replaces the graph. Entry i > 0 places the i-th signature value. The default is Li's own for 4x6 and 5x10.
-      population: candidates in each generation.
-      generations: in each search.
-      restarts: independent searches.
+  power-imbalanced: Gives users different powers and phases, to keep their sums far apart. https://arxiv.org/abs/2010.03329
+      kappa: the least product distance, at mean codeword energy 1. The default is 60% of the largest possible: 0.54 for M = 4.
+      signature: a (K, J) matrix that replaces the graph. Entries with the same number i > 0 share a power and a phase, and 0 leaves a place empty. The default is the paper's for 4x6 and 5x10.
+      population: the candidates in each generation.
+      generations: how many in each search.
+      restarts: how many independent searches.
 
-  mutual-information: Climbs the mutual information of codewords G·b on a known channel (Dong).
-      snr_db: mean energy sent on a resource over N0.
-      gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
-      powers: each user's power limit. Only their ratios count, and the default is equal.
-      iterations: passes over the users.
-      restarts: searches, each from a random start.
-      samples: Monte Carlo draws behind each step.
+  mutual-information: Maximises the bits that a block can carry, on a channel whose gains you know. https://doi.org/10.1155/2018/8910907
+      snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+      gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for a built-in set for 4x6. The default is 1 everywhere.
+      powers: each user's power limit, (J,), linear. Only their ratios count, and the default is equal.
+      iterations: how many passes over the users.
+      restarts: how many searches, each from a random start.
+      samples: the random blocks behind each step.
 
-  gaussian-power: Deals a user's bits to its resources, at the powers of iterative water-filling (Dong).
-      snr_db: mean energy sent on a resource over N0.
-      gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
-      powers: each user's power limit. Only their ratios count, and the default is equal.
+  gaussian-power: Deals a user's bits out to its resources, at the powers that would suit Gaussian signals. https://doi.org/10.1155/2018/8910907
+      snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+      gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for a built-in set for 4x6. The default is 1 everywhere.
+      powers: each user's power limit, (J,), linear. Only their ratios count, and the default is equal.
 
-  random: Codewords G·b with a Gaussian G, at equal powers (Dong).
+  random: Draws random codewords, at equal powers for all users. https://doi.org/10.1155/2018/8910907
 
-  block-code: Takes codewords from a Reed-Solomon code, with few points on each resource (Chege).
-      q: points on a resource, a prime power. The default is the least with q^2 > M.
-      b: the code's dimension. The default is the least with q^b >= M.
-      projections: qam or apsk.
-      labels: gray, or switching for binary switching.
-      snr_db: at which the cutoff rate picks the M words to keep.
+  block-code: Takes codewords from a Reed-Solomon code, with few points on a resource for fast detection. https://doi.org/10.1109/ACCESS.2023.3242697
+      q: a user's points on a resource, a prime power. The default is the least with q^2 > M.
+      b: the code's dimension: it has q^b words. The default is the least with q^b >= M.
+      projections: where the q points lie: `qam` on a grid, or `apsk` on rings.
+      labels: how bits are assigned: in `gray` order, or by `switching` pairs while that helps.
+      snr_db: the signal-to-noise ratio in dB at which the M least confusable words are picked.
 
-  muo: Pairs a PAM or a QAM across resources, and turns it for each user (Hou's MUO).
-      generations: of the search for the turns.
+  muo: Pairs the points of a line or a grid across resources, and turns them for each user. https://doi.org/10.3390/electronics10172112
+      generations: how long the evolutionary search for the turns runs.
 
-  lds: One QAM symbol, repeated on each resource.
+  lds: Repeats one QAM symbol on each of a user's resources (low-density spreading).
 
-  t-qam: A cubic lattice, rotated so that its projections are distinct and evenly spaced.
+  t-qam: Rotates a cubic lattice, so that its points on a resource are distinct and evenly spaced.
 
-  l-qam: A cubic lattice, unrotated, which has the fewest projections.
+  l-qam: Takes the points of a cubic lattice, which has the fewest points on a resource.
 
-  c-qam: A PSK ring on one resource at a time, and zero on the others.
+  c-qam: Sends a point of a ring on one resource at a time, and zero on the others.
 
-  ase: The least average symbol energy for a given distance between codewords.
+  ase: Finds the least average symbol energy for a given distance between codewords.
 
-  star-qam: Li's Star-QAM mother with equal powers, at the ring ratio with the largest MPD.
+  star-qam: Puts points on rings, at equal powers and the ratio with the largest product distance.
 
-  golden-angle: A golden-angle spiral dealt out to the resources, and its negative.
+  golden-angle: Deals a sunflower's spiral of points, and its negative, out to the resources.
 
-  rotation-interleaving: One PAM, rotated on each resource, with inner and outer points exchanged on every other.
+  rotation-interleaving: Rotates a line of points on each resource, swapping inner and outer ones on every other.
 
 file_format: 1

@@ -61,10 +61,16 @@ templates:
         stokes_mapping='${stokes_mapping}')
 
 documentation: |-
-  The settings that the OFDM transmitter and receiver must share.
+  The settings that the modem's transmitter and receiver must share.
 
-  Cyclic prefix: it must cover the multipath and, on an uplink, the users' delays.
-  Frame bits: of each user. None is 2048, or 4096 without a code.
+  Codebook: the ID of an SCMA Codebook variable.
+  Mode: on a downlink one transmitter sends for all users, and on an uplink each has its own. Dual polarization sends a Stokes codebook on two channels.
+  FFT size: the subcarriers, a power of two. Three quarters of them are used.
+  Cyclic prefix: the samples that guard each symbol. They must cover the echoes and, on an uplink, the users' delays.
+  Code: the error-correcting code.
+  Rate: its information bits over its transmitted bits.
+  Frame bits: each user's information bits in a frame. None is 2048, or 4096 without a code.
+  Stokes mapping: for dual polarization, as in the SCMA Stokes to Jones block.
 
   Expressions can use its length in samples, and its capacity in bytes for each user.
 

@@ -85,13 +85,20 @@ templates:
         early_stopping=${early_stopping})
 
 documentation: |-
-  An LDPC code, one word for each user in a frame.
-
-  Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or any parity-check matrix from an .alist file, which sets the frame bits and the rate.
-  Frame bits: any number up to 8448.
-  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
-  Iterations: of the decoder in all, at most. None is the graph's own number.
+  A low-density parity-check (LDPC) code, which adds bits so that errors can be corrected. A frame has one word of it for each user.
 
   Give this variable to the LDPC blocks, and to the bit source and the error counter as their codebook. Give the channel its rate, as in code.rate.
+
+  Codebook: the ID of an SCMA Codebook variable.
+  Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or your own.
+  .alist file: your own parity-check matrix, which sets the frame bits and the rate.
+  Frame bits: information bits in a word, any number up to 8448.
+  Rate: information bits over transmitted bits. It is rounded to fill whole blocks.
+  Base graph: which of 5G's two codes, 1 or 2. None chooses as the standard does.
+  Redundancy version: where in a word of 5G's code the sent bits start, 0 to 3.
+  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
+  Decoder: sum-product is exact, and min-sum is faster.
+  Iterations: the most that the decoder makes in all. None is the graph's own number.
+  Early stopping: a word stops once it passes every parity check.
 
 file_format: 1

@@ -39,8 +39,10 @@ templates:
     ${ remake('codebook', 'powers_db', 'rotations') }
 
 documentation: |-
-  A codebook with several users on each of another's, in tiers of power. Give it to every block in the codebook's place.
+  Makes room for more users, by giving each user's codewords to several at different powers. Give this variable to every block in the codebook's place, and decode with the SCMA SIC Decoder.
 
-  Powers, rotations: one for each tier, or a list for each tier with one for each user. None puts the tiers 20 dB apart, and spreads them over a quarter turn. Both may change while the flowgraph runs.
+  Codebook: the ID of an SCMA Codebook variable.
+  Tiers: the users that share each set of codewords.
+  Powers, Rotations: in dB and in radians: one for each tier, or a list for each tier with one for each user. None puts the tiers 20 dB apart, and spreads them over a quarter turn. Both may change while the flowgraph runs.
 
 file_format: 1

@@ -53,11 +53,16 @@ templates:
         early_stopping=${early_stopping})
 
 documentation: |-
-  The LTE turbo code, one word for each user in a frame.
-
-  Frame bits: one of LTE's 188 sizes, from 40 to 6144.
-  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
+  LTE's turbo code, which adds bits so that errors can be corrected. A frame has one word of it for each user.
 
   Give this variable to the turbo blocks, and to the bit source and the error counter as their codebook. Give the channel its rate, as in code.rate.
+
+  Codebook: the ID of an SCMA Codebook variable.
+  Frame bits: information bits in a word: one of LTE's 188 sizes, from 40 to 6144.
+  Rate: information bits over transmitted bits. It is rounded to fill whole blocks.
+  Across users: deals each word out to all users, so that the weakest doesn't set the error rate.
+  Decoder: log-MAP is exact, and max-log is faster.
+  Iterations: the most that the decoder makes.
+  Early stopping: a word stops once the decoder's two halves agree on every bit.
 
 file_format: 1

@@ -64,9 +64,11 @@ def design_parameters() -> Iterator[str]:
 def design_help() -> Iterator[str]:
     for name, method in METHODS.items():
         text = inspect.getdoc(method) or ""
-        yield f"\n  {name}: {text.splitlines()[0]}\n"
+        papers = re.findall(r"https://\S*\w", text)
+        yield f"\n  {name}: {' '.join([text.splitlines()[0], *papers])}\n"
         for option, words in re.findall(r"(?m)^    (\w+): (.*(?:\n {8}.*)*)", text):
-            yield f"      {option}: {' '.join(words.split())}\n"
+            if option not in COMMON:
+                yield f"      {option}: {' '.join(words.split())}\n"
 
 
 def with_design_methods(text: str) -> str:

@@ -19,6 +19,11 @@ using namespace gr::scma;
 
 namespace {
 
+constexpr auto iterations_doc = "How many iterations the detector makes.";
+constexpr auto noise_variance_doc =
+    "Sets `noise_variance`, the variance of the complex noise on one sample. A block "
+    "with an input for it refuses.";
+
 template <class Block>
 using block_class = py::class_<Block,
                                std::conditional_t<std::is_base_of_v<frame_block, Block>,
@@ -100,11 +105,19 @@ void bind_blocks(py::module_& module)
         .def("_retune", &channel::retune)
         .def("_rewind", &channel::rewind)
         .def("_follow", &follow<channel>)
-        .def("noise_variance", &channel::noise_variance)
-        .def("set_noise_variance", &channel::set_noise_variance);
+        .def("noise_variance",
+             &channel::noise_variance,
+             "The noise variance N0 that a detector should assume, as on the N0 port.")
+        .def("set_noise_variance",
+             &channel::set_noise_variance,
+             py::arg("noise_variance"),
+             "Sets `noise_variance`, the variance of the complex noise on one sample, "
+             "until the next `change`.");
     bind_block<error_counter, const error_tally&>(module, "ErrorCounter")
         .def("_counts", &error_counter::counts)
-        .def("reset", &error_counter::reset);
+        .def("reset",
+             &error_counter::reset,
+             "Starts counting again, from the next whole frame.");
 
     py::class_<join_users, gr::block, gr::basic_block, join_users::sptr>(module,
                                                                          "JoinUsers")
@@ -124,15 +137,20 @@ void bind_blocks(py::module_& module)
         .def(py::init<gain_layout, std::optional<float>, bool, decoder_output>());
     bind_block<decoder, std::shared_ptr<soft_detector>, const decoder_ports&>(module,
                                                                               "Decoder")
-        .def("iterations", &decoder::iterations)
+        .def("iterations", &decoder::iterations, iterations_doc)
         .def("_set_iterations", &decoder::set_iterations)
         .def("_set_detector", &decoder::set_detector)
         .def("_follow", &follow<decoder>)
-        .def("set_noise_variance", &set_noise_variance<decoder>);
+        .def("set_noise_variance",
+             &set_noise_variance<decoder>,
+             py::arg("noise_variance"),
+             noise_variance_doc);
 
     py::class_<frame_block, gr::block, gr::basic_block, std::shared_ptr<frame_block>>(
         module, "FrameBlock")
-        .def("leftover", &frame_block::leftover);
+        .def("leftover",
+             &frame_block::leftover,
+             "How many input items wait for the rest of their frame.");
     using code = std::shared_ptr<frame_code>;
     bind_block<code_encoder, code, std::string>(module, "CodeEncoder");
     bind_block<code_decoder, code, decoder_output, std::string>(module, "CodeDecoder");
@@ -140,9 +158,12 @@ void bind_blocks(py::module_& module)
                const iterative_receiver&,
                const decoder_ports&,
                std::string>(module, "CodeReceiver")
-        .def("iterations", &code_receiver::iterations)
+        .def("iterations", &code_receiver::iterations, iterations_doc)
         .def("_set_iterations", &code_receiver::set_iterations)
         .def("_set_receiver", &code_receiver::set_receiver)
         .def("_follow", &follow<code_receiver>)
-        .def("set_noise_variance", &set_noise_variance<code_receiver>);
+        .def("set_noise_variance",
+             &set_noise_variance<code_receiver>,
+             py::arg("noise_variance"),
+             noise_variance_doc);
 }

@@ -17,16 +17,22 @@ def _streams(carrier: Carrier, per_user: bool) -> tuple[int, int]:
 
 
 class join_users(_native.JoinUsers):
-    """In: a stream of bytes for each user. Out: J·log2 M bits, for the encoder.
+    """Turns plain streams, such as files, into items for the `encoder`.
 
     A stream that has ended sends zeros, until all have. Tags don't pass.
 
+    Ports:
+        in: a stream of bytes for each user.
+        out: the bits, (J, log2 M) bytes, each 0 or 1.
+
     Args:
-        codebook: or a code, such as a `TurboCode`, for items of J information bits.
-        values: packed `bytes`, the most significant bit first, or `bits`, a byte each.
-        per_user: otherwise there is one stream, which fills each item from user 0 on.
-        frame: zeros fill the end up to a multiple of so many items. The default is a code's
-            frame, or else 1.
+        codebook: a `Codebook`, a built-in name or a file. Or a code, such as a `TurboCode`, whose
+            items are one information bit from each user.
+        values: what comes in: packed `bytes`, the most significant bit first, or `bits`, a byte
+            each.
+        per_user: if False, there is one stream, which fills each item from user 0 on.
+        frame: zeros fill the end up to a multiple of so many items. The default is a code's frame,
+            or else 1.
     """
 
     def __init__(
@@ -43,12 +49,19 @@ class join_users(_native.JoinUsers):
 
 
 class split_users(_native.SplitUsers):
-    """In: a decoder's J·log2 M values. Out: a stream for each user. It undoes `join_users`.
+    """Turns a `decoder`'s items into plain streams. It undoes `join_users`.
+
+    Ports:
+        in: (J, log2 M) bytes or floats.
+        out: a stream for each user.
 
     Args:
-        values: packed `bytes`; `bits`, a byte each; or `floats`, for soft values.
-        lengths: the most values for each stream, such as its file's size, which cuts off the
-            zeros that `join_users` added.
+        codebook: a `Codebook`, a built-in name or a file. Or a code, such as a `TurboCode`, whose
+            items are one information bit from each user.
+        values: what goes out: packed `bytes`; `bits`, a byte each; or `floats`, for soft values.
+        per_user: if False, there is one stream, with each item's values from user 0 on.
+        lengths: the most values for each stream, such as its file's size, which cuts off the zeros
+            that `join_users` added.
     """
 
     def __init__(

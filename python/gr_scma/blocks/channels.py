@@ -66,18 +66,26 @@ class _Tuner:
 
 
 class channel(_native.Channel):
-    """A `Channel` at a given Eb/N0, which it keeps when the encoder changes its codebook.
+    """A `Channel` on a stream: it applies fading, and adds the noise of a given Eb/N0.
 
-    In: J·K codewords for an uplink, K·2 Jones values if polarized, otherwise K superimposed values.
-    Out: the samples; the gains, except in AWGN; the noise variance. Only the first is required.
-    The noise variance, there and from `noise_variance()`, is what a detector should assume: it
-    includes the channel's `estimation_noise`.
+    It keeps that Eb/N0 when the encoder changes its codebook. Only the first output needs a wire.
+
+    Ports:
+        in: complex. For an uplink, the encoder's (J, K). If polarized, (K, 2) Jones values.
+            Otherwise the superposition's (K,).
+        y: the received samples, complex: (K, antennas), or if polarized (K, 2).
+        gains: complex, shaped as one block's from `Channel.apply`. `awgn` has no such port.
+        N0: a float: the noise variance that a detector should assume, with the channel's
+            `estimation_noise`.
 
     Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        model: such as `awgn` or `rayleigh-uplink`: see `Channel`.
+        ebn0_db: Eb/N0 in dB.
         rate: information bits over transmitted bits, when there is a channel code.
-        stokes_mapping: the transmitter's, which decides the energy sent.
+        stokes_mapping: the transmitter's (see `to_jones`), which decides the energy sent.
         first_block: where in the seed's sequence to start.
-        options: for the `Channel`.
+        options: for the `Channel`, such as `seed` and `antennas`.
     """
 
     def __init__(
@@ -99,16 +107,19 @@ class channel(_native.Channel):
         self._follow(self._tuner.follow)
 
     def conditions(self) -> Conditions:
-        """The `channel`, `ebn0_db` and `rate` of the latest block."""
+        """What holds now, as a named tuple: the `Channel`, `ebn0_db` in dB, and the code `rate`."""
         with self._tuner.lock:
             return self._tuner.conditions
 
     def change(self, **settings: Any) -> None:
-        """Sets `ebn0_db`, `rate`, or any option that leaves the ports as they are.
+        """Changes the channel, also while the flowgraph runs.
 
-        Once a `ber_sweep` has set Eb/N0, nothing else does.
+        Args:
+            settings: `ebn0_db` in dB, `rate`, or any option that leaves the ports as they are. Once
+                a `ber_sweep` has set Eb/N0, nothing else does.
         """
         self._tuner.change(self, settings)
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
+        """Sets Eb/N0 to `ebn0_db`, in dB, as `change` does."""
         self.change(ebn0_db=ebn0_db)

@@ -81,43 +81,92 @@ class code_receiver(_native.CodeReceiver):
         self._follow(own.follow)
 
     def change(self, **settings: Any) -> None:
-        """As the `decoder`'s, and for `outer_iterations` too."""
+        """Sets `outer_iterations`, or the `settings` of `decoder.change`, also while running."""
         self.detection.change(self, settings)
 
     def set_iterations(self, iterations: int) -> None:
-        """Of the detector."""
+        """Sets the detector's number of `iterations`, also while the flowgraph runs."""
         self.change(iterations=iterations)
 
 
 class turbo_encoder(code_encoder):
-    """In: information. Out: J·log2 M coded bits, for the encoder."""
+    """Adds a turbo code's parity bits, a frame at a time. It goes before the `encoder`.
+
+    Ports:
+        in: one information bit of each user, (J,) bytes.
+        out: the coded bits, (J, log2 M) bytes.
+
+    Args:
+        code: a `TurboCode`.
+    """
 
 
 class turbo_decoder(code_decoder):
-    """In: J·log2 M LLRs, from the decoder. Out: information, as `bits`, `llrs` or `soft-bits`."""
+    """Corrects errors with a turbo code, without feedback. It goes after the `decoder`.
+
+    Ports:
+        in: log-likelihood ratios, (J, log2 M) floats, from a decoder with `output="llrs"`.
+        out: one information bit of each user, (J,) bytes or floats.
+
+    Args:
+        code: a `TurboCode`.
+        output: `bits`, `llrs` or `soft-bits`, as in `decoder`.
+    """
 
 
 class turbo_receiver(code_receiver):
-    """A detector and the turbo decoder in a loop. In: as `decoder`. Out: as `turbo_decoder`.
+    """Does the work of `decoder` and `turbo_decoder` in turn, so that each learns from the other.
+
+    Ports:
+        y, gains, N0: the samples, (K, antennas), and the other inputs of `decoder`.
+        out: one information bit of each user, (J,) bytes or floats.
 
     Args:
-        outer_iterations: 1, the default, is no feedback.
-        detector, options: as `decoder` takes them.
+        code: a `TurboCode`.
+        noise_variance: N0, the variance of the complex noise on one sample. With None, the block
+            has an input for it.
+        outer_iterations: rounds of detecting and decoding. 1, the default, is no feedback.
+        gains, output, detector, options: as `decoder` takes them.
     """
 
 
 class ldpc_encoder(code_encoder):
-    """In: information. Out: J·log2 M coded bits, for the encoder."""
+    """Adds an LDPC code's parity bits, a frame at a time. It goes before the `encoder`.
+
+    Ports:
+        in: one information bit of each user, (J,) bytes.
+        out: the coded bits, (J, log2 M) bytes.
+
+    Args:
+        code: an `LdpcCode`.
+    """
 
 
 class ldpc_decoder(code_decoder):
-    """In: J·log2 M LLRs, from the decoder. Out: information, as `bits`, `llrs` or `soft-bits`."""
+    """Corrects errors with an LDPC code, without feedback. It goes after the `decoder`.
+
+    Ports:
+        in: log-likelihood ratios, (J, log2 M) floats, from a decoder with `output="llrs"`.
+        out: one information bit of each user, (J,) bytes or floats.
+
+    Args:
+        code: an `LdpcCode`.
+        output: `bits`, `llrs` or `soft-bits`, as in `decoder`.
+    """
 
 
 class ldpc_receiver(code_receiver):
-    """Joint detection and LDPC decoding. In: as `decoder`. Out: as `ldpc_decoder`.
+    """Does the work of `decoder` and `ldpc_decoder` in turn, so that each learns from the other.
+
+    Ports:
+        y, gains, N0: the samples, (K, antennas), and the other inputs of `decoder`.
+        out: one information bit of each user, (J,) bytes or floats.
 
     Args:
-        outer_iterations: 1 is no feedback. The default is the code's own.
-        detector, options: as `decoder` takes them.
+        code: an `LdpcCode`.
+        noise_variance: N0, the variance of the complex noise on one sample. With None, the block
+            has an input for it.
+        outer_iterations: rounds of detecting and decoding, of which 1 is no feedback. The default
+            is the code's own.
+        gains, output, detector, options: as `decoder` takes them.
     """

@@ -17,12 +17,33 @@ from .following import announcement, require_same_shape
 
 
 class bit_source(_native.BitSource):
-    """Seeded random bits for all users. Out: J·log2 M bytes, each 0 or 1.
+    """Sends seeded random bits for all users.
+
+    Ports:
+        out: (J, log2 M) bytes, each 0 or 1. With a code, (J,).
 
     Args:
-        codebook: or a code, such as a `TurboCode`, for items of J information bits.
+        codebook: a `Codebook`, a built-in name or a file. Or a code, such as a `TurboCode`, whose
+            items are one information bit from each user.
+        seed: picks the sequence, which is that of `random_bits`.
         blocks: how many items to send. The default is an endless stream.
-        first_block: where in the seed's sequence to start.
+        first_block: where in the sequence to start.
+
+    A whole link, from this block to an `error_counter`:
+
+    >>> import gr_scma
+    >>> from gnuradio import gr
+    >>> codebook = gr_scma.load_codebook("li-4x6")
+    >>> source, counter = bit_source(codebook, blocks=1000), error_counter(codebook)
+    >>> channel = gr_scma.channel(codebook, "awgn", ebn0_db=16)
+    >>> decoder = gr_scma.decoder(codebook, channel.noise_variance())
+    >>> top = gr.top_block()
+    >>> top.connect(source, encoder(codebook), superposition(codebook), channel, decoder)
+    >>> top.connect(source, (counter, 0))
+    >>> top.connect(decoder, (counter, 1))
+    >>> top.run()
+    >>> counter.counts().bits, counter.counts().bit_errors
+    (12000, 0)
     """
 
     def __init__(
@@ -48,12 +69,15 @@ class bit_source(_native.BitSource):
 
 
 class encoder(_native.Encoder):
-    """In: users·log2 M bits, a byte each. Out: users·K complex values, user by user.
+    """Turns each user's bits into its codeword, as `encode` does on arrays.
 
-    A Stokes codebook gives users·K·3 floats.
+    Ports:
+        in: the bits, (users, log2 M) bytes, each 0 or 1.
+        out: the codewords, complex (users, K). A Stokes codebook gives (users, K, 3) floats.
 
     Args:
-        users: whose bits these are. The default is everyone's, in order.
+        codebook: a `Codebook`, a built-in name or a file.
+        users: whose bits these are, counting from 0. The default is everyone's, in order.
     """
 
     def __init__(self, codebook: CodebookLike, *, users: Iterable[int] | int | None = None) -> None:
@@ -63,11 +87,13 @@ class encoder(_native.Encoder):
         super().__init__(native_mapper(self._book, self._users))
 
     def change(self, *, codebook: CodebookLike, frame: int = 1) -> None:
-        """Takes another codebook of the same shape. The channel and the decoder follow on the
-        same block, by a tag.
+        """Changes the codebook, also while the flowgraph runs.
+
+        A tag makes the channel and the decoder follow on the same block.
 
         Args:
-            frame: it waits for a multiple of so many blocks. Give a code's `frame_blocks`.
+            codebook: another of the same shape.
+            frame: the change waits for a multiple of so many blocks. Give a code's `frame_blocks`.
         """
         book, frame = load_codebook(codebook), checks.integer("frame", frame, 1)
         with self._changing:
@@ -80,10 +106,15 @@ class encoder(_native.Encoder):
 
 
 class superposition(_native.Superposition):
-    """In: J·K complex codewords. Out: their sum on each of the K resources.
+    """Adds the users' codewords on each resource, as `superpose` does on arrays.
+
+    Ports:
+        in: the codewords, complex (J, K), or for a Stokes codebook (J, K, 3) floats.
+        out: their sums, complex (K,), or (K, 3) floats.
 
     Args:
-        powers: a linear power for each user. Give the channel and the decoder
+        codebook: a `Codebook`, a built-in name or a file.
+        powers: (J,) linear factors on the users' energies. Give the channel and the decoder
             `codebook.with_powers(powers)` to match.
     """
 
@@ -94,26 +125,52 @@ class superposition(_native.Superposition):
 
 
 class stokes_to_jones(_native.StokesToJones):
-    """In: K·3 superimposed Stokes values. Out: K·2 complex values. See `to_jones`."""
+    """Turns each resource's Stokes vector into two polarizations, as `to_jones` does on arrays.
+
+    Ports:
+        in: the superposition's Stokes vectors, (K, 3) floats.
+        out: their Jones vectors, complex (K, 2).
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        stokes_mapping: `root`, `printed` or `direct`: see `to_jones`.
+    """
 
     def __init__(self, codebook: CodebookLike, stokes_mapping: str = "root") -> None:
         super().__init__(load_codebook(codebook).resources, native_mapping(stokes_mapping))
 
 
 class jones_to_stokes(_native.JonesToStokes):
-    """In: K·2 complex values. Out: K·3 Stokes values. See `to_stokes`."""
+    """Turns each resource's two polarizations into a Stokes vector, as `to_stokes` does on arrays.
+
+    It is for display: the decoder takes the polarizations themselves.
+
+    Ports:
+        in: Jones vectors, complex (K, 2).
+        out: their Stokes vectors, (K, 3) floats.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        stokes_mapping: `root`, `printed` or `direct`: see `to_jones`.
+    """
 
     def __init__(self, codebook: CodebookLike, stokes_mapping: str = "root") -> None:
         super().__init__(load_codebook(codebook).resources, native_mapping(stokes_mapping))
 
 
 class error_counter(_native.ErrorCounter):
-    """In: sent bits, decoded bits. Optional out: the running BER, one float a block.
+    """Counts the bits that were decoded wrongly, as `count_errors` does on arrays.
+
+    Ports:
+        sent, decoded: two inputs of (J, log2 M) bytes, or with a code (J,).
+        BER: an optional output: the running bit error rate, one float for each item.
 
     Args:
-        codebook: or a code, such as a `TurboCode`, for items of J information bits.
-        window: how many blocks the running BER looks back over; 0 for all since `reset()`.
-        frame: items that err together. The default is a code's frame, or else 1.
+        codebook: a `Codebook`, a built-in name or a file. Or a code, such as a `TurboCode`, whose
+            items are one information bit from each user.
+        window: how many items the running rate looks back over. 0 is all since `reset()`.
+        frame: how many items make a frame, whose errors come together. The default is a code's
+            frame, or else 1.
     """
 
     def __init__(self, codebook: Carrier, *, window: int = 0, frame: int | None = None) -> None:
@@ -123,7 +180,7 @@ class error_counter(_native.ErrorCounter):
         self._shape = bits, frame, is_code(codebook)
 
     def counts(self) -> ErrorCounts:
-        """Everything counted since the start, or since the first whole frame after `reset()`.
+        """The `ErrorCounts` since the start, or since the first whole frame after `reset()`.
 
         It is safe while the flowgraph runs.
         """

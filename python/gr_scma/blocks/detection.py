@@ -103,20 +103,34 @@ class Detection:
 
 
 class decoder(_native.Decoder):
-    """A `Detector` on a stream. When the encoder changes its codebook, so does this.
+    """Finds every user's bits in the received samples: a `Detector` on a stream.
 
-    In: the samples; then, if asked for and in this order, gains, noise variance and priors.
-    Out: J·log2 M bytes or floats.
+    When the encoder changes its codebook, so does this. Inputs that are not asked for are left out,
+    and the later ones move up.
+
+    Ports:
+        y: the received samples, complex: (K, antennas), or for a Stokes codebook (K, 2).
+        gains: complex, from the `channel` block: (K, antennas) or (J, K, antennas), or for a Stokes
+            codebook (K, 2, 2).
+        N0: the noise variance, a float.
+        priors: what is known of the bits beforehand, as log-likelihood ratios (LLRs): (J, log2 M)
+            floats.
+        out: (J, log2 M) bytes, or floats for soft values.
 
     Args:
-        noise_variance: N0. With None, the block has an input for it.
-        gains: `none`, `per-resource` (K, a downlink's) or `per-user` (J·K, an uplink's).
-        priors: whether the block has an input for prior LLRs.
-        output: `bits`; `llrs`, ln P(0)/P(1); or `soft-bits`, with GNU Radio's sign, positive
-            for 1. Soft outputs are extrinsic, while bits take the priors into account.
-        detector: your own, with an `llrs` like `Detector`'s. If it fails, its traceback is
+        codebook: a `Codebook`, a built-in name or a file.
+        noise_variance: N0, the variance of the complex noise on one sample. With None, the block
+            has an input for it.
+        gains: the input for them: `none`, `per-resource` for a downlink or `per-user` for an
+            uplink.
+        priors: whether the block has an input for them.
+        output: `bits`; `llrs`, ln P(0)/P(1); or `soft-bits`, with GNU Radio's sign, positive for 1.
+            Soft values are extrinsic, which means without the bit's own prior. Bits take that into
+            account.
+        detector: your own, with an `llrs` method like `Detector`'s. If it fails, its traceback is
             logged and the stream ends.
-        options: for the `Detector`. Your own takes only `antennas`.
+        options: for the `Detector`, such as `algorithm` and `iterations`. Your own takes only
+            `antennas`.
     """
 
     def __init__(
@@ -137,15 +151,31 @@ class decoder(_native.Decoder):
         self._follow(own.follow)
 
     def change(self, **settings: Any) -> None:
-        """Sets `noise_variance`, or any option that leaves the ports as they are."""
+        """Changes the detector, also while the flowgraph runs.
+
+        Args:
+            settings: `noise_variance`, or any option that leaves the ports as they are.
+        """
         self.detection.change(self, settings)
 
     def set_iterations(self, iterations: int) -> None:
+        """Sets the detector's number of `iterations`, also while the flowgraph runs."""
         self.change(iterations=iterations)
 
 
 class sic_decoder(decoder):
-    """A `decoder` that cancels the tiers of a `power_domain` codebook, the strongest first."""
+    """A `decoder` for the tiers of a `power_domain` codebook, with the same ports.
+
+    It detects the strongest tier, subtracts it and goes on, which is successive interference
+    cancellation (SIC).
+
+    Args:
+        codebook: one that `power_domain` made.
+        tiers: how many it has.
+        noise_variance: N0, the variance of the complex noise on one sample. With None, the block
+            has an input for it.
+        options: for the `decoder`, such as `cancellation` and `passes`.
+    """
 
     def __init__(
         self,

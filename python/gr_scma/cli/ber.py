@@ -25,18 +25,40 @@ from .values import number_list, whole_number
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("codebooks", nargs="*", metavar="CODEBOOK", help=f"a file, or one of {', '.join(NAMES)}")
-    add("--codebook", action="append", default=[], metavar="NAME|FILE", help="the same; may repeat")
+    add(
+        "--codebook",
+        action="append",
+        default=[],
+        metavar="NAME|FILE",
+        help="the same as CODEBOOK; may repeat",
+    )
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--ebn0",
         type=number_list,
         default="0:2:12",
         metavar="DB",
-        help="start:step:stop, or a list such as 0,2,4 (default: %(default)s)",
+        help="the energy of a bit over the noise variance, in dB: start:step:stop, or a list such "
+        "as 0,2,4 (default: %(default)s)",
     )
-    add("--snr", type=number_list, metavar="DB", help="instead, the SNR on a resource")
-    add("--target-ber", type=float, metavar="BER", help="instead, find the Eb/N0 that gives this")
-    add("--target-fer", type=float, metavar="FER", help="or this frame error rate")
+    add(
+        "--snr",
+        type=number_list,
+        metavar="DB",
+        help="instead, the signal-to-noise ratio on a resource, in dB",
+    )
+    add(
+        "--target-ber",
+        type=float,
+        metavar="BER",
+        help="instead, find the Eb/N0 that gives this bit error rate",
+    )
+    add(
+        "--target-fer",
+        type=float,
+        metavar="FER",
+        help="instead, find the Eb/N0 that gives this frame error rate",
+    )
     parser.add_argument(
         "--baseline",
         action="append",
@@ -53,7 +75,7 @@ def configure(parser: ArgumentParser) -> None:
         (
             "--frame-errors",
             Limits.frame_errors,
-            "and, with a code or slow fading, independent frame errors",
+            "with a code or slow fading, also wait for this many independent frame errors",
         ),
     ):
         add(
@@ -67,10 +89,22 @@ def configure(parser: ArgumentParser) -> None:
         "--max-blocks",
         type=whole_number,
         metavar="N",
-        help="or after this many blocks (default: 1e7, or what a target needs)",
+        help="end a point after this many blocks at most (default: 1e7, or what a target needs)",
     )
-    add("--max-seconds", type=float, default=math.inf, metavar="S", help="or after this long")
-    add("--min-ber", type=float, default=0, metavar="BER", help="end a curve once it is below this")
+    add(
+        "--max-seconds",
+        type=float,
+        default=math.inf,
+        metavar="S",
+        help="end a point after this many seconds at most (default: no limit)",
+    )
+    add(
+        "--min-ber",
+        type=float,
+        default=0,
+        metavar="BER",
+        help="end a curve once its bit error rate is below this (default: never)",
+    )
     add = parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
     add("--workers", type=whole_number, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="tcp://HOST:PORT", help="use this Dask cluster instead")

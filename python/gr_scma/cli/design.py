@@ -22,7 +22,8 @@ from .terminal import print_json, printable, progress_bar
 from .values import fraction, gain_list, number_list, whole_number
 
 COMMON = {
-    "graph": "such as 4x6, peg-6x9, 6x8x3, '1 1 0; 0 1 1', or a file with that matrix",
+    "graph": "which users share which resources: RESOURCESxUSERS such as 4x6; peg-6x9, with few "
+    "short cycles; 6x8x3, with each user on 3; a matrix such as '1 1 0; 0 1 1'; or a file of one",
     "size": "M, the codewords of each user",
     "seed": "the same one gives the same codebook",
 }
@@ -82,10 +83,15 @@ def add_options(parser: ArgumentParser, method: Callable[..., Codebook]) -> None
 def configure(parser: ArgumentParser) -> None:
     choices = parser.add_subparsers(title="methods", dest="method", metavar="METHOD", required=True)
     for name, method in COMMANDS.items():
-        summary = (inspect.getdoc(method) or "").splitlines()[0]
-        command = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        text = (inspect.getdoc(method) or "").partition("\nArgs:")[0].replace("*", "")
+        summary = text.splitlines()[0]
+        command = choices.add_parser(name, help=summary, description=text, allow_abbrev=False)
         command.add_argument(
-            "-o", "--out", type=Path, metavar="FILE", help=f"(default: {name}.json)"
+            "-o",
+            "--out",
+            type=Path,
+            metavar="FILE",
+            help=f"the file to write (default: {name}.json)",
         )
         command.add_argument("--json", action="store_true", help="print one JSON object")
         add_options(command, method)

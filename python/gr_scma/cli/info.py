@@ -25,14 +25,15 @@ def configure(parser: ArgumentParser) -> None:
         type=float,
         default=6.0,
         metavar="DB",
-        help="for the rates: energy on a resource over N0 (default: %(default)g)",
+        help="the signal-to-noise ratio on a resource, in dB, at which to find the bits that a "
+        "block can carry (default: %(default)g)",
     )
     add(
         "--ebn0",
         type=float,
         default=12.0,
         metavar="DB",
-        help="for the union bounds (default: %(default)g)",
+        help="the Eb/N0 in dB at which to bound the bit error rate (default: %(default)g)",
     )
     add("--json", action="store_true", help="print one JSON object instead of a table")
     codebook_options.configure(parser)

@@ -92,13 +92,18 @@ def configure(parser: ArgumentParser) -> None:
         "--powers-db",
         type=number_list,
         metavar="LIST",
-        help="of each tier, or of each user of each tier (default: 0,-20,...)",
+        help="the power in dB of each tier, or of each user of each tier (default: 0,-20,...)",
     )
     powers.add_argument(
-        "--network", action="store_true", help="take the powers from a random two-tier network"
+        "--network",
+        action="store_true",
+        help="take the powers from users at random places in two cells",
     )
     group.add_argument(
-        "--network-seed", type=whole_number, metavar="N", help="places its users (default: --seed)"
+        "--network-seed",
+        type=whole_number,
+        metavar="N",
+        help="decides those places (default: --seed)",
     )
 
 

@@ -19,13 +19,23 @@ def configure(parser: ArgumentParser) -> None:
     add("-o", "--out", type=Path, metavar="FILE", help="a PNG, PDF or SVG file (default: NAME.png)")
     add("--view", action="append", choices=VIEWS, help="draw only this of a codebook; may repeat")
     plot_options.configure(add)
-    add("--union-bound", action="store_true", help="add the union bound to the curves")
+    add(
+        "--union-bound",
+        action="store_true",
+        help="add an upper bound on the best detector's bit error rate",
+    )
     add(
         "--exit",
         action="store_true",
-        help="draw a codebook's EXIT chart, on the link below (with --code ldpc unless given)",
+        help="draw how much detector and decoder learn from each other (an EXIT chart), on the "
+        "link below, with --code ldpc unless given",
     )
-    add("--ebn0", type=number, metavar="DB", help="of that chart (default: its threshold)")
+    add(
+        "--ebn0",
+        type=number,
+        metavar="DB",
+        help="that chart's Eb/N0 in dB (default: where the link starts to work)",
+    )
     link_options.add_settings(parser)
     codebook_options.configure(parser)
 

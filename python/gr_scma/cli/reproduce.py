@@ -17,7 +17,12 @@ from .values import whole_number
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)")
+    add(
+        "papers",
+        nargs="*",
+        metavar="PAPER",
+        help=f"by its first author: {', '.join(PAPERS)} (default: all)",
+    )
     add(
         "--quick", action="store_true", help="fewer errors, higher error rates and shorter searches"
     )
@@ -26,7 +31,8 @@ def configure(parser: ArgumentParser) -> None:
         type=Path,
         default="reproduction",
         metavar="FOLDER",
-        help="papers that aren't rerun keep their results there (default: %(default)s)",
+        help="for the report and its figures. Papers that aren't rerun keep their results there "
+        "(default: %(default)s)",
     )
     add(
         "--baseline",

@@ -9,19 +9,24 @@ from .builtin import NAMES, builtin
 from .model import Codebook
 
 CodebookLike = Codebook | str | os.PathLike[str]
+"""What an argument named `codebook` takes: a `Codebook`, a built-in name or a file's path."""
 
 
 def load_codebook(
     source: CodebookLike, *, variable: str | None = None, axes: str | None = None
 ) -> Codebook:
-    """The built-in codebook of this name, or the one in this file.
+    """Returns the built-in `Codebook` of this name, or the one in this file.
 
     Args:
-        source: a name, or the path of a .json, .mat, .npy, .npz, .cb, .m or .csv file.
+        source: a name that `scma list` shows, or the path of a .json, .mat, .npy, .npz, .cb, .m or
+            .csv file. A `Codebook` is returned as it is.
         variable: which one to read, from a file that holds several codebooks.
-        axes: the order of the file's axes, such as "KMJ", where its values leave that open.
+        axes: the order of the file's axes, where its values leave that open. "KMJ" is resources,
+            codewords, users.
 
-    An ambiguous file raises a ValueError that lists the values to choose from.
+    Raises:
+        ValueError: if the file can't be read, or can be read in several ways. The message then
+            lists the values to choose from.
 
     >>> load_codebook("huawei")
     <Codebook 'huawei': 6 users, 4 resources, M = 4>

@@ -17,16 +17,23 @@ from .._util.checks import Array
 
 
 class Codebook:
-    """The codewords of J users on K resources, M for each user. Immutable.
+    """What each of J users may send: M codewords, each with a value for every one of K resources.
+
+    A user picks a codeword by log2 M of its bits. Most of a codeword's values are zero, so only a
+    few users meet on each resource. A codebook never changes: its methods return new ones.
 
     Args:
-        codewords: complex, (J, K, M). Column m carries the bits of m, most significant
-            first. A user occupies the resources where its row isn't zero. A real
-            (J, K, M, 3) array is a Stokes codebook, of (S1, S2, S3) vectors.
+        codewords: complex, (J, K, M), where M is a power of two from 2 to 64. Column m carries the
+            bits of m, most significant first. A user occupies the resources where its row isn't
+            zero. A real (J, K, M, 3) array is a Stokes codebook, whose points (S1, S2, S3) are sent
+            on two polarizations.
         name: what tables and plots call it.
         origin: how it was made, as JSON values: `method`, `parameters`, `seed`, `citation`.
 
-    >>> Codebook([[[1, -1], [0, 0]], [[1j, -1j], [1, -1]]]).graph.astype(int).tolist()
+    >>> codebook = Codebook([[[1, -1], [0, 0]], [[1j, -1j], [1, -1]]])
+    >>> codebook.users, codebook.resources, codebook.size
+    (2, 2, 2)
+    >>> codebook.graph.astype(int).tolist()
     [[1, 1], [0, 1]]
     """
 
@@ -72,7 +79,7 @@ class Codebook:
 
     @property
     def codewords(self) -> Array:
-        """(J, K, M), or (J, K, M, 3) if `stokes`. Read-only, at the scale it was given."""
+        """Complex (J, K, M), or real (J, K, M, 3) if `stokes`. Read-only, at the given scale."""
         return self._codewords
 
     @property
@@ -82,18 +89,22 @@ class Codebook:
 
     @property
     def name(self) -> str:
+        """What tables and plots call it."""
         return self._name
 
     @property
     def origin(self) -> dict[str, Any]:
+        """How it was made, such as a design method and its arguments. This is a copy."""
         return copy.deepcopy(self._origin)
 
     @property
     def users(self) -> int:
+        """J, the number of users."""
         return int(self._codewords.shape[0])
 
     @property
     def resources(self) -> int:
+        """K, the number of resources, such as subcarriers, that the users share."""
         return int(self._codewords.shape[1])
 
     @property
@@ -103,15 +114,20 @@ class Codebook:
 
     @property
     def bits_per_codeword(self) -> int:
+        """log2 M, the bits that one user sends in a block."""
         return self.size.bit_length() - 1
 
     @property
     def bits_per_block(self) -> int:
+        """J·log2 M, the bits that all users together send in a block."""
         return self.users * self.bits_per_codeword
 
     @property
     def graph(self) -> Array:
-        """The factor graph, (K, J) booleans. A row of rounding errors counts as zero."""
+        """The factor graph: (K, J) booleans, true where a user occupies a resource.
+
+        Values that are only rounding errors count as zero.
+        """
         peaks = abs(self._codewords).reshape(self.users, self.resources, -1).max(axis=2)
         return np.asarray(1e-12 * peaks.max() < peaks.T)
 
@@ -121,7 +137,7 @@ class Codebook:
 
     @property
     def energy(self) -> float:
-        """Mean energy of a codeword, over all users."""
+        """The mean over all users' codewords of the sum of |value|² on the resources."""
         return self._energy
 
     @cached_property
@@ -133,7 +149,16 @@ class Codebook:
         return np.sum([[np.mean(each**2), np.mean(each)] for each in lengths], 0) / self.users
 
     def superimposed(self, resource: int, most: int = 2**16) -> Array:
-        """Every sum of the users' points on a resource, or if there are more, `most` at random."""
+        """The points that a receiver can see on one resource, without fading or noise.
+
+        Args:
+            resource: its index, from 0.
+            most: if there are more points than this, so many are picked at random.
+
+        Returns:
+            Every sum of one point from each of the resource's d users: complex (M^d,), or (M^d, 3)
+            for a Stokes codebook.
+        """
         own = self._codewords[self.graph[resource], resource]
         count, rng = self.size ** len(own), np.random.default_rng(0)
         sums = np.zeros((min(count, most), *own.shape[2:]), own.dtype)
@@ -147,10 +172,19 @@ class Codebook:
     def noise_variance(
         self, ebn0_db: float, rate: float = 1.0, stokes_mapping: str = "root"
     ) -> float:
-        """N0 at this Eb/N0. `rate` is information bits over transmitted bits.
+        """N0, the variance of the complex noise on one sample, that gives this Eb/N0.
 
-        Eb is the mean energy that the users send, each counted alone, over the bits they carry.
-        For a Stokes codebook it counts the Jones vectors, so it depends on their mapping.
+        Eb is the mean energy that the users send, each counted alone, over the information bits
+        that they carry. N0 is linear, on the scale of `energy`.
+
+        Args:
+            ebn0_db: Eb/N0 in dB.
+            rate: a channel code's information bits over its transmitted bits.
+            stokes_mapping: only for a Stokes codebook, whose energy is that of the Jones vectors:
+                see `to_jones`.
+
+        >>> Codebook([[[1, -1]]]).noise_variance(ebn0_db=10)
+        0.1
         """
         if abs(ebn0_db := checks.finite("Eb/N0", ebn0_db)) > 100:
             raise ValueError(f"Eb/N0 must be from -100 to 100 dB, not {ebn0_db:g}")
@@ -166,7 +200,11 @@ class Codebook:
         return self._scaled(np.full(self.users, 1 / self.energy))
 
     def with_powers(self, powers: ArrayLike) -> "Codebook":
-        """What a receiver sees when each user's energy is multiplied by its power."""
+        """The codebook that a receiver sees when the users arrive at different powers.
+
+        Args:
+            powers: (J,) linear factors, by which each user's energy is multiplied.
+        """
         return self._scaled(checks.user_powers(powers, self.users))
 
     def _scaled(self, powers: Array) -> "Codebook":
@@ -174,7 +212,12 @@ class Codebook:
         return Codebook(codewords, name=self._name, origin=self._origin)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the format that the extension names, atomically and without rounding."""
+        """Writes the codebook to a file, whole or not at all, and without rounding.
+
+        Args:
+            path: its extension picks the format. .json and .mat keep the name and the origin,
+                and .npy, .cb and .csv only the codewords.
+        """
         formats.write(Path(path), formats.Stored(self._codewords, self._name, self._origin))
 
     def __eq__(self, other: object) -> bool:

@@ -32,17 +32,26 @@ def power_domain(
     rotations: ArrayLike | None = None,
     branches: int = 1,
 ) -> Codebook:
-    """A codebook of D·J users, in which user d·J + j is tier d's on codebook j.
+    """Makes room for more users, by giving each user's codewords to several at different powers.
 
-    Every block takes it as it is. `Detector(..., tiers=D)` decodes it by SIC.
+    The users form D tiers of J. `Detector(..., tiers=D)` detects the strongest tier, subtracts it
+    and goes on, which is successive interference cancellation (SIC). The system is that of Chege et
+    al. 2023, https://doi.org/10.1109/ACCESS.2023.3242697.
 
     Args:
-        tiers: D, the users on each codebook.
-        powers_db: received powers, (D,) or (D, J). The default is 20 dB between tiers.
-        rotations: in radians, (D,) or (D, J). The default spreads the tiers over a quarter turn.
-        branches: B, for V-BLAST: each user deals its bits to B antennas, which share its power
-            and have their own code words and gains. The result has D·B tiers, and user
+        codebook: a `Codebook`, a built-in name or a file.
+        tiers: D, the users that share each set of codewords.
+        powers_db: received powers in dB: (D,), or (D, J) for each user. The default is 20 dB
+            between tiers.
+        rotations: phases in radians, (D,) or (D, J). The default spreads the tiers over a quarter
+            turn.
+        branches: B, the transmit antennas to which each user deals its bits (V-BLAST). They share
+            its power, and have their own code words and gains. The result has D·B tiers, and user
             (d·B + b)·J + j is branch b of tier d's user on codebook j.
+
+    Returns:
+        A `Codebook` of D·J users, in which user d·J + j is tier d's on the codewords of user j.
+        Every function and block takes it as it is.
 
     >>> power_domain("li-4x6", 3)
     <Codebook 'li-4x6 in 3 tiers': 18 users, 4 resources, M = 4>
@@ -165,18 +174,32 @@ def two_tier_network(
     compensation: float = 0.8,
     seed: int = 0,
 ) -> Network:
-    """Places J small-cell users and (D - 1)·J macro users around a small cell's receiver.
+    """Draws users' places around a receiver, and returns the tiers of power that they form.
 
-    Users are uniform in area: the small cell's from a tenth of its radius to its edge, and the
-    macro users from there to `macro_radius`. Sorted by path loss, they fill the tiers. A tier's
-    nearest user shares a codebook with the next tier's farthest.
+    J users are in the receiver's own small cell, and (D - 1)·J in the large (macro) cell around it.
+    They are uniform in area: the small cell's from a tenth of its radius to its edge, and the macro
+    users from there to `macro_radius`. Sorted by path loss, they fill the tiers. A tier's nearest
+    user shares its codewords with the next tier's farthest.
 
     Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        tiers: D, the users that share each set of codewords.
+        small_radius, macro_radius: of the two cells, in metres.
         exponent: received power falls as distance to this power.
-        step_db: between the tiers' mean received powers.
-        powers_db: those powers themselves, (D,), such as `design.tier_powers` finds.
+        step_db: between the tiers' mean received powers, in dB.
+        powers_db: instead, those powers themselves in dB, (D,), such as `design.tier_powers` finds.
         compensation: the share of the differences in path loss within a tier that power control
-            makes up.
+            makes up, from 0 to 1.
+        seed: decides the places.
+
+    Returns:
+        An object with the `codebook`, as `power_domain` makes it, and three (D, J) arrays,
+        strongest tier first. `positions` are complex, in metres from the receiver. `path_loss_db`,
+        relative to a user at 1 m, and `transmit_db` are in dB.
+
+    >>> network = two_tier_network("huawei", seed=1)
+    >>> network.codebook.users, network.positions.shape
+    (12, (2, 6))
     """
     book, levels = load_codebook(codebook), _levels_db(tiers, step_db)
     if powers_db is not None:

@@ -78,14 +78,18 @@ def integer_matrix(what: str, matrix: str | ArrayLike) -> Array:
 
 
 def factor_graph(graph: GraphLike, *, seed: int = 0) -> Array:
-    """A (K, J) boolean matrix, with a row for each resource.
+    """Makes a factor graph, which says which users share which resources.
 
     Args:
-        graph: `KxJ`, such as `4x6`, puts each user on 2 resources, and `KxJxN` on N. If J is
-            the number of such subsets, as in 4x6, 5x10, 6x15 and 8x28, that is the full
-            combinatorial graph. Otherwise, or as `peg-KxJ`, it is grown by PEG. A matrix of
-            0 and 1 is taken as it is, and may be text such as `1 1 0; 0 1 1`.
+        graph: `KxJ`, such as `4x6`, puts each of J users on 2 of K resources, and `KxJxN` on N. If
+            J is the number of ways to choose those, as in 4x6, 5x10, 6x15 and 8x28, every way is
+            used. Otherwise, or as `peg-KxJ`, the graph is built by progressive edge growth (PEG),
+            which avoids short cycles. A (K, J) matrix of 0 and 1 is taken as it is, and may be text
+            such as `1 1 0; 0 1 1`.
         seed: breaks PEG's ties.
+
+    Returns:
+        Booleans, (K, J), true where a user occupies a resource.
 
     >>> factor_graph("3x3").astype(int).tolist()
     [[1, 1, 0], [1, 0, 1], [0, 1, 1]]

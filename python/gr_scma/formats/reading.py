@@ -28,7 +28,15 @@ def content_of(path: Path) -> bytes:
 
 
 def read(path: Path, *, variable: str | None = None, axes: str | None = None) -> Stored:
-    """Errors name the place and the cause. The caller adds the file."""
+    """Reads a codebook file, whatever its extension, and returns it as `Stored`.
+
+    Args:
+        path: a `pathlib.Path` to a file in one of the formats of docs/formats.md.
+        variable, axes: as `load_codebook` takes them, for a file that can be read in several ways.
+
+    Raises:
+        ValueError: with the place and the cause, but without the file's name.
+    """
     if variable is not None and not isinstance(variable, str):
         raise ValueError(f"variable must be a name, not {variable!r}")
     if axes is not None:
@@ -79,7 +87,7 @@ def _text(text: str, path: Path, options: Options) -> Stored | Array:
 
 
 def holds_results(source: str) -> bool:
-    """Whether this names a file of error rates, rather than a codebook."""
+    """Whether `source` is the path of a .json file of error rates, rather than a codebook."""
     try:
         with Path(source).expanduser().open("rb") as file:
             return b'"gr-scma results"' in file.read(MAX_FILE_BYTES).replace(b"\0", b"")

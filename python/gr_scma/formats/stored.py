@@ -16,9 +16,14 @@ MAX_TEXT_BYTES = 8 * MIB
 
 
 class Stored(NamedTuple):
+    """What a codebook file holds, before `Codebook` has checked it."""
+
     codewords: Array
+    """Complex (J, K, M), or real (J, K, M, 3) for a Stokes codebook."""
     name: str
+    """What tables and plots call the codebook."""
     origin: dict[str, Any]
+    """How it was made, as JSON values. It is empty if the file doesn't say."""
 
 
 class Options(NamedTuple):

@@ -36,7 +36,12 @@ def check_destination(path: Path, stokes: bool) -> None:
 
 
 def write(path: Path, stored: Stored) -> None:
-    """Writes atomically, and only what `read` gives back bit for bit."""
+    """Writes a codebook file, whole or not at all, that `read` gives back bit for bit.
+
+    Args:
+        path: a `pathlib.Path`. Its extension picks the format: .json, .mat, .npy, .cb or .csv.
+        stored: the codebook, as `Stored`.
+    """
     check_destination(path, stokes=stored.codewords.ndim == 4)
     if unread := oversized(stored.codewords.shape):
         raise ValueError(f"cannot write {path}: {unread.reason}")

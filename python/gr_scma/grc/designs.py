@@ -93,10 +93,16 @@ def preview(method: str, graph: Any, size: int, *, save: str = "", **options: An
 def design(
     method: str, graph: Any, size: int, *, save: str | os.PathLike[str] = "", **options: Any
 ) -> Codebook:
-    """Runs `gr_scma.design.make` and shows its progress, unless the result is cached on disk.
+    """Returns the `Codebook` of a design method, from a cache on disk if it was made before.
+
+    Otherwise it runs `gr_scma.design.make`, and shows its progress.
 
     Args:
+        method: the name that `scma design` knows it by.
+        graph: the factor graph, as `design.factor_graph` takes it.
+        size: M, the number of each user's codewords.
         save: a codebook file to write as well.
+        options: the method's own.
     """
     _check_destination(method, save)
     path = _cache_file(method, graph, size, options)

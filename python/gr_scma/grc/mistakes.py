@@ -137,7 +137,10 @@ def _check_settings(block: Block) -> None:
 
 
 def check() -> bool:
-    """For a block's asserts. It always holds, and words any error itself."""
+    """Checks the settings of the block that GRC is evaluating. It is for a definition's `asserts`.
+
+    It puts a mistake on the block in its own words, and so always returns True.
+    """
     block = canvas.this_block()
     if not block.enabled:
         return True

@@ -8,7 +8,11 @@ from ..blocks.log import warn
 
 @contextmanager
 def refusals() -> Iterator[None]:
-    """Reports a value that a block refuses. PyQt would abort the program at the exception."""
+    """A context manager that turns a `ValueError` into a logged warning.
+
+    Generated flowgraphs change their blocks inside it, since PyQt would abort the program when a
+    block refuses a value.
+    """
     try:
         yield
     except ValueError as error:

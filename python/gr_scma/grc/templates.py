@@ -39,10 +39,12 @@ def _variable_settings(block: Block, keys: Collection[str]) -> dict[str, str]:
 
 
 def changes(*keys: str, follows: str = "") -> str:
-    """A callback that passes these parameters to the block's `change`.
+    """Returns the Python text of a callback, which passes parameters to the block's `change`.
 
     Args:
-        follows: one that changes by the encoder's tag. It is named so that GRC underlines it.
+        keys: the parameters' IDs.
+        follows: the ID of one that changes by the encoder's tag. It is named so that GRC underlines
+            it.
     """
     block = canvas.this_block()
     if not (settings := _variable_settings(block, keys)):
@@ -56,7 +58,11 @@ def changes(*keys: str, follows: str = "") -> str:
 
 
 def remake(*keys: str) -> str:
-    """A callback that makes a variable again, when one of these parameters changes."""
+    """Returns the Python text of a callback, which makes a variable again.
+
+    Args:
+        keys: the IDs of the parameters whose change calls for that.
+    """
     block = canvas.this_block()
     if not _variable_settings(block, keys):
         return NO_CALLBACK
@@ -65,7 +71,10 @@ def remake(*keys: str) -> str:
 
 
 def design_arguments() -> str:
-    """The chosen method's options that differ from its defaults, each after a comma."""
+    """Returns a codebook variable's design options as Python text, each after a comma.
+
+    Those at their defaults are left out.
+    """
     parameters = canvas.this_block().params
     options = design_options(parameters["method"].get_evaluated() or "", parameters)
     changed = {name: each for name, each in options.items() if each.value != each.default}
@@ -79,6 +88,7 @@ def chain_blocks(sweep: Block) -> list[Block | None]:
 
 
 def chain() -> str:
+    """Returns a sweep's source, channel and decoder as Python text, found along its wires."""
     blocks = chain_blocks(canvas.this_block())
     return ", ".join(f"self.{block.name}" if block else "None" for block in blocks)
 
@@ -96,4 +106,5 @@ def sweep_blocks(plot: Block) -> list[Block]:
 
 
 def sweep_list() -> str:
+    """Returns the sweeps that a plot draws as Python text, with commas between."""
     return ", ".join(f"self.{block.name}" for block in sweep_blocks(canvas.this_block()))

@@ -25,20 +25,33 @@ def _report(error: Exception) -> None:
 
 
 def book(value: Any) -> Codebook:
-    """For sizing ports, from whatever is in a block's Codebook or Code field."""
+    """Returns the `Codebook` by which to size a block's ports.
+
+    Args:
+        value: whatever is in the block's Codebook or Code field. If that is neither, the result is
+            a stand-in with 6 users, 4 resources and M = 4.
+    """
     with suppress(ValueError, OSError, AttributeError):
         return load_codebook(getattr(value, "codebook", value))
     return STAND_IN
 
 
 def item(value: Any) -> int:
-    """The bits in one item, for a codebook or a code."""
+    """Returns the number of bits in a stream's item, where `value` is a codebook or a code."""
     users, bits = item_shape(value if is_code(value) else book(value))
     return users * bits
 
 
 def or_default(make: Callable[..., Value], codebook: Any, *rest: Any, **options: Any) -> Value:
-    """What `make` returns, or else what it returns at its defaults."""
+    """Makes a variable's value for the editor. After a mistake, it reports that and makes another.
+
+    Args:
+        make: a class or a function, such as `TurboCode`.
+        codebook, rest, options: its arguments.
+
+    Returns:
+        What `make` returns for these, or else what it returns at its defaults.
+    """
     try:
         return make(codebook, *rest, **options)
     except (ValueError, TypeError, OSError) as error:
@@ -72,7 +85,13 @@ def _codebook(given: Mapping[str, Any]) -> Codebook:
 
 
 def codebook_value(given: Mapping[str, Any]) -> Codebook:
-    """From the codebook variable's parameters."""
+    """Returns a codebook variable's `Codebook` for the editor, without running a search.
+
+    After a mistake, it reports that and returns the last good one.
+
+    Args:
+        given: the variable's parameters, by their IDs.
+    """
     try:
         _last_good[given["id"]] = _codebook(given)
     except (ValueError, TypeError, OSError) as error:

@@ -58,16 +58,20 @@ class _Measurement:
 
 
 class ber_sweep(gr.sync_block):
-    """Measures an error-rate curve, and then ends its chain. In: sent bits, decoded bits.
+    """Steps a flowgraph through Eb/N0, measures the error rates, and then ends its chain.
 
-    If the channel, the detector or the codebook changes on the way, it starts another curve.
+    It takes the `error_counter`'s place, and its counts are those of `simulate`. If the channel,
+    the detector or the codebook changes on the way, it starts another curve.
+
+    Ports:
+        sent, decoded: two inputs of (J, log2 M) bytes, or with a code (J,).
 
     Args:
-        source, channel, decoder: the chain's blocks. Each sweep needs a source of its own, and
-            the decoder must take N0 from the channel.
-        ebn0_db: the points, in order.
+        source, channel, decoder: the chain's blocks. Each sweep needs a `bit_source` of its own,
+            and the decoder must take N0 from the channel.
+        ebn0_db: each point's Eb/N0 in dB, in order.
         errors, frame_errors: a point ends once it has both, as in `simulate`.
-        max_blocks, max_seconds: or after so many.
+        max_blocks, max_seconds: or after so many blocks, or so many seconds.
         label: for the legend and the printed lines. The default is the codebook's name.
         path: a .json results file. Sweeps may share one, and its other curves stay.
     """
@@ -115,7 +119,7 @@ class ber_sweep(gr.sync_block):
         self._begin_point()
 
     def curves(self) -> Curves:
-        """As they stand, with the point in hand. It is safe while the flowgraph runs."""
+        """The `Curves` so far, with the point in hand. It is safe while the flowgraph runs."""
         return Curves(Curve(own.link, dict(own.measured)) for own in self._curves if own.measured)
 
     def _begin_point(self) -> None:

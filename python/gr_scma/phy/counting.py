@@ -34,21 +34,27 @@ def _interval(errors: int, squared: int, total: int, trials: int) -> tuple[float
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """Errors over some blocks. Counts add with `+`. Rates are 0 before the first block.
+    """Counted errors, and the error rates that follow. `count_errors` makes one.
 
-    A *frame* is what one user sends in a code word or a slow fade, or else in a block. A
-    *trial* is a frame from every user. Trials are independent of each other.
+    Counts add with `+`. Rates are 0 before the first block. A *symbol* is one user's codeword. A
+    *frame* is what one user sends in a word of a channel code or in a slow fade, or else in a
+    block. A *trial* is a frame from every user. Trials are independent of each other.
     """
 
     blocks: int
+    """How many were compared."""
     bits_per_user: int
+    """The bits that one user sends in a block."""
     user_bit_errors: tuple[int, ...]
+    """Each user's wrong bits, (J,)."""
     user_symbol_errors: tuple[int, ...]
+    """Each user's symbols with a wrong bit, (J,)."""
     squared_errors: int
-    """Sum over trials of (bit errors in the trial)²."""
+    """The sum over trials of (bit errors in the trial)², from which the interval follows."""
     frame: int
     """Blocks in a frame."""
     user_frame_errors: tuple[int, ...]
+    """Each user's frames with a wrong bit, (J,)."""
     squared_frame_errors: int = 0
     """The same for frame errors. Left out, it is the worst case: all users fail together."""
     coded: bool = False
@@ -61,65 +67,75 @@ class ErrorCounts:
 
     @property
     def trials(self) -> int:
+        """How many there were, with an unfinished last one."""
         return -(-self.blocks // self.frame)
 
     @property
     def frames(self) -> int:
-        """Of all users together, so that the FER is `frame_errors / frames`."""
+        """How many there were, of all users together."""
         return self.trials * len(self.user_frame_errors)
 
     @property
     def frame_errors(self) -> int:
+        """Frames with a wrong bit, of all users together."""
         return sum(self.user_frame_errors)
 
     @property
     def fer(self) -> float:
+        """The frame error rate, `frame_errors / frames`."""
         return self.frame_errors / max(self.frames, 1)
 
     @property
     def user_fer(self) -> tuple[float, ...]:
+        """Each user's frame error rate, (J,)."""
         return tuple(errors / max(self.trials, 1) for errors in self.user_frame_errors)
 
     @property
     def bits(self) -> int:
+        """How many were compared, of all users together."""
         return self.blocks * len(self.user_bit_errors) * self.bits_per_user
 
     @property
     def bit_errors(self) -> int:
+        """Wrong bits, of all users together."""
         return sum(self.user_bit_errors)
 
     @property
     def symbol_errors(self) -> int:
+        """Symbols with a wrong bit, of all users together."""
         return sum(self.user_symbol_errors)
 
     @property
     def ber(self) -> float:
+        """The bit error rate, `bit_errors / bits`."""
         return self.bit_errors / max(self.bits, 1)
 
     @property
     def ser(self) -> float:
+        """The symbol error rate. It is NaN with a channel code."""
         return sum(self.user_ser) / len(self.user_ser)
 
     @property
     def user_ber(self) -> tuple[float, ...]:
+        """Each user's bit error rate, (J,)."""
         bits = max(self.blocks * self.bits_per_user, 1)
         return tuple(errors / bits for errors in self.user_bit_errors)
 
     @property
     def user_ser(self) -> tuple[float, ...]:
-        """NaN with a code."""
+        """Each user's symbol error rate, (J,). It is NaN with a channel code."""
         if self.coded:
             return (math.nan,) * len(self.user_symbol_errors)
         return tuple(errors / max(self.blocks, 1) for errors in self.user_symbol_errors)
 
     @property
     def ber_interval(self) -> tuple[float, float]:
-        """At 95%. It allows for errors that come together in a trial."""
+        """(low, high): a 95% confidence interval, which allows for errors that come together."""
         return _interval(self.bit_errors, self.squared_errors, self.bits, self.trials)
 
     @property
     def fer_interval(self) -> tuple[float, float]:
-        """At 95%. It allows for users that fail together."""
+        """(low, high): a 95% confidence interval, which allows for users that fail together."""
         return _interval(self.frame_errors, self.squared_frame_errors, self.frames, self.trials)
 
     def __add__(self, other: "ErrorCounts") -> "ErrorCounts":
@@ -165,10 +181,15 @@ def count_frames(sent: Array, decoded: Array, frame: int, coded: bool) -> ErrorC
 
 
 def count_errors(sent: ArrayLike, decoded: ArrayLike) -> ErrorCounts:
-    """Compares two arrays of bits, (blocks, users, bits a user).
+    """Compares the bits that were sent with those that were decoded, and returns `ErrorCounts`.
 
-    >>> count_errors([[[0, 0], [1, 1]]], [[[1, 1], [1, 1]]]).user_ber
-    (1.0, 0.0)
+    Args:
+        sent, decoded: zeros and ones, or booleans, (blocks, users, bits of a user). For a
+            detector's log-likelihood ratios, pass `llrs < 0`.
+
+    >>> counts = count_errors([[[0, 0], [1, 1]]], [[[1, 1], [1, 1]]])
+    >>> counts.ber, counts.user_ber
+    (0.5, (1.0, 0.0))
     """
     sent = checks.binary("sent", sent, ("blocks", "users", "bits"))
     decoded = checks.binary("decoded", decoded, sent.shape)

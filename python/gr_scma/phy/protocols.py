@@ -59,11 +59,12 @@ class NativePart:
 
     @property
     def codebook(self) -> Codebook:
+        """The `Codebook` that it was made for."""
         return self._codebook
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Those after the codebook that would make it again."""
+        """The keyword arguments that would make it again, after the codebook."""
         return dict(self._options)
 
     def __getstate__(self) -> dict[str, Any]:

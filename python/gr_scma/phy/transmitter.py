@@ -51,10 +51,20 @@ def random_bits(
     first_block: int = 0,
     rng: np.random.Generator | None = None,
 ) -> Array:
-    """Random bits for all users: uint8, (blocks, J, log2 M).
+    """Draws random bits for all users.
 
-    Each call with `rng` draws fresh ones. Without it, they are those that `bit_source` sends
-    for the same `seed` and `first_block`.
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        blocks: how many. In a block, each user sends one codeword.
+        seed, first_block: without `rng`, which endless sequence to take the bits from, and where in
+            it to start. They are the bits that `bit_source` sends.
+        rng: a NumPy generator. Each call with it draws fresh bits, so use it in a loop.
+
+    Returns:
+        Zeros and ones: uint8, (blocks, J, log2 M).
+
+    >>> random_bits("huawei", 100, rng=np.random.default_rng(1)).shape
+    (100, 6, 2)
     """
     book = load_codebook(codebook)
     if rng is not None:
@@ -70,10 +80,21 @@ def random_bits(
 def encode(
     codebook: CodebookLike, bits: ArrayLike, *, users: Iterable[int] | int | None = None
 ) -> Array:
-    """Maps bits (blocks, users, log2 M) to complex64 codewords (blocks, users, K).
+    """Turns each user's bits into its codewords.
 
-    `users` lists whose bits these are. The default is everyone's, in order. A Stokes
-    codebook gives float32 (blocks, users, K, 3).
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        bits: zeros and ones, (blocks, users, log2 M), the most significant first.
+        users: whose bits these are, counting from 0. The default is everyone's, in order.
+
+    Returns:
+        The codewords: complex64, (blocks, users, K). A Stokes codebook gives float32
+        (blocks, users, K, 3).
+
+    User 0 of this codebook sends on two of the four resources:
+
+    >>> (encode("huawei", [[[0, 1]]], users=0) != 0).tolist()
+    [[[True, True, False, False]]]
     """
     book = load_codebook(codebook)
     mapper = native_mapper(book, users)
@@ -85,9 +106,18 @@ def encode(
 
 
 def superpose(codewords: ArrayLike, powers: ArrayLike | None = None) -> Array:
-    """Adds codewords (blocks, users, K) to (blocks, K), each times the root of its power.
+    """Adds the users' codewords on each resource, as a base station does before it sends.
 
-    Stokes vectors, with a last axis of 3, are added in Stokes space.
+    Args:
+        codewords: complex, (blocks, users, K), as `encode` gives them. Stokes vectors,
+            (blocks, users, K, 3), are added as vectors.
+        powers: (users,) linear factors on the users' energies. The default is 1 for all.
+
+    Returns:
+        The sums: complex64 (blocks, K), or float32 (blocks, K, 3).
+
+    >>> superpose([[[1, 0], [1j, 1]]], powers=[1, 4]).tolist()
+    [[(1+2j), (2+0j)]]
     """
     axes = ("blocks", "users", "resources")
     stokes = (words := np.asarray(codewords)).shape[3:] == (3,)

@@ -15,10 +15,14 @@ MILLISECONDS = 500  # Matplotlib takes a good part of this to draw
 
 
 class error_rate_curves:
-    """The curves of some `ber_sweep` blocks on one plot, with their 95% intervals.
+    """Draws error-rate curves while they are measured, with their 95% confidence intervals.
+
+    It is no block, and needs no wires. Put its `widget` in a Qt layout. `axes` are its Matplotlib
+    axes.
 
     Args:
-        metric: `ber` or `fer`.
+        sweeps: the `ber_sweep` blocks that measure them.
+        metric: the error rate of bits (`ber`) or of frames (`fer`).
     """
 
     def __init__(self, sweeps: Iterable[ber_sweep], metric: str = "ber") -> None:
@@ -44,6 +48,7 @@ class error_rate_curves:
         self.refresh()
 
     def refresh(self) -> None:
+        """Draws again if there are new counts. A timer calls this twice a second."""
         curves, labels = Curves(), []
         for sweep in self._sweeps:
             own = sweep.curves()

@@ -55,7 +55,15 @@ def draw(painter: QPainter, area: QRectF, rates: Array, seconds: float) -> None:
 
 
 class user_errors(error_counter):
-    """An `error_counter` that draws each user's BER over the last few `seconds`."""
+    """An `error_counter`, with the same ports, that draws each user's bit error rate as a bar.
+
+    Put its `widget` in a Qt layout.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file. Or a code, such as a `TurboCode`, whose
+            items are one information bit from each user.
+        seconds: how far the bars look back, in seconds.
+    """
 
     def __init__(self, codebook: Carrier, *, seconds: float = 2.0) -> None:
         super().__init__(codebook)
@@ -65,16 +73,18 @@ class user_errors(error_counter):
         self.widget = Picture(self._draw, 0.2, (260, 240))
 
     def change(self, *, seconds: float) -> None:
+        """Sets how many `seconds` the bars look back, also while the flowgraph runs."""
         if not checks.finite("seconds", seconds) > 0:
             raise ValueError(f"seconds must be positive, not {seconds}")
         self._seconds = seconds
 
     def reset(self) -> None:
+        """Starts counting again, and empties the bars."""
         super().reset()
         self._history = deque([(time.monotonic(), self.counts())])
 
     def rates(self) -> Array:
-        """Each user's, as the bars show them. If the stream has ended, they stay."""
+        """The bit error rates that the bars show, (J,). If the stream has ended, they stay."""
         now, counts, history = time.monotonic(), self.counts(), self._history
         if counts.blocks > history[-1][1].blocks:
             history.append((now, counts))

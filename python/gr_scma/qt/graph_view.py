@@ -122,12 +122,17 @@ def draw(painter: QPainter, area: QRectF, book: Codebook, shown: Scene) -> None:
 
 
 class constellations(gr.sync_block):
-    """Each user's codewords, the factor graph, and each resource's sums with its samples.
+    """Draws the factor graph, with each user's codewords and each resource's received samples.
 
-    In: the channel's samples; its gains, if asked for. Unconnected, it shows the codebook alone.
+    Unconnected, it shows the codebook alone. Put its `widget` in a Qt layout.
+
+    Ports:
+        y: the channel's samples, complex: (K, antennas), or for a Stokes codebook (K, 2).
+        gains: the channel's gains, if asked for, as `decoder` takes them.
 
     Args:
-        gains, antennas, stokes_mapping: as the decoder has them.
+        codebook: a `Codebook`, a built-in name or a file.
+        gains, antennas, stokes_mapping: as the `decoder` has them.
     """
 
     def __init__(
@@ -154,11 +159,17 @@ class constellations(gr.sync_block):
         self.widget = Picture(self._draw, seconds, (480, 360))
 
     def change(self, *, codebook: CodebookLike) -> None:
+        """Shows another `codebook` of the same shape, also while the flowgraph runs."""
         require_same_shape(self._book, book := load_codebook(codebook))
         self._book = book
 
     def scene(self) -> Scene:
-        """What the resources' panels show now."""
+        """What the resources' panels show now.
+
+        Returns:
+            A named tuple. `points` lists each resource's noiseless sums, as a complex (sums,)
+            array. `samples` are complex, (blocks, K), and `caption` says what they are.
+        """
         y, *gains = self._latest
         return scene(self._book, y, gains[0] if gains else None, self._stokes_mapping)
 

@@ -48,7 +48,16 @@ def draw(painter: QPainter, area: QRectF, summary: Summary) -> None:
 
 
 class reception(gr.basic_block):
-    """In, as messages: an `ofdm_receiver`'s `pdus` and `reports`."""
+    """Draws how many packets a second the modem delivers to each user.
+
+    Put its `widget` in a Qt layout.
+
+    Ports:
+        pdus, reports: message inputs, for an `ofdm_receiver`'s outputs of those names.
+
+    Args:
+        format: the receiver's `FrameFormat`.
+    """
 
     def __init__(self, format: "FrameFormat") -> None:
         super().__init__("scma_reception", None, None)
@@ -67,7 +76,13 @@ class reception(gr.basic_block):
         self._reports.append((time.monotonic(), pmt.to_python(report)))
 
     def summary(self) -> Summary:
-        """Of the last two seconds."""
+        """What it shows, which covers the last two seconds.
+
+        Returns:
+            A named tuple. `packet_rates` are each user's packets a second, (J,). `snr_db` is the
+            frames' median signal-to-noise ratio in dB, or None without a frame. `passed` is the
+            share of the words whose checksum held.
+        """
         since = time.monotonic() - SECONDS
         users = [user for moment, user in self._packets.copy() if moment > since]
         rates = [users.count(user) / SECONDS for user in range(self._users)]

@@ -59,7 +59,16 @@ def draw_plot(painter: QPainter, area: QRectF, key: str, history: list[Status]) 
 
 
 class steered_users(gr.basic_block):
-    """In, as messages: a `steered_receiver`'s `users`."""
+    """Shows how well each radio of a steered uplink keeps in step, as a table and over time.
+
+    Put its `widget` in a Qt layout.
+
+    Ports:
+        users: a message input, for a `steered_receiver`'s output of that name.
+
+    Args:
+        format: the receiver's `FrameFormat`.
+    """
 
     def __init__(self, format: "FrameFormat") -> None:
         super().__init__("scma_steered_users", None, None)
@@ -73,7 +82,10 @@ class steered_users(gr.basic_block):
         self._history.append(pmt.to_python(message))
 
     def users(self) -> list[Status]:
-        """The table's rows."""
+        """The table's rows: a dict for each user, or none before the first message.
+
+        Among the keys are `state`, the carrier's `offset_hz` in Hz, and the `delay` in samples.
+        """
         return self._history[-1]["users"] if self._history else []
 
     def _draw(self, painter: QPainter, area: QRectF) -> None:

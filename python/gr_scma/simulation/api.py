@@ -69,27 +69,40 @@ def simulate(
     scheduler: str | None = None,
     **settings: Any,
 ) -> Any:
-    """Measures error rates on all cores. Returns a `Curve`, or `Curves` if there are several.
+    """Measures a link's error rates over a range of Eb/N0, on all cores.
+
+    Eb/N0 is the energy of an information bit over the noise variance. A channel, a detector or a
+    code may be a name, or an object or a class of yours: docs/own-parts.md says how to write one.
 
     Args:
-        ebn0_db: the points, in dB. Or give `snr_db`, the SNR on a resource.
-        vary: such as {"iterations": [1, 2, 6]}: a curve for each combination of values. It
+        codebook: a `Codebook`, a built-in name or a file.
+        ebn0_db: each point's Eb/N0 in dB, (points,).
+        channel: such as `awgn` or `rayleigh-uplink`: see `Channel`.
+        snr_db: instead, each point's mean energy on a resource over N0, in dB, (points,).
+        vary: such as `{"iterations": [1, 2, 6]}`: a curve for each combination of values. It
             takes any setting, and "codebook" for further codebooks.
-        baseline: curves to compare with: any of ofdma, single-user and capacity.
+        baseline: curves to compare with, one or a list. In `ofdma` each user has resources of
+            its own, in `single-user` it is alone on the channel, and `capacity` is the limit.
         errors, frame_errors: a point ends with so many bit errors, and with a code or slow
             fading so many independent frame errors too.
-        max_blocks, max_seconds: or else after so many blocks, or so long.
-        min_ber: a curve ends with its first point below this.
-        out: a file to save to as it goes. A .json file resumes, and adds its points.
+        max_blocks, max_seconds: or else after so many blocks, or so many seconds.
+        min_ber: a curve ends with its first point below this bit error rate.
+        out: a file to save to as it goes: .json, .csv or .mat. A .json file resumes, and adds its
+            points.
         workers, scheduler: how many local processes, or a Dask scheduler's address.
+        settings: any of those below.
 
     Settings, with their defaults:
     {settings}
-        powers_db=None: of each tier, or of each user of each tier
-        network=False, network_seed=seed: take the powers from a random two-tier network
+        powers_db=None: the power in dB of each tier, or of each user of each tier
+        network=False: take the tiers' powers from users at random places in two cells
+        network_seed=seed: decides those places
 
-    The channel, the detector and the code may be names, objects or classes: docs/own-parts.md
-    says how to write one. If yours fails, the ValueError has the counts so far as `.curves`.
+    Returns:
+        A `Curve`, or with `vary` or `baseline` several as `Curves`.
+
+    Raises:
+        ValueError: also if a part of yours fails. It then has the counts so far as `.curves`.
 
     >>> curve = simulate("li-4x6", [0, 4, 8], workers=1)
     >>> curve.ber.round(2).tolist()
@@ -128,11 +141,24 @@ def required_ebn0(
     scheduler: str | None = None,
     **settings: Any,
 ) -> Any:
-    """The Eb/N0 in dB at which a link reaches `ber`, or `fer` if that is given.
+    """Searches for the Eb/N0 at which a link reaches an error rate.
 
-    Returns `(ebn0_db, low, high)`, with a 95% interval. None means a floor above the target, or
-    too few blocks. With `vary` or `baseline` it is a dict of these, by each curve's label. The
-    other arguments and the settings are `simulate`'s.
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        ber: the bit error rate to reach.
+        fer: or, if it is given, this frame error rate.
+        channel, vary, baseline, settings: the links, as `simulate` takes them.
+        errors, frame_errors, max_blocks, max_seconds: the effort at each point, in errors, blocks
+            and seconds, as in `simulate`.
+        out, workers, scheduler: as in `simulate`.
+
+    Returns:
+        The named tuple `(ebn0_db, low, high)` in dB, with a 95% confidence interval. None means
+        that the error rate levels off above the target, or that there were too few blocks. With
+        `vary` or `baseline` it is a dict of these, by each curve's label.
+
+    >>> round(required_ebn0("li-4x6", ber=0.01, workers=1).ebn0_db)
+    7
     """
     target = checked_target("ber", ber) if fer is None else checked_target("fer", fer)
     limits = _limits(errors, frame_errors, max_blocks, max_seconds)

@@ -17,9 +17,9 @@ from .schedule import Baseline
 from .settings import SETTINGS
 
 KINDS = {
-    "ofdma": "Gray QAM on resources of each user's own, with the standard's code",
+    "ofdma": "each user on resources of its own, with Gray QAM and the standard's code",
     "single-user": "each SCMA user with the channel to itself",
-    "capacity": "ergodic, or in slow fading outage",
+    "capacity": "the least Eb/N0 for any code, or in slow fading the least frame error rate",
 }
 QAM_NAMES = {1: "BPSK", 2: "QPSK", 3: "8-QAM", 4: "16-QAM", 5: "32-QAM", 6: "64-QAM"}
 CODED_QAM_BITS = (2, 4, 6)  # 5G's orders, up to the largest M
@@ -57,7 +57,14 @@ def gray_qam(bits: int) -> Array:
 
 
 def ofdma_codebook(codebook: CodebookLike, bits_per_symbol: int | None = None) -> Codebook:
-    """Its J users on J resources, one each. By default a resource carries as many bits as before.
+    """Makes the usual rival of SCMA as a `Codebook`: each user alone on a resource of its own.
+
+    That is orthogonal frequency-division multiple access (OFDMA), here with Gray-labelled
+    quadrature amplitude modulation (QAM). J users take J resources.
+
+    Args:
+        codebook: the SCMA codebook to compare with.
+        bits_per_symbol: from 1 to 6. By default a resource carries as many bits as in `codebook`.
 
     >>> ofdma_codebook("huawei")
     <Codebook 'OFDMA 8-QAM': 6 users, 6 resources, M = 8>

@@ -27,19 +27,26 @@ MOST_HINT_COST = 2**14  # of a block: beyond it, the estimate would take seconds
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExitChart:
-    """Information is mutual information, in bits for each coded bit."""
+    """What `exit_chart` measures: how much the detector and the decoder learn from each other.
+
+    Information is mutual information, in bits for each coded bit: 0 is a guess, and 1 is certainty.
+    """
 
     link: Link
+    """The settings that were measured, as attributes with the names that `simulate` takes."""
     ebn0_db: float
-    """Of the detector's curve."""
+    """The Eb/N0 of the detector's curve, in dB."""
     threshold_db: float
-    """The Eb/N0 predicted for FER 0.1, with the link's outer iterations. It may be infinite."""
+    """The Eb/N0 in dB that is predicted for a frame error rate of 0.1.
+
+    It is for the link's outer iterations, and may be infinite.
+    """
     detector: Array
-    """(points, 2): the information in its priors, and in its output."""
+    """(points, 2): the information in the detector's priors, and in its output."""
     user_detector: Array
     """(points, J): that output for each user."""
     decoder: Array
-    """(points, 2): the information in its input, and in its extrinsic output."""
+    """(points, 2): the information in the decoder's input, and in what it feeds back."""
     trajectory: Array
     """(rounds, 2): the detector's output in each round, and then the decoder's."""
 
@@ -47,7 +54,7 @@ class ExitChart:
         return f"<ExitChart at {self.ebn0_db:.2f} dB: threshold {self.threshold_db:.2f} dB>"
 
     def plot(self, ax: Any = None) -> Any:
-        """Draws the chart on these Matplotlib axes or on new ones, and returns them."""
+        """Draws the chart on the Matplotlib axes `ax`, or on new ones, and returns them."""
         from ..plotting.exit_chart import plot_exit_chart
 
         return plot_exit_chart(self, ax)
@@ -111,10 +118,21 @@ def exit_chart(
     channel: str | ChannelLike = "awgn",
     **settings: Any,
 ) -> ExitChart:
-    """Measures the extrinsic information transfer of any detector and code.
+    """Predicts the Eb/N0 at which a coded link starts to work, far sooner than `simulate` finds it.
 
-    The settings are `simulate`'s, and must include a `code`. The detector's curve is at
-    `ebn0_db`, by default just above the predicted threshold.
+    An extrinsic information transfer (EXIT) chart has a curve for the detector and one for the
+    decoder. Each shows how much its half finds out, given what the other has told it. Feedback
+    succeeds if the curves leave a gap to climb through: see docs/coded-design.md.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        ebn0_db: the Eb/N0 of the detector's curve, in dB. The default is just above the predicted
+            threshold.
+        channel, settings: as `simulate` takes them. They must include a `code`, and the fading must
+            not be slow.
+
+    Returns:
+        A `simulation.ExitChart`.
     """
     return chart_of(make_link(codebook, channel=channel, **settings), ebn0_db)
 

@@ -79,21 +79,33 @@ def _target(ber: float | None, fer: float | None) -> Target:
 
 @dataclass(eq=False, repr=False)
 class Curve:
-    """One link's points. The arrays are in order of Eb/N0."""
+    """One link's error rates over Eb/N0, as `simulate` measures them.
+
+    Each array has a row for each point, in order of Eb/N0. `ErrorCounts` defines symbols and
+    frames.
+    """
 
     link: Link
+    """The codebook and the settings, as attributes with the names that `simulate` takes."""
     measured: dict[float, Point] = field(default_factory=dict)
+    """The `points`, by their Eb/N0 in dB."""
     outdated: str = ""
-    """Why an earlier release's counts can't be added to, if they can't."""
+    """Empty, or why these counts from an earlier release can't be added to."""
     bound: Bound | None = None
-    """The capacity baseline has this in place of points."""
+    """None, except for the capacity baseline, which has this in place of points.
+
+    Its `ebn0_db` is the least Eb/N0 in dB at which any code can work. In slow fading it has
+    several, and `outage` is the least frame error rate at each.
+    """
 
     @property
     def name(self) -> str:
+        """The codebook's name."""
         return self.link.codebook.name
 
     @property
     def points(self) -> list[Point]:
+        """Each has `ebn0_db` in dB, `ErrorCounts` as `counts`, and the `seconds` it took."""
         return [self.measured[ebn0_db] for ebn0_db in sorted(self.measured)]
 
     def _column(self, name: str) -> Array:
@@ -101,54 +113,67 @@ class Curve:
 
     @property
     def ebn0_db(self) -> Array:
+        """Eb/N0, the energy of an information bit over the noise variance, in dB: (points,)."""
         return np.array(sorted(self.measured))
 
     @property
     def snr_db(self) -> Array:
-        """The mean energy on a resource over N0."""
+        """The mean energy sent on a resource over the noise variance, in dB: (points,)."""
         return self.ebn0_db + self.link.snr_offset_db
 
     @property
     def ber(self) -> Array:
+        """The bit error rate, (points,)."""
         return self._column("ber")
 
     @property
     def ber_interval(self) -> Array:
-        """(points, 2), at 95%."""
+        """The ends of its 95% confidence interval, (points, 2)."""
         return self._column("ber_interval").reshape(-1, 2)
 
     @property
     def ser(self) -> Array:
-        """NaN with a code, whose information bits form no symbols."""
+        """The symbol error rate, (points,). It is NaN with a code, whose bits form no symbols."""
         return self._column("ser")
 
     @property
     def fer(self) -> Array:
+        """The frame error rate, (points,)."""
         return self._column("fer")
 
     @property
     def fer_interval(self) -> Array:
-        """(points, 2), at 95%."""
+        """The ends of its 95% confidence interval, (points, 2)."""
         return self._column("fer_interval").reshape(-1, 2)
 
     @property
     def user_ber(self) -> Array:
-        """(points, J)"""
+        """Each user's bit error rate, (points, J)."""
         return self._column("user_ber").reshape(-1, self.link.codebook.users)
 
     @property
     def user_fer(self) -> Array:
-        """(points, J)"""
+        """Each user's frame error rate, (points, J)."""
         return self._column("user_fer").reshape(-1, self.link.codebook.users)
 
     @property
     def tier_ber(self) -> Array:
-        """(points, D)"""
+        """The bit error rate of each tier of a `power_domain` codebook, (points, tiers)."""
         per_tier = self.link.codebook.users // self.link.tiers
         return self.user_ber.reshape(-1, self.link.tiers, per_tier).mean(2)
 
     def crossing(self, ber: float | None = None, *, fer: float | None = None) -> Crossing | None:
-        """Interpolates the logarithm between the points on either side, if both have errors."""
+        """Reads off the Eb/N0 at which the curve reaches an error rate.
+
+        It interpolates the rate's logarithm between the points on either side.
+
+        Args:
+            ber, fer: the bit error rate or the frame error rate. Give one of them.
+
+        Returns:
+            The named tuple `(ebn0_db, low, high)` in dB, with a 95% confidence interval. It is None
+            unless there is a point with errors on either side.
+        """
         target = _target(ber, fer)
         if self.bound:
             return self.bound.crossing(target)
@@ -174,12 +199,17 @@ class Curve:
         per_user: bool = False,
         label: str | None = None,
     ) -> Any:
-        """Draws the curve, and returns the Matplotlib axes. See `Curves.plot`."""
+        """Draws the curve, and returns the Matplotlib axes.
+
+        Args:
+            ax, metric, x, per_user: as `Curves.plot` takes them.
+            label: the curve's name in the legend.
+        """
         labels = None if label is None else [label]
         return Curves([self]).plot(ax, metric, x=x, per_user=per_user, labels=labels)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Writes a results file. See `Curves.save`."""
+        """Writes a results file. `path` and `overwrite` are as in `Curves.save`."""
         Curves([self]).save(path, overwrite=overwrite)
 
     def __repr__(self) -> str:
@@ -191,7 +221,11 @@ class Curve:
 
 
 class Curves(list[Curve]):
-    """A list of curves, which are drawn, saved and shown together."""
+    """A list of `Curve` objects, which are drawn, saved and shown together.
+
+    Args:
+        iterable: the curves, as for any list.
+    """
 
     def __getitem__(self, index: Any) -> Any:
         found = super().__getitem__(index)
@@ -199,18 +233,24 @@ class Curves(list[Curve]):
 
     @property
     def links(self) -> list[Link]:
+        """Each curve's `link`."""
         return [curve.link for curve in self]
 
     @property
     def labels(self) -> list[str]:
-        """What tells each curve from the others."""
+        """For each curve, a few words that tell it from the others."""
         found = zip(describing.labels(self.links), self, strict=True)
         return [f"{label} (outdated)" if curve.outdated else label for label, curve in found]
 
     def gains(self, ber: float | None = None, *, fer: float | None = None) -> dict[str, Any]:
-        """Each curve's gain in dB over each of its baselines, as `(db, low, high)` at 95%.
+        """How much less Eb/N0 each curve needs than each of its baselines.
 
-        One is None unless both curves have points on either side of the target.
+        Args:
+            ber, fer: the bit or the frame error rate at which to compare. Give one of them.
+
+        Returns:
+            A dict from "A over B" to `(db, low, high)` in dB, with a 95% confidence interval. A
+            value is None unless both curves have points on either side of that rate.
         """
         from .comparison import gain, pairs
 
@@ -229,21 +269,24 @@ class Curves(list[Curve]):
         """Draws the curves, and returns the Matplotlib axes.
 
         Args:
-            ax: where to draw. The default is a new pyplot figure.
-            metric: `ber`, `ser` or `fer`.
-            x: `ebn0`, `snr`, or a setting that differs, such as `iterations`. The default is
-                Eb/N0, or if there is only one, the first number that differs.
+            ax: the axes to draw on. The default is a new pyplot figure.
+            metric: the error rate of bits (`ber`), symbols (`ser`) or frames (`fer`).
+            x: `ebn0` or `snr`, both in dB, or a setting that differs, such as `iterations`. The
+                default is Eb/N0, or if there is only one, the first number that differs.
             per_user: add each user's rate.
-            labels: for the legend, in place of what differs.
+            labels: one for each curve in the legend, in place of what differs.
         """
         from ..plotting.curves import plot_curves
 
         return plot_curves(self, ax, metric, x=x, per_user=per_user, labels=labels)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Writes .json, which can be loaded and resumed, or exports .csv or .mat.
+        """Writes the curves to a file.
 
-        A .json file that holds other counts is replaced only with `overwrite`.
+        Args:
+            path: .json, which `load_results` reads and `simulate` resumes; or .csv or .mat, which
+                are exports.
+            overwrite: replace a .json file even if it holds other counts.
         """
         from .destination import save
 

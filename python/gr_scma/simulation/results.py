@@ -127,7 +127,11 @@ def _curve(stored: dict[str, Any], version: int) -> Curve:
 
 
 def load_results(path: str | os.PathLike[str]) -> Curves:
-    """The curves in a .json file that `simulate` or `scma ber` wrote. It runs nothing."""
+    """Reads the `Curves` that `simulate` or `scma ber` saved. It simulates nothing.
+
+    Args:
+        path: a .json results file.
+    """
     try:
         document = json.loads(text.decode(Path(path).expanduser().read_bytes(), 2**30))
         if not isinstance(document, dict) or document.get("format") != FORMAT:

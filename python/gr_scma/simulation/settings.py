@@ -10,10 +10,9 @@ from ..codebook.gains import GainsLike
 from ..phy.channels.channel import DEFAULTS
 from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
-from ..phy.codes.ldpc.code import LDPC_ALGORITHMS
 from ..phy.codes.ldpc.table import GRAPHS
 from ..phy.codes.table import CODES
-from ..phy.detectors.detector import ALGORITHMS, SCHEDULES
+from ..phy.detectors.detector import ALGORITHMS
 from .parts import Part
 
 
@@ -81,53 +80,61 @@ class Settings:
         "channel",
         "gains",
         "fixed gains",
-        "K for fixed-downlink; K for each user, or dong, for fixed-uplink",
+        "a fixed channel's complex gains: K for fixed-downlink; for fixed-uplink K for each user, "
+        "or dong, a built-in set for 4x6",
     )
-    antennas: int = _setting(1, "channel", "count", _counted("antenna"), "at the receiver")
+    antennas: int = _setting(
+        1, "channel", "count", _counted("antenna"), "how many the receiver has"
+    )
     fading: str = _setting(
         "fic",
         "channel",
         "name",
         "{} fading",
-        f"{', '.join(FADING_MODES)}: fast or slow; same or independent over resources",
+        "fic draws new gains for each block and resource, and fsc the same on all resources; sfic "
+        "and sfsc are slow, and keep those for a frame; ffic and ffsc are fic and fsc",
     )
     k_factor_db: float = _setting(
         DEFAULTS["k_factor_db"],
         "channel",
         "number",
         "K-factor {:g} dB",
-        "a Rician line of sight's power over the scattered power, in dB",
+        "in Rician fading, the direct path's power over the scattered power, in dB",
     )
     nakagami_m: float = _setting(
-        DEFAULTS["nakagami_m"], "channel", "number", "m = {:g}", "1 is Rayleigh, and more is milder"
+        DEFAULTS["nakagami_m"],
+        "channel",
+        "number",
+        "m = {:g}",
+        "the depth of Nakagami fading: 1 is Rayleigh fading, and more is milder",
     )
     profile: str = _setting(
         DEFAULTS["profile"],
         "channel",
         "name",
         str.upper,
-        f"a TDL channel's taps: {', '.join(PROFILES)}",
+        f"the echoes of a tapped-delay-line (TDL) channel: {', '.join(PROFILES)}",
     )
     delay_spread: float = _setting(
         DEFAULTS["delay_spread"],
         "channel",
         "number",
         lambda seconds: f"delay spread {seconds * 1e9:g} ns",
-        "RMS, of tdl-a to tdl-e, in seconds",
+        "the root-mean-square spread of the delays of tdl-a to tdl-e, in seconds",
     )
     spacing: float = _setting(
         DEFAULTS["spacing"],
         "channel",
         "number",
         lambda hertz: f"{hertz / 1e3:g} kHz spacing",
-        "of a TDL channel's subcarriers, in Hz",
+        "between a TDL channel's subcarriers, in Hz",
     )
     subcarriers: int | None = _setting(
         None,
         "channel",
         "count",
         _special(None, "default band", "{} subcarriers"),
-        "of a TDL channel: a multiple of K. Left out, it is 72, rounded up to one",
+        "how many a TDL channel has: a multiple of K. Left out, it is 72, rounded up to one",
     )
     mapping: str = _setting(
         DEFAULTS["mapping"],
@@ -141,14 +148,15 @@ class Settings:
         "channel",
         "number",
         _special(0, "no Doppler", "Doppler {:g} Hz"),
-        "the largest shift in a TDL channel, in Hz",
+        "the largest Doppler shift in a TDL channel, in Hz",
     )
     xpd_db: float | None = _setting(
         None,
         "channel",
         "number",
         _special(None, "default XPD", "XPD {:g} dB"),
-        "cross-polar discrimination of a polarized channel, in dB",
+        "cross-polar discrimination (XPD): the power that stays on its polarization over the power "
+        "that leaks to the other, in dB",
     )
     equal_energy: bool = _setting(
         False,
@@ -158,7 +166,12 @@ class Settings:
         "scale polarized fading so that it delivers the energy sent, whatever the XPD",
     )
     stokes_mapping: str = _setting(
-        "root", "channel", "name", "{} mapping", "root, printed or direct"
+        "root",
+        "channel",
+        "name",
+        "{} mapping",
+        "how a Stokes vector S is sent: root, at energy |S|; printed, at |S|²; or direct, as its "
+        "own coordinates",
     )
     estimation_error: float = _setting(
         0.0,
@@ -169,10 +182,22 @@ class Settings:
     )
 
     detector: str | Part = _setting(
-        "mpa", "detector", "part", "{}", f"{', '.join(ALGORITHMS)}, {OWN}"
+        "mpa",
+        "detector",
+        "part",
+        "{}",
+        f"what finds the users' bits: {', '.join(ALGORITHMS)}, {OWN}",
     )
-    iterations: int = _setting(6, "detector", "count", _counted("iteration"), "of the detector")
-    schedule: str = _setting("flooding", "detector", "name", "{} schedule", " or ".join(SCHEDULES))
+    iterations: int = _setting(
+        6, "detector", "count", _counted("iteration"), "how many the detector makes"
+    )
+    schedule: str = _setting(
+        "flooding",
+        "detector",
+        "name",
+        "{} schedule",
+        "flooding updates all resources at once, and serial one by one, which converges sooner",
+    )
     early_stopping: bool = _setting(
         False,
         "detector",
@@ -181,33 +206,52 @@ class Settings:
         "stop a block once it is sure of every bit",
     )
 
-    tiers: int = _setting(1, "power domain", "count", _counted("tier"), "users on each codebook")
+    tiers: int = _setting(
+        1,
+        "power domain",
+        "count",
+        _counted("tier"),
+        "users that share each set of codewords, at different powers",
+    )
     sic: str = _setting(
         "soft",
         "power domain",
         "name",
         _special("joint", "joint detection", "{} SIC"),
-        "soft, hard or decoded cancellation, or joint detection of all tiers",
+        "what successive interference cancellation (SIC) subtracts of a stronger tier: its soft "
+        "estimate, its hard decisions or its decoded words; or joint, to detect all tiers at once",
     )
-    passes: int = _setting(1, "power domain", "count", _counted("pass", "passes"), "over the tiers")
+    passes: int = _setting(
+        1, "power domain", "count", _counted("pass", "passes"), "how often SIC goes over the tiers"
+    )
 
     code: str | Part = _setting(
         "none",
         "channel code",
         "part",
         _special("none", "uncoded", "{}"),
-        f"none, {', '.join(CODES)}, {OWN}",
+        f"the error-correcting code: none, {', '.join(CODES)}, {OWN}",
     )
-    rate: float = _setting(0.5, "channel code", "fraction", "rate {:.3g}", "such as 1/3 or 0.75")
+    rate: float = _setting(
+        0.5,
+        "channel code",
+        "fraction",
+        "rate {:.3g}",
+        "information bits over transmitted bits, such as 1/3 or 0.75",
+    )
     frame_bits: int = _setting(
-        1024, "channel code", "count", "{}-bit frames", "of a user, in a code word or a slow fade"
+        1024,
+        "channel code",
+        "count",
+        "{}-bit frames",
+        "a user's information bits in a word of the code, or in a slow fade",
     )
     across_users: bool = _setting(
         False,
         "channel code",
         "switch",
         _either("across users", "a word for each user"),
-        "deal each word out to all users",
+        "deal each word out to all users, so that the weakest doesn't set the error rate",
     )
     ordered_bits: bool = _setting(
         False,
@@ -217,47 +261,63 @@ class Settings:
         "put the information on each codeword's first bit, as 5G does for QAM",
     )
     turbo_decoder: str = _setting(
-        "max-log", "channel code", "name", "{} decoder", "max-log or log-map"
+        "max-log", "channel code", "name", "{} decoder", "max-log, or the exact and slower log-map"
     )
     turbo_iterations: int = _setting(
-        6, "channel code", "count", _counted("turbo iteration"), "at most"
+        6,
+        "channel code",
+        "count",
+        _counted("turbo iteration"),
+        "the most that the turbo decoder makes",
     )
     ldpc_graph: str | Part = _setting(
         "nr",
         "channel code",
         "graph",
         "{} graph",
-        f"{', '.join(GRAPHS)}, or an .alist file, which brings its own frame bits and rate",
+        f"which low-density parity-check code: {', '.join(GRAPHS)}, or an .alist file, which "
+        "brings its own frame bits and rate. nr is 5G's, and matched is made for the codebook",
     )
     ldpc_decoder: str = _setting(
-        "sum-product", "channel code", "name", "{} decoder", " or ".join(LDPC_ALGORITHMS)
+        "sum-product",
+        "channel code",
+        "name",
+        "{} decoder",
+        "sum-product, or the approximate and faster min-sum",
     )
     ldpc_iterations: int | None = _setting(
         None,
         "channel code",
         "count",
         _counted("LDPC iteration"),
-        "at most, shared among the outer iterations (default: the graph's; 64 for nr)",
+        "the most that the LDPC decoder makes, shared among the outer iterations (default: the "
+        "graph's; 64 for nr)",
     )
     base_graph: int | None = _setting(
         None,
         "channel code",
         "count",
         _special(None, "usual base graph", "base graph {}"),
-        "of the nr graph, 1 or 2 (default: as 5G chooses)",
+        "which of 5G's two codes, 1 or 2 (default: as 5G chooses)",
     )
     redundancy_version: int = _setting(
-        0, "channel code", "count", "redundancy version {}", "of the nr graph, 0 to 3"
+        0,
+        "channel code",
+        "count",
+        "redundancy version {}",
+        "where in a word of 5G's code the sent bits start, 0 to 3",
     )
     outer_iterations: int = _setting(
         1,
         "channel code",
         "count",
         _special(1, "no feedback", "{} outer iterations"),
-        "of detector and decoder; 1 is no feedback. Some codes have a higher default",
+        "rounds of detecting and decoding; 1 is no feedback. Some codes have a higher default",
     )
 
-    seed: int = _setting(0, "channel", "count", "seed {}", "for the bits, the gains and the noise")
+    seed: int = _setting(
+        0, "channel", "count", "seed {}", "decides the bits, the gains and the noise"
+    )
 
 
 SETTINGS: dict[str, Setting] = {

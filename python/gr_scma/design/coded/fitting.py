@@ -220,19 +220,24 @@ def matched_code(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Designs an LDPC code for a codebook and a channel.
+    """Designs a low-density parity-check (LDPC) code that suits a codebook and a channel.
 
-    Returns the codebook with the code in its origin, where `LdpcCode(graph="matched")` finds
-    it. It lifts to any word length.
+    It searches among *protographs*, small parity-check matrices that expand to any word length, and
+    races the best through the real receiver. That takes a few minutes.
 
     Args:
-        codebook: a built-in name, or a file.
-        channel: a name, or several with commas, to serve them all.
-        antennas: at the receiver; or several numbers with commas.
-        rate: of the code, such as 1/2.
-        frame_bits: the word length at which the candidates are raced.
+        codebook: a built-in name or a file.
+        channel: a channel's name, or several with commas, to serve them all.
+        antennas: how many the receiver has, or several numbers with commas.
+        rate: information bits over transmitted bits, such as 1/2.
+        frame_bits: the information bits in a word, during the race.
         candidates: how many protographs to search for and race.
-        workers: processes. The default is one a core.
+        workers: how many processes. The default is one a core.
+        seed: decides all random choices.
+        progress: called now and then with the fraction done and a few words.
+
+    Returns:
+        The `Codebook` with the code in its origin, where `LdpcCode(graph="matched")` finds it.
     """
     book, conditions = load_codebook(codebook), model.conditions(channel, antennas)
     effort = Effort(checks.integer("candidates", candidates, 1, 1000), STEPS, WORDS)

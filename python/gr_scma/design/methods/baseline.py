@@ -18,12 +18,12 @@ Generator = np.random.Generator
 
 
 def _lds(rows: int, size: int, rng: Generator) -> Array:
-    """One QAM symbol, repeated on each resource."""
+    """Repeats one QAM symbol on each of a user's resources (low-density spreading)."""
     return np.tile(constellations.qam(size), (rows, 1))
 
 
 def _l_qam(rows: int, size: int, rng: Generator) -> Array:
-    """A cubic lattice, unrotated, which has the fewest projections."""
+    """Takes the points of a cubic lattice, which has the fewest points on a resource."""
     parts = np.zeros((2 * rows, size))
     for index, bit in enumerate(linear.signs(size)):
         parts[index % len(parts)] += bit * 2 ** (index // len(parts))
@@ -31,7 +31,7 @@ def _l_qam(rows: int, size: int, rng: Generator) -> Array:
 
 
 def _t_qam(rows: int, size: int, rng: Generator) -> Array:
-    """A cubic lattice, rotated so that its projections are distinct and evenly spaced."""
+    """Rotates a cubic lattice, so that its points on a resource are distinct and evenly spaced."""
     mother = _l_qam(rows, size, rng)
     levels = len(np.unique(mother[0].real))
     for row in range(rows - 1):
@@ -42,7 +42,7 @@ def _t_qam(rows: int, size: int, rng: Generator) -> Array:
 
 
 def _c_qam(rows: int, size: int, rng: Generator) -> Array:
-    """A PSK ring on one resource at a time, and zero on the others."""
+    """Sends a point of a ring on one resource at a time, and zero on the others."""
     mother = np.zeros((rows, size), complex)
     for row in range(min(rows, size)):
         mother[row, row::rows] = constellations.psk(len(range(row, size, rows)))
@@ -50,7 +50,7 @@ def _c_qam(rows: int, size: int, rng: Generator) -> Array:
 
 
 def _ase(rows: int, size: int, rng: Generator) -> Array:
-    """The least average symbol energy for a given distance between codewords."""
+    """Finds the least average symbol energy for a given distance between codewords."""
     apart = ~np.eye(size, dtype=bool)
 
     def loss(flat: Array, power: float) -> tuple[float, Array]:
@@ -73,13 +73,13 @@ def _ase(rows: int, size: int, rng: Generator) -> Array:
 
 
 def _star_qam(rows: int, size: int, rng: Generator) -> Array:
-    """Li's Star-QAM mother with equal powers, at the ring ratio with the largest MPD."""
+    """Puts points on rings, at equal powers and the ratio with the largest product distance."""
     mothers = (constellations.star(size, ratio) for ratio in np.linspace(1.1, 8, 691))
     return max(mothers, key=lambda mother: least_product(mother[None]))[np.arange(rows) % 2] + 0j
 
 
 def _golden_angle(rows: int, size: int, rng: Generator) -> Array:
-    """A golden-angle spiral dealt out to the resources, and its negative."""
+    """Deals a sunflower's spiral of points, and its negative, out to the resources."""
     count = np.arange(1, rows * size // 2 + 1)
     half = (np.sqrt(count) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * count)).reshape(-1, rows).T
     half[1::2] = half[1::2, ::-1]
@@ -87,7 +87,7 @@ def _golden_angle(rows: int, size: int, rng: Generator) -> Array:
 
 
 def _interleaved(rows: int, size: int, rng: Generator) -> Array:
-    """One PAM, rotated on each resource, with inner and outer points exchanged on every other."""
+    """Rotates a line of points on each resource, swapping inner and outer ones on every other."""
     line = constellations.pam(size)
     half = line[size // 2 :] * np.where(np.arange(size // 2) < size // 4, -1, 1)
     orders = np.array([line, np.append(half, -half[::-1])])[np.arange(rows) % 2]
@@ -108,10 +108,19 @@ BASELINES: dict[str, Callable[[int, int, Generator], Array]] = {
 
 @recorded(None)
 def baseline(kind: str, graph: GraphLike = "4x6", size: int = 4, *, seed: int = 0) -> Codebook:
-    """A standard mother codebook, rotated for each user and labelled by binary switching.
+    """Makes a well-known codebook to compare with.
+
+    All users start from the same codewords, the *mother* codebook, and each turns them by its own
+    phases. Bits are assigned so that near codewords differ in few of them.
 
     Args:
-        kind: lds, t-qam, l-qam, c-qam, ase, star-qam, golden-angle or rotation-interleaving.
+        kind: `lds`, `t-qam`, `l-qam`, `c-qam`, `ase`, `star-qam`, `golden-angle` or
+            `rotation-interleaving`. `scma design --help` describes each.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> baseline("lds", "5x10")
     <Codebook 'lds': 10 users, 5 resources, M = 4>

@@ -67,16 +67,22 @@ def block_code(
     snr_db: float = 10.0,
     seed: int = 0,
 ) -> Codebook:
-    """Takes codewords from a Reed-Solomon code, with few points on each resource (Chege).
+    """Takes codewords from a Reed-Solomon code, with few points on a resource for fast detection.
 
-    On N resources the diversity is at least N - b + 1.
+    On N resources, any two of a user's codewords differ on at least N - b + 1. The method is from
+    Chege et al. 2023, https://doi.org/10.1109/ACCESS.2023.3242697.
 
     Args:
-        q: points on a resource, a prime power. The default is the least with q^2 > M.
-        b: the code's dimension. The default is the least with q^b >= M.
-        projections: qam or apsk.
-        labels: gray, or switching for binary switching.
-        snr_db: at which the cutoff rate picks the M words to keep.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        q: a user's points on a resource, a prime power. The default is the least with q^2 > M.
+        b: the code's dimension: it has q^b words. The default is the least with q^b >= M.
+        projections: where the q points lie: `qam` on a grid, or `apsk` on rings.
+        labels: how bits are assigned: in `gray` order, or by `switching` pairs while that helps.
+        snr_db: the signal-to-noise ratio in dB at which the M least confusable words are picked.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> block_code("6x8x3", 16, q=4).graph.sum(0).tolist()
     [3, 3, 3, 3, 3, 3, 3, 3]

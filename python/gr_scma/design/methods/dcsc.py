@@ -119,10 +119,22 @@ def dcsc(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Splits one large QAM among the users of each resource (Hou).
+    """Gives the users of each resource points that add up to one large, even grid (QAM).
+
+    This decomposition of the superposed constellation (DCSC) is instant at any M, and is made for a
+    channel with noise alone. The method is from Hou et al. 2021,
+    https://doi.org/10.3390/electronics10172112.
 
     Args:
-        split: printed takes the paper's Table 2 where it applies; best, the largest CW-MED.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        split: how to divide the grid. `printed` follows the paper's Table 2 where that applies.
+            `best` keeps each user's own codewords farthest apart.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> len(np.unique(dcsc().codewords[0, 0]))
     4

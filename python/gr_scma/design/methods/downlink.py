@@ -46,16 +46,31 @@ def downlink(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Rotates a Tabu-searched mother codebook for the largest MED-U of the worst user (Lei).
+    """Rotates one set of codewords for each user, so that the worst user is best off.
+
+    A tabu search first makes that set, the *mother* codebook. The rotations then maximise the least
+    distance between the sums on any user's resources (MED-U). The method is from Lei et al. 2022,
+    https://doi.org/10.1109/ACCESS.2022.3207898.
 
     Args:
-        constellation: qam or apsk, which the Tabu search orders on each resource.
-        mother: start from this instead: an (N, M) matrix, or the first user of a codebook.
-        algorithm: Lei's 2 gives each user the whole mother; 3 gives each resource one row.
-        joint: solve (20) on the graph. Otherwise solve (15), and assign afterwards.
-        epsilon: least distance on a resource. The default for (20) is half of what is possible.
-            For (15) it is 0, and points then coincide: Lei's Codebooks 2 and 3 keep about 0.2.
-        restarts: searches, each from a new mother.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        constellation: the mother's points on each resource: `qam` on a grid, or `apsk` on rings.
+        mother: start from this instead: a complex (N, M) matrix for N resources, or the first user
+            of a codebook.
+        algorithm: the paper's 2 gives each user the whole mother; its 3 gives all users of a
+            resource the same row of it.
+        joint: choose the rotations on the graph (the paper's problem 20). Otherwise choose them
+            first, and assign them afterwards (its problem 15).
+        epsilon: the least distance between the sums on a resource, at mean codeword energy 1. With
+            `joint` the default is half of what is possible. Without, it is 0, and points then
+            coincide: the paper's Codebooks 2 and 3 keep about 0.2.
+        restarts: how many searches, each from a new mother.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> downlink(restarts=1)
     <Codebook 'downlink': 6 users, 4 resources, M = 4>

@@ -22,14 +22,22 @@ def gaussian_power(
     powers: ArrayLike | None = None,
     seed: int = 0,
 ) -> Codebook:
-    """Deals a user's bits to its resources, at the powers of iterative water-filling (Dong).
+    """Deals a user's bits out to its resources, at the powers that would suit Gaussian signals.
 
-    Water-filling may switch a resource off, and its bits are then lost.
+    Those powers come from iterative water-filling. It may switch a resource off, and its bits are
+    then lost. This is a baseline from Dong et al. 2018, https://doi.org/10.1155/2018/8910907.
 
     Args:
-        snr_db: mean energy sent on a resource over N0.
-        gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
-        powers: each user's power limit. Only their ratios count, and the default is equal.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+        gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for
+            a built-in set for 4x6. The default is 1 everywhere.
+        powers: each user's power limit, (J,), linear. Only their ratios count, and the default is
+            equal.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
     """
     matrix, signs = factor_graph(graph, seed=seed), linear.signs(size)
     generators = np.zeros((*matrix.T.shape, len(signs)), complex)

@@ -77,15 +77,28 @@ def max_mutual_information(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Climbs the mutual information of codewords G·b on a known channel (Dong).
+    """Maximises the bits that a block can carry, on a channel whose gains you know.
+
+    A user's codeword is its own matrix times its bits, written as ±1. Gradient steps on those
+    matrices raise the mutual information. The method is from Dong et al. 2018,
+    https://doi.org/10.1155/2018/8910907.
 
     Args:
-        snr_db: mean energy sent on a resource over N0.
-        gains: the channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
-        powers: each user's power limit. Only their ratios count, and the default is equal.
-        iterations: passes over the users.
-        restarts: searches, each from a random start.
-        samples: Monte Carlo draws behind each step.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+        gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for
+            a built-in set for 4x6. The default is 1 everywhere.
+        powers: each user's power limit, (J,), linear. Only their ratios count, and the default is
+            equal.
+        iterations: how many passes over the users.
+        restarts: how many searches, each from a random start.
+        samples: the random blocks behind each step.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
     """
     matrix, rng = factor_graph(graph, seed=seed), np.random.default_rng(seed)
     iterations = checks.integer("iterations", iterations, 1)

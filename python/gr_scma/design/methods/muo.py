@@ -31,12 +31,21 @@ def muo(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Pairs a PAM or a QAM across resources, and turns it for each user (Hou's MUO).
+    """Pairs the points of a line or a grid across resources, and turns them for each user.
 
-    Its authors choose the turns by an error bound on one resource. These have the largest MED.
+    This is Chen and Chen's design of 2020, as described under the name MUO by Hou et al. 2021,
+    https://doi.org/10.3390/electronics10172112. Its authors choose the turns by an error bound on
+    one resource. Here they maximise the least distance between the users' sums.
 
     Args:
-        generations: of the search for the turns.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        generations: how long the evolutionary search for the turns runs.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
     """
     matrix, rng = factor_graph(graph, seed=seed), np.random.default_rng(seed)
     generations = checks.integer("generations", generations, 1)

@@ -196,30 +196,44 @@ def optimize(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Optimises all the points at once, and beats the papers' methods.
+    """Moves all the points at once, for the best codebook on a channel or a coded link.
 
-    It descends from many starts among codewords G·b, then frees the best one's points and labels.
-    An error-rate objective ends with gradient steps on the errors of MPA at 10 iterations.
-    The coded objective is the Eb/N0 for FER 0.1 on a coded link, as EXIT analysis predicts it.
+    It descends from many random starts, among codewords that are a matrix times the bits, and then
+    frees the best one's points and bit labels. An error-rate objective ends with gradient steps on
+    the errors of the detector itself, at 10 iterations. The coded objective is the Eb/N0 for a
+    frame error rate of 0.1, as an EXIT chart predicts it.
 
     Args:
-        objective: med, awgn, rayleigh-downlink, rayleigh-uplink, balanced between awgn and
-            the downlink, or coded. The best MED has no diversity, and does badly in fading.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        objective: the least Eb/N0 on `awgn`, `rayleigh-downlink` or `rayleigh-uplink`, or
+            `balanced` between the first two; the least on a `coded` link; or `med`, the largest
+            minimum distance, which does badly in fading.
         equal_powers: give all users the same power.
-        least_mpd: at mean codeword energy 1, with full diversity.
+        least_mpd: the least product distance to keep, at mean codeword energy 1, with every two
+            codewords of a user differing on all its resources.
         start: a codebook to improve on. It sets the graph and M.
-        seconds: the time limit. With `restarts` or `steps`, the other takes its share of this.
-        ber: the error rate at which Eb/N0 is to be least.
-        channel: of the coded link: a name, or several with commas, to serve them all.
-        antennas: of the coded link; or several numbers with commas.
-        code: of the coded link, ldpc or turbo.
-        ldpc_graph: nr, a file, or by default matched, which is designed in turn with the codebook.
-        rate: of the code.
-        frame_bits: in a code word.
-        outer_iterations: 1 is no feedback. The default is the code's own.
-        restarts: this many descents, whatever the time. The origin records how many were made.
-        steps: this many steps on the decoder's errors or the coded link, whatever the time.
-        workers: processes. The default is one a core. With `restarts` it decides the result.
+        seconds: the time limit in seconds. With `restarts` or `steps`, the other takes its share of
+            this.
+        ber: the bit error rate at which Eb/N0 is to be least.
+        channel: the coded link's channel, or several with commas, to serve them all.
+        antennas: the coded link's receive antennas, or several numbers with commas.
+        code: the coded link's code, `ldpc` or `turbo`.
+        ldpc_graph: `nr` for 5G's code, an .alist file, or by default `matched`, which is designed
+            in turn with the codebook.
+        rate: the code's information bits over its transmitted bits.
+        frame_bits: information bits in a word of the code.
+        outer_iterations: rounds of detecting and decoding, of which 1 is no feedback. The default
+            is the code's own.
+        restarts: make this many descents, whatever the time. The origin records how many were made.
+        steps: make this many steps on the detector's errors or the coded link, whatever the time.
+        workers: how many processes. The default is one a core. With `restarts` it decides the
+            result.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
     """
     started = time.monotonic()
     goal = Goal(

@@ -45,18 +45,30 @@ def power_imbalanced(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Evolves Star-QAM powers and phases for the largest exact MED with MPD >= kappa (Li).
+    """Gives users different powers and phases, to keep their sums far apart.
 
-    The problem is Li's, and the search is not: he ran MATLAB's genetic algorithm on a MED from
-    samples. This is differential evolution, and then Nelder-Mead.
+    All users start from points on rings (Star-QAM). The search maximises the minimum Euclidean
+    distance (MED) between their sums, while the minimum product distance (MPD), which matters in
+    fading, stays at least `kappa`. The problem is from Li et al. 2022,
+    https://arxiv.org/abs/2010.03329. They use a genetic algorithm on an estimated MED. This is
+    differential evolution and then Nelder-Mead, on the exact one.
 
     Args:
-        kappa: least MPD at energy 1. The default is 60% of the largest possible: 0.54 for M = 4.
-        signature: a (K, J) matrix that replaces the graph. Entry i > 0 places the i-th signature
-            value. The default is Li's own for 4x6 and 5x10.
-        population: candidates in each generation.
-        generations: in each search.
-        restarts: independent searches.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        kappa: the least product distance, at mean codeword energy 1. The default is 60% of the
+            largest possible: 0.54 for M = 4.
+        signature: a (K, J) matrix that replaces the graph. Entries with the same number i > 0 share
+            a power and a phase, and 0 leaves a place empty. The default is the paper's for 4x6 and
+            5x10.
+        population: the candidates in each generation.
+        generations: how many in each search.
+        restarts: how many independent searches.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> power_imbalanced(generations=2, restarts=1).origin["method"]
     'power-imbalanced'

@@ -18,10 +18,21 @@ def s_dcsc(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """DCSC without each resource's weakest user, which decodes much faster (Hou).
+    """Is `dcsc` without each resource's weakest user, which makes detection much faster.
+
+    Some users are left with one resource, so it does badly in fading. The method is from Hou et al.
+    2021, https://doi.org/10.3390/electronics10172112.
 
     Args:
-        split: printed takes the paper's Table 2 where it applies; best, the largest CW-MED.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        split: how to divide the grid. `printed` follows the paper's Table 2 where that applies.
+            `best` keeps each user's own codewords farthest apart.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
 
     >>> s_dcsc().graph.sum(1).tolist()
     [2, 2, 2, 2]

@@ -22,13 +22,23 @@ def stokes(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Rotates a tetrahedron or a cube in Stokes space, for two polarizations (Lei).
+    """Makes a codebook for two polarizations, by rotating a solid's corners for each user.
 
-    This solves (32). From M = 16 on, the points lie on a golden spiral.
+    Its points are three-dimensional Stokes vectors: the corners of a tetrahedron for M = 4, those
+    of a cube for M = 8, and from M = 16 on a spiral on a sphere. The method is problem (32) of Lei
+    et al. 2022, https://doi.org/10.1109/ACCESS.2022.3207898.
 
     Args:
-        epsilon: least distance on a resource. The default is half of what is possible.
-        restarts: searches, each from a new mother.
+        graph, size, seed: the `factor_graph`, such as `4x6` or a (K, J) matrix; M, the number of
+            each user's codewords; and the seed of all random choices.
+        epsilon: the least distance between the sums on a resource, at mean codeword energy 1. The
+            default is half of what is possible.
+        restarts: how many searches, each from a new order of the points.
+        progress: called now and then with the fraction done and a few words. On Ctrl-C the result
+            is the best so far.
+
+    Returns:
+        A `Codebook` of mean codeword energy 1, whose `origin` records this call.
     """
     matrix, rng = factor_graph(graph, seed=seed), np.random.default_rng(seed)
     rows = int(matrix.sum(0).max())

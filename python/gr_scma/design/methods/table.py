@@ -42,7 +42,12 @@ METHODS: dict[str, Callable[..., Codebook]] = {
 
 
 def make(method: str, *arguments: object, **options: object) -> Codebook:
-    """Runs the method that `scma design` knows by this name.
+    """Runs the design method that `scma design` knows by this name, and returns its `Codebook`.
+
+    Args:
+        method: such as `dcsc` or `t-qam`. `scma design --help` lists them. `code` and `tiers` are
+            `matched_code` and `tier_powers` here.
+        arguments, options: the method's own: the graph, the size M, and its keywords.
 
     >>> make("t-qam", "4x6", size=8)
     <Codebook 't-qam': 6 users, 4 resources, M = 8>

@@ -99,27 +99,33 @@ def tier_powers(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Puts a codebook in tiers, at the least powers that SIC with decoding needs.
+    """Puts several users on each set of codewords, at the least powers that still decode.
 
-    A decoded tier is cancelled, so each sees only the weaker ones and the noise. The search
-    finds the weakest tier's power by bisection on the coded link, then the next one's above
-    it, and so on. The result's origin has the `ebn0_db` that those powers add up to.
+    The receiver decodes the strongest tier of users and subtracts it, so each tier sees only the
+    weaker ones and the noise. The search finds the weakest tier's power by bisection on the coded
+    link, then the next one's above it, and so on.
 
     Args:
-        codebook: of one tier.
-        tiers: users on each codebook.
-        channel: awgn, rayleigh-uplink or rayleigh-downlink.
+        codebook: a built-in name or a file, without tiers.
+        tiers: the users that share each set of codewords.
+        channel: `awgn`, `rayleigh-uplink` or `rayleigh-downlink`.
         slow: whether a fade lasts a frame.
-        code: turbo or ldpc.
-        rate: of the code.
-        frame_bits: information bits in a word.
-        detector: mpa, max-log or epa.
-        iterations: of the detector.
-        outer_iterations: of detector and decoder within a tier; 1 is no feedback.
+        code: the channel code, `turbo` or `ldpc`.
+        rate: the code's information bits over its transmitted bits.
+        frame_bits: information bits in a word of the code.
+        detector: `mpa`, `max-log` or `epa`.
+        iterations: how many the detector makes.
+        outer_iterations: rounds of detecting and decoding within a tier, of which 1 is no feedback.
         target_fer: the share of a tier's words that may fail.
-        margin_db: added to each tier's least power, since a word that fails also harms the
+        margin_db: dB to add to each tier's least power, since a word that fails also harms the
             tiers below it.
-        words: tried at each step.
+        words: how many to try at each step.
+        seed: decides the bits, the fading and the noise.
+        progress: called now and then with the fraction done and a few words.
+
+    Returns:
+        A `Codebook` as `power_domain` makes it. Its `origin["ebn0_db"]` is the Eb/N0 in dB that
+        those powers add up to.
     """
     book, rng = load_codebook(codebook), np.random.default_rng(checks.integer("seed", seed))
     if tier_count(book) > 1:

@@ -139,9 +139,19 @@ def _pair_sums(book: Codebook, channel: str, scales: Array) -> tuple[Array, Arra
 
 
 def union_bound(codebook: CodebookLike, ebn0_db: float, channel: str = "awgn") -> PairSum:
-    """The union bound on the BER of maximum-likelihood detection.
+    """An upper bound on the best detector's bit error rate, without simulating.
 
-    `channel` is `awgn`, `rayleigh-downlink` or `rayleigh-uplink`. An inexact value is too low.
+    It adds up the chances of mistaking each block for each other one, so it is close only where
+    errors are rare.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        ebn0_db: Eb/N0 in dB.
+        channel: `awgn`, `rayleigh-downlink` or `rayleigh-uplink`.
+
+    Returns:
+        An object with the bound as `value`. Its `exact` is False for a system so large that only
+        the likeliest mistakes were added, and the value is then too low.
 
     >>> f"{union_bound('li-4x6', 12).value:.0e}"
     '3e-06'
@@ -152,10 +162,19 @@ def union_bound(codebook: CodebookLike, ebn0_db: float, channel: str = "awgn") -
 
 
 def cutoff_rate(codebook: CodebookLike, snr_db: float, channel: str = "awgn") -> PairSum:
-    """The cutoff rate of all users together, in bits a block. An inexact value is too high.
+    """The cutoff rate: a cautious figure for the bits that a block can carry with a good code.
 
-    `snr_db` is the mean energy sent on a resource over N0. For one user in Rayleigh fading,
-    this is Chege's (16).
+    It lies below the mutual information, and needs no random draws. For one user in Rayleigh fading
+    it is equation (16) of Chege et al. 2023, https://doi.org/10.1109/ACCESS.2023.3242697.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+        channel: `awgn`, `rayleigh-downlink` or `rayleigh-uplink`.
+
+    Returns:
+        An object with the rate as `value`, in bits a block for all users together. Its `exact` is
+        False for a system too large to sum in full, and the value is then too high.
     """
     book = iq_codebook(codebook)
     scale = 1 / (4 * snr_noise_variance(book, snr_db))

@@ -35,9 +35,18 @@ def patience(users: Sequence[Differences]) -> int:
 
 
 def med(codebook: CodebookLike, *, normalize: bool = True) -> MinimumDistance:
-    """The minimum Euclidean distance between the M^J superimposed blocks.
+    """The minimum Euclidean distance (MED) between any two of the M^J sums that users can send.
 
-    It is at mean codeword energy 1, or with `normalize=False` at the codebook's own scale.
+    The larger it is, the more noise it takes to mistake one sum for another.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        normalize: measure at mean codeword energy 1. Otherwise, at the codebook's own scale.
+
+    Returns:
+        An object with the distance as `value`. Its `multiplicity` is the mean number of sums at
+        that distance from one, or None if counting would take too long. If `exact` is False, the
+        search was cut short, and the value is an upper bound.
 
     >>> round(med("li-4x6").value, 3)
     1.138

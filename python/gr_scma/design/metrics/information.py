@@ -75,12 +75,22 @@ def mutual_information(
     samples: int | None = None,
     seed: int = 0,
 ) -> Estimate:
-    """I(bits; y) in bits a block, by Monte Carlo over blocks and noise (Dong's (18)).
+    """Estimates the most bits that a block of this codebook can carry with an ideal code.
+
+    That is the mutual information between the users' bits and the received samples, averaged over
+    random blocks and noise as in equation (18) of Dong et al. 2018,
+    https://doi.org/10.1155/2018/8910907.
 
     Args:
-        snr_db: mean energy sent on a resource over N0.
-        gains: a fixed channel, (J, K) or (K,), or `dong` for his (B.1). The default is AWGN.
-        samples: the default is 4000, or fewer for a large system.
+        codebook: a `Codebook`, a built-in name or a file.
+        snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+        gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for
+            a built-in set for 4x6. The default is 1 everywhere.
+        samples: how many blocks to draw. The default is 4000, or fewer for a large system.
+        seed: decides the draws.
+
+    Returns:
+        An object with the `value` and its `standard_error`, in bits a block for all users.
 
     >>> round(mutual_information("huawei", 4).value)
     7
@@ -121,8 +131,20 @@ def water_fill(strengths: Array, budgets: Array) -> Array:
 
 
 def water_filling_bound(codebook: CodebookLike, snr_db: float, gains: GainsLike = None) -> float:
-    """The sum capacity, in bits a block, with Gaussian signals on the codebook's graph and at
-    its users' powers. The arguments are those of `mutual_information`."""
+    """An upper bound on `mutual_information`, for any codebook with this graph and these powers.
+
+    It is the capacity with Gaussian signals, when each user shares its power out among its
+    resources in the best way, which is called water-filling.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        snr_db: the signal-to-noise ratio in dB: the mean energy sent on a resource over N0.
+        gains: the channel's complex gains: (J, K) for an uplink, (K,) for a downlink, or `dong` for
+            a built-in set for 4x6. The default is 1 everywhere.
+
+    Returns:
+        Bits a block, for all users together.
+    """
     book = iq_codebook(codebook)
     channel = checked_gains(gains, book.users, book.resources) * book.graph.T
     strengths = abs(channel) ** 2 / snr_noise_variance(book, snr_db)

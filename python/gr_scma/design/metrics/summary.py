@@ -14,35 +14,48 @@ from .differences import coordinates
 
 @dataclass(frozen=True)
 class Metrics:
-    """Tuples have one entry a user, except `resource_meds`."""
+    """A codebook's figures of merit, as `measure` finds them. docs/metrics.md explains them.
+
+    Distances are Euclidean, in the units of the codewords' values. Larger ones are better.
+    """
 
     med: float
-    """Least distance between superimposed blocks."""
+    """The minimum Euclidean distance (MED) between two sums of all users' codewords."""
     med_multiplicity: float | None
-    """Mean number of blocks at that distance from a block."""
+    """The mean number of sums at that distance from one. None if counting took too long."""
     resource_meds: tuple[float | None, ...]
-    """Hou's SS-MED: between the superimposed points on each resource. None if it has one."""
+    """(K,): the least distance between the sums on each resource (SS-MED). None if it has one."""
     codeword_meds: tuple[float, ...]
-    """Hou's CW-MED: between a user's own codewords."""
+    """(J,): the least distance between each user's own codewords (CW-MED)."""
     user_meds: tuple[float, ...]
-    """Lei's MED-U."""
+    """(J,): the least distance between the sums on each user's resources (MED-U).
+
+    It takes the i-th user of each of them to send the same symbol, as defined by Lei et al. 2022,
+    https://doi.org/10.1109/ACCESS.2022.3207898.
+    """
     mpd: float
-    """Least product of two codewords' distances on the resources where they differ."""
+    """The minimum product distance (MPD), which matters in fading.
+
+    It is the least product of two codewords' distances, over the resources where they differ.
+    """
     diversity: int
-    """Fewest resources on which two of a user's codewords differ."""
+    """The fewest resources on which two of a user's codewords differ. 1 is bad in fading."""
     euclidean_kissing: tuple[float, ...]
+    """(J,): the mean number of a user's codewords at the least distance from one of them."""
     product_kissing: tuple[float, ...]
+    """(J,): the same for the least product distance."""
     projections: tuple[int, ...]
-    """Most distinct points that the user has on a resource."""
+    """(J,): the most distinct points that each user has on a resource."""
     powers: tuple[float, ...]
+    """(J,): each user's mean codeword energy, linear."""
     papr_db: float
-    """Peak over mean power of the superimposed signal on a resource."""
+    """The peak-to-average power ratio of the sum on a resource, in dB."""
     girth: int | None
-    """Length of the factor graph's shortest cycle. None if it has none."""
+    """The edges in the factor graph's shortest cycle. None if it has no cycle."""
     hypotheses: int
-    """Decoding cost: joint hypotheses that one MPA iteration visits."""
+    """The cost of detecting: the combinations of points that one iteration tries."""
     upper_bounds: tuple[str, ...]
-    """Names of the fields whose search was cut short."""
+    """The names of the fields that are only upper bounds, since their search was cut short."""
 
 
 def peak_to_average_db(codewords: Array) -> float:
@@ -65,7 +78,11 @@ def _projection_counts(book: Codebook) -> Array:
 
 
 def measure(codebook: CodebookLike, *, normalize: bool = True) -> Metrics:
-    """Measures at mean codeword energy 1, or with `normalize=False` at the codebook's own scale.
+    """Returns a codebook's `Metrics`: all the figures that don't depend on the noise.
+
+    Args:
+        codebook: a `Codebook`, a built-in name or a file.
+        normalize: measure at mean codeword energy 1. Otherwise, at the codebook's own scale.
 
     >>> metrics = measure("huawei")
     >>> round(metrics.med, 3), round(metrics.mpd, 3), metrics.diversity

@@ -113,36 +113,50 @@ def leakage_gain_db(name: str, xpd_db: float | None, equal_energy: bool) -> floa
 
 
 class Channel(NativePart):
-    """Gains, then complex Gaussian noise on each antenna. Fading gains have mean power 1.
+    """What happens to codewords on the way: each is multiplied by a gain, and noise is added.
+
+    The noise is complex, white and Gaussian. Fading gains are random, with mean power 1. On an
+    uplink each user has its own gain on each resource. On a downlink all users share one on each
+    resource. docs/channels.md explains the models.
 
     Args:
-        model: `awgn`, `polarized-awgn`, `polarized-rayleigh` or `stokes-awgn`; or `rayleigh`,
-            `rician`, `nakagami`, `tdl` or `fixed`, followed by `-uplink` or `-downlink`. An uplink
-            has a gain for each user and resource, and the others one for each resource.
-        gains: for the fixed models: (J, K) or `dong` on the uplink, (K,) on the downlink.
-        antennas: above 1, samples and gains get a last axis of this length.
-        flat: whether a user's fading gains are the same on all its resources. Not for TDL.
-        coherence: after how many blocks the gains, or a TDL channel's taps, are drawn anew.
-        k_factor_db: a Rician line of sight's power over the scattered power. Each user and
-            antenna has its own phase in each fade, the same on all resources.
-        nakagami_m: 0.5 or more. 1 is Rayleigh fading, and more is milder.
-        profile: a TDL channel's taps: `tdl-a` to `tdl-e`, `epa`, `eva` or `etu`. They give a gain
-            for each OFDM subcarrier, with no interference between subcarriers.
-        delay_spread: RMS, in seconds, of `tdl-a` to `tdl-e`.
-        spacing: of the subcarriers, in Hz.
-        subcarriers: a multiple of K. The default is 72, rounded up to one.
-        mapping: `spread` puts a block's resources far apart in the band, and `adjacent` side by
-            side.
-        doppler: the largest Doppler shift in Hz. It moves the taps within `coherence` blocks.
-        xpd_db: cross-polar discrimination: a co-polar gain's power over a cross-polar one's.
-            The default is 0 dB in fading, and no leakage in AWGN.
-        equal_energy: scale polarized fading so that leakage adds no energy, as in AWGN.
-            Otherwise its co-polar gains have power 1, and an XPD of 0 dB adds 3 dB.
-        stokes_mapping: the transmitter's, which decides the energy sent. `stokes-awgn` adds its
-            noise to the Stokes vector itself, and needs `direct`, here and in the detector.
-        estimation_error: variance of the complex Gaussian error on the reported gains.
-            Tell the detector `n0 + estimation_noise`.
-        seed: with the block's index, this decides every random number.
+        codebook: a `Codebook`, a built-in name or a file.
+        model: `awgn` for noise alone. Or `rayleigh`, `rician`, `nakagami`, `tdl` (a tapped delay
+            line, which is a list of echoes) or `fixed`, followed by `-uplink` or `-downlink`. For a
+            Stokes codebook, `polarized-awgn`, `polarized-rayleigh` or `stokes-awgn`.
+        gains: of the fixed models, complex: (K,) on the downlink, and on the uplink (J, K), or
+            `dong` for the 4x6 channel of Dong et al. 2018, https://doi.org/10.1155/2018/8910907.
+        antennas: at the receiver. Above 1, samples and gains get a last axis of this length.
+        flat: whether a user's fading gains are the same on all its resources. Not for `tdl`.
+        coherence: after how many blocks the gains, or the echoes of `tdl`, are drawn anew.
+        k_factor_db: for `rician`, the direct path's power over the scattered power, in dB. That
+            path has its own phase for each user, antenna and fade, the same on all resources.
+        nakagami_m: for `nakagami`, 0.5 or more. 1 is Rayleigh fading, and more is milder.
+        profile: the echoes of `tdl`: 5G's `tdl-a` to `tdl-e`, or LTE's `epa`, `eva` or `etu`. They
+            give a gain for each subcarrier, with no interference between subcarriers.
+        delay_spread: the root-mean-square spread of the delays of `tdl-a` to `tdl-e`, in seconds.
+        spacing: between the subcarriers of `tdl`, in Hz.
+        subcarriers: how many `tdl` has: a multiple of K. The default is 72, rounded up to one.
+        mapping: for `tdl`, `spread` puts a block's resources far apart in the band, and `adjacent`
+            side by side.
+        doppler: for `tdl`, the largest Doppler shift in Hz. It changes the gains within `coherence`
+            blocks.
+        xpd_db: cross-polar discrimination in dB: the power that stays on its polarization, over the
+            power that leaks to the other. The default is 0 dB in fading, and no leakage in
+            `polarized-awgn`.
+        equal_energy: scale polarized fading so that leakage adds no energy. Otherwise the gains
+            within a polarization have power 1, and `xpd_db=0` adds 3 dB.
+        stokes_mapping: the transmitter's (see `to_jones`), which decides the energy sent.
+            `stokes-awgn` adds its noise to the Stokes vector itself, and needs `direct`, here and
+            in the detector.
+        estimation_error: the variance of a complex Gaussian error on the gains that `apply`
+            reports. Tell the detector `n0 + estimation_noise`.
+        seed: with a block's index, it decides all random numbers where `apply` gets no `rng`.
+
+    >>> channel = Channel("huawei", "rayleigh-uplink")
+    >>> y, gains = channel.apply(np.ones((5, 6, 4)), n0=0.1, rng=np.random.default_rng(1))
+    >>> y.shape, gains.shape
+    ((5, 4), (5, 6, 4))
     """
 
     def __init__(
@@ -216,22 +230,25 @@ class Channel(NativePart):
 
     @property
     def antennas(self) -> int:
+        """How many the receiver has."""
         return self._options["antennas"]
 
     @property
     def coherence(self) -> int:
-        """Blocks that share a fade."""
+        """How many blocks pass before the fading is drawn anew."""
         return self._options["coherence"]
 
     @property
     def gain_layout(self) -> str:
-        """`none`, `per-resource` or `per-user`, as the decoder block's `gains` takes it."""
+        """`none`, `per-resource` or `per-user`: what to give a `decoder` block as its `gains`."""
         return self._model.gain_layout
 
     @property
     def estimation_noise(self) -> float:
-        """What wrong gains add to a sample's noise: the estimation error times the mean
-        energy on a resource."""
+        """The noise variance that wrongly estimated gains add to a sample.
+
+        It is the estimation error times the mean energy on a resource.
+        """
         book, error = self._codebook, self._options["estimation_error"]
         energy_per_bit = book.noise_variance(0, stokes_mapping=self._options["stokes_mapping"])
         return error * energy_per_bit * book.bits_per_block / book.resources
@@ -300,15 +317,21 @@ class Channel(NativePart):
         first_block: int | None = None,
         rng: np.random.Generator | None = None,
     ) -> tuple[Array, Array | None]:
-        """Returns the received samples and the gains, as `Detector.llrs` takes them.
+        """Sends codewords through the channel.
 
         Args:
-            sent: the users' codewords, as `encode` gives them. A downlink also takes their
-                superposition, (blocks, K), or if polarized its Jones vectors, (blocks, K, 2).
-            n0: variance of the complex noise on one sample.
-            rng: each call with it draws fresh noise and fading.
-            first_block: without `rng`, where in the seed's sequence to start. The same
-                number gives the same noise and fading, and the default is 0.
+            sent: the users' codewords, (blocks, J, K), as `encode` gives them. All but an uplink
+                also take their sum, (blocks, K), or if polarized its Jones vectors, (blocks, K, 2).
+            n0: the variance of the complex noise on one sample: see `Codebook.noise_variance`.
+            first_block: without `rng`, where in the seed's sequence to start. The same number gives
+                the same noise and fading, and the default is 0.
+            rng: a NumPy generator. Each call with it draws fresh noise and fading.
+
+        Returns:
+            The pair `y, gains`, both complex64, as `Detector.llrs` takes them. The received samples
+            `y` are (blocks, K). The gains are (blocks, J, K) on an uplink, (blocks, K) on a
+            downlink, and None for `awgn`. Several antennas add a last axis to both. For a Stokes
+            codebook they are (blocks, K, 2) and (blocks, K, 2 received, 2 sent).
         """
         sent, model = self._on_the_air(sent), self._native
         if rng is not None:

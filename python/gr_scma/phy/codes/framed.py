@@ -44,31 +44,56 @@ class FramedCode(NativePart, ABC):
 
     @property
     def frame_blocks(self) -> int:
-        """SCMA blocks in a frame."""
+        """How many SCMA blocks carry a frame."""
         return self._native.frame_blocks
 
     @property
     def rate(self) -> float:
-        """After rounding. Give this to `noise_variance` or the channel block."""
+        """Information bits over transmitted bits, after rounding to whole blocks.
+
+        Give it to `Codebook.noise_variance` or the `channel` block.
+        """
         return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
 
     @property
     def outer_iterations(self) -> int:
-        """Of `receive`, unless it is told otherwise."""
+        """How many rounds of detecting and decoding `receive` makes by default."""
         return 1
 
     def encode(self, bits: ArrayLike) -> Array:
-        """(frames, J, frame_bits) to (blocks, J, log2 M), for `gr_scma.encode`."""
+        """Adds the parity bits, and lays each frame out on SCMA blocks.
+
+        Args:
+            bits: the information, as zeros and ones: (frames, J, frame_bits).
+
+        Returns:
+            The coded bits, for `gr_scma.encode`: uint8, (frames·frame_blocks, J, log2 M).
+        """
         bits = checks.binary("bits", bits, ("frames", self.codebook.users, self.frame_bits))
         return self._native.encode(bits).reshape(-1, *self._block)
 
     def decode(self, llrs: ArrayLike) -> Array:
-        """From a detector's LLRs to the information bits', (frames, J, frame_bits)."""
+        """Corrects errors, without feedback to the detector.
+
+        Args:
+            llrs: a detector's log-likelihood ratios (LLRs), ln P(0)/P(1), for whole frames:
+                (frames·frame_blocks, J, log2 M).
+
+        Returns:
+            The information bits' LLRs: float32, (frames, J, frame_bits). A negative one means 1.
+        """
         information, _ = self._native.decode(self._frames(llrs), False)
         return information.reshape(-1, self.codebook.users, self.frame_bits)
 
     def extrinsic(self, llrs: ArrayLike) -> Array:
-        """What decoding adds to each of a detector's LLRs. These are its next priors."""
+        """What decoding learns about each coded bit from all the others, for a loop of your own.
+
+        Args:
+            llrs: as `decode` takes them, (blocks, J, log2 M).
+
+        Returns:
+            LLRs to give the detector as its next `priors`: float32, (blocks, J, log2 M).
+        """
         _, extrinsic = self._native.decode(self._frames(llrs), True)
         return extrinsic.reshape(-1, *self._block)
 
@@ -82,13 +107,19 @@ class FramedCode(NativePart, ABC):
         outer_iterations: int | None = None,
         until: Callable[[Array], bool] | None = None,
     ) -> Array:
-        """Detects and decodes in turn, and returns what `decode` does.
+        """Detects and decodes in turn, so that each learns from the other.
 
         Args:
-            detector: ours or your own. It gets `y`, `n0` and `gains`, and later priors.
-            outer_iterations: 1 is no feedback. The default is the code's own.
-            until: a test such as a CRC. It gets some frames' LLRs after each outer
-                iteration, and ends their loop by returning True.
+            detector: a `Detector`, or your own with such an `llrs` method.
+            y: the received samples of whole frames, (blocks, K), as `Channel.apply` gives them.
+            n0: the variance of the complex noise on one sample: a number, or (blocks,).
+            gains: as `Channel.apply` gives them, such as (blocks, J, K) for an uplink.
+            outer_iterations: the rounds, of which 1 is no feedback. The default is the code's own.
+            until: a test such as a checksum. It gets some frames' LLRs, (frames, J, frame_bits),
+                after each round, and ends their loop by returning True.
+
+        Returns:
+            The information bits' LLRs, as from `decode`: float32, (frames, J, frame_bits).
         """
         from .adapter import native_code
 

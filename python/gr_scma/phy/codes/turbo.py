@@ -13,18 +13,24 @@ STEP_COSTS = {"max-log": 30, "log-map": 200}
 
 
 class TurboCode(FramedCode):
-    """Frames of one turbo word for each user, rate-matched and interleaved onto SCMA blocks.
+    """LTE's turbo code (3GPP TS 36.212), which adds parity bits so that errors can be corrected.
+
+    A *frame* is one word of the code for each user. Each word is cut or repeated to the rate,
+    shuffled, and laid on SCMA blocks.
 
     Args:
+        codebook: a `Codebook`, a built-in name or a file.
         frame_bits: information bits in a word: one of LTE's 188 sizes, from 40 to 6144.
-        rate: from 0.01 to about 0.98. Below 1/3, bits repeat. It is rounded to fill whole blocks.
-        across_users: deal each word out to all users, so that the weakest doesn't set the
-            error rate. Otherwise each user sends its own.
-        ordered_bits: put the information on the first bit of each codeword, as 5G does for
-            QAM, where that bit is the safest. Otherwise bits are spread at random.
-        algorithm: `max-log`, with extrinsic values scaled by 0.75, or exact `log-map`.
-        iterations: of the decoder, at most.
-        early_stopping: stop a word once both component decoders agree on every bit.
+        rate: information bits over transmitted bits, from 0.01 to about 0.98. Below 1/3, bits
+            repeat. It is rounded to fill whole blocks.
+        across_users: deal each word out to all users, so that the weakest doesn't set the error
+            rate. Otherwise each user sends its own.
+        ordered_bits: put the information on the first bit of each codeword, as 5G does for QAM,
+            where that bit is the safest. Otherwise bits are spread at random.
+        algorithm: the decoder: the approximate `max-log`, with extrinsic values scaled by 0.75, or
+            the exact and slower `log-map`.
+        iterations: the most that the decoder makes.
+        early_stopping: stop a word once the decoder's two halves agree on every bit.
 
     >>> import numpy as np
     >>> code = TurboCode("li-4x6", frame_bits=40, rate=1 / 2)

@@ -26,30 +26,35 @@ DEFAULT_FRAME_BITS, DEFAULT_RATE = 1024, 0.5
 
 
 class LdpcCode(FramedCode):
-    """Frames of one LDPC word for each user, rate-matched and interleaved onto SCMA blocks.
+    """A low-density parity-check (LDPC) code, which adds bits so that errors can be corrected.
 
-    There is no CRC and no scrambling. `receive` detects and decodes jointly: the decoder keeps
-    its messages while the detector runs between its iterations.
+    A *frame* is one word of the code for each user. Each word is cut or repeated to the rate,
+    shuffled, and laid on SCMA blocks. There is no checksum (CRC) and no scrambling. `receive`
+    detects and decodes jointly: the decoder keeps its messages while the detector runs between its
+    iterations. docs/ldpc.md has more.
 
     Args:
-        frame_bits: information bits in a word: up to 8448 with `nr`, and 1024 unless given.
-            A matrix has its own number, and fewer shorten it.
-        rate: from 0.01 to about 0.95, and 1/2 unless given. It is rounded to fill whole blocks.
-            A matrix has its own; a higher one leaves out its last bits, and a lower one repeats.
-        graph: `nr` for 5G's code (3GPP TS 38.212); `matched` for one that is designed for the
-            codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix; or an .alist file.
-        base_graph: of `nr`, 1 or 2. By default it is chosen as the standard does.
-        redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high
-            rate, 1 to 3 may encode but hold too little to decode.
-        algorithm: exact `sum-product`, or the faster `min-sum` in 8 bits.
-        iterations: of the layered decoder in all, at most. The outer iterations of `receive`
-            share them evenly, and each has at least one. With `nr` or a matrix, the defaults
-            are 64, and 16 outer iterations. With `matched` they are 160 and 40.
+        codebook: a `Codebook`, a built-in name or a file.
+        frame_bits: information bits in a word: up to 8448 with `nr`, and 1024 unless given. A
+            matrix has its own number, and fewer shorten it.
+        rate: information bits over transmitted bits, from 0.01 to about 0.95, and 1/2 unless given.
+            It is rounded to fill whole blocks. A matrix has its own; a higher one leaves out its
+            last bits, and a lower one repeats.
+        graph: which code: `nr` for 5G's (3GPP TS 38.212); `matched` for one that is designed for
+            the codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix of zeros and ones,
+            (checks, bits); or an .alist file of one.
+        base_graph: which of 5G's two codes, 1 or 2. By default it is chosen as the standard does.
+        redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high rate,
+            1 to 3 may encode but hold too little to decode.
+        algorithm: the decoder: exact `sum-product`, or the faster `min-sum` in 8 bits.
+        iterations: the most that the decoder makes in all. The outer iterations of `receive` share
+            them evenly, and each has at least one. With `nr` or a matrix, the defaults are 64, and
+            16 outer iterations. With `matched` they are 160 and 40.
         early_stopping: stop a word once it passes every parity check.
-        across_users: deal each word out to all users, so that the weakest doesn't set the
-            error rate. Otherwise each user sends its own.
-        ordered_bits: put the information on the first bit of each codeword, as 5G does for
-            QAM, where that bit is the safest. Otherwise bits are spread at random.
+        across_users: deal each word out to all users, so that the weakest doesn't set the error
+            rate. Otherwise each user sends its own.
+        ordered_bits: put the information on the first bit of each codeword, as 5G does for QAM,
+            where that bit is the safest. Otherwise bits are spread at random.
 
     >>> import numpy as np
     >>> code = LdpcCode("li-4x6", frame_bits=100, rate=1 / 2)
@@ -141,20 +146,31 @@ class LdpcCode(FramedCode):
 
     @property
     def graph(self) -> LdpcGraph:
-        """Its `matrix()` is the parity-check matrix, before any bit is left out."""
+        """The code's graph, whose `matrix()` is the sparse (checks, bits) parity-check matrix.
+
+        That is the whole word's, before any bit is left out.
+        """
         return self._graph
 
     @property
     def iterations(self) -> int:
-        """Of the decoder, over all outer iterations."""
+        """The most that the decoder makes, over all outer iterations."""
         return int(self._options["iterations"])
 
     @property
     def outer_iterations(self) -> int:
+        """The most rounds of detecting and decoding that `receive` makes by default."""
         return self._outer_iterations
 
     def words(self, bits: ArrayLike) -> Array:
-        """(frames, J, frame_bits) to each word's sent bits, (frames, J, n), not interleaved."""
+        """Encodes without shuffling, to compare with the standard or with another encoder.
+
+        Args:
+            bits: the information, as zeros and ones: (frames, J, frame_bits).
+
+        Returns:
+            The bits that each word sends: uint8, (frames, J, frame_blocks·log2 M).
+        """
         users = self.codebook.users
         bits = checks.binary("bits", bits, ("frames", users, self.frame_bits))
         sent = self.frame_blocks * self.codebook.bits_per_codeword
