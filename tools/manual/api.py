@@ -3,7 +3,9 @@
 import ast
 import inspect
 import itertools
+import re
 import sys
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -27,6 +29,24 @@ class Entry:
     annotation: str = ""
     """The type of a value, or of what a function returns."""
     members: tuple["Entry", ...] = ()
+    is_block: bool = False
+
+
+def sections(doc: str) -> Iterator[tuple[str, str]]:
+    """A docstring's paragraphs as (title, text). One such as "Args:" has a title."""
+    for paragraph in re.split(r"\n\n+(?=\S)", doc):
+        if match := re.match(r"(?s)(\w[\w ,]*):\n( .*)", paragraph):
+            yield match[1], textwrap.dedent(match[2])
+        else:
+            yield "", paragraph
+
+
+def items(text: str) -> list[tuple[list[str], str]]:
+    """The (names, words) of a section whose lines read "name, name: words". Else none."""
+    item = r"(?m)^([\w*]+(?:=[^:\n]*|(?:, \w+)*)): (.*(?:\n +.*)*)"
+    if re.sub(item, "", text).strip():
+        return []
+    return [(names.split(", "), words) for names, words in re.findall(item, text)]
 
 
 def public_modules() -> Iterator[str]:
@@ -45,16 +65,17 @@ def entries() -> dict[str, Entry]:
         for name in module.__all__:
             value = getattr(module, name)
             if id(value) not in found:
-                found[id(value)] = _entry(f"{module_name}.{name}".lstrip("."), value)
+                found[id(value)] = entry_of(f"{module_name}.{name}".lstrip("."), value)
     return {entry.name: entry for entry in found.values()}
 
 
-def _entry(name: str, value: Any) -> Entry:
+def entry_of(name: str, value: Any) -> Entry:
     if inspect.isclass(value):
         doc = inspect.cleandoc(value.__doc__ or "")
         if doc.startswith(f"{value.__name__}("):  # what dataclasses put for a missing one
             doc = ""
-        return Entry(name, "class", doc, _signature(value), members=tuple(_members(name, value)))
+        members = tuple(_members(name, value))
+        return Entry(name, "class", doc, _signature(value), "", members, _is_block(value))
     if inspect.isroutine(value):
         return _function(name, value)
     package, _, short = f"gr_scma.{name}".rpartition(".")
@@ -87,22 +108,24 @@ def _function(name: str, function: Any) -> Entry:
         signature = inspect.Signature([inspect.Parameter(each, kind) for each in names])
         return Entry(name, "function", doc.strip(), signature, returned)
     signature = _signature(function)
-    return Entry(name, "function", doc, signature, _type_name(signature.return_annotation))
+    return Entry(name, "function", doc, signature, type_name(signature.return_annotation))
 
 
-def _type_name(annotation: Any) -> str:
-    return "" if annotation is inspect.Signature.empty else inspect.formatannotation(annotation)
+def type_name(annotation: Any) -> str:
+    if annotation is inspect.Signature.empty:
+        return ""
+    return annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
+
+
+def _is_block(cls: type) -> bool:
+    return any(base.__module__.startswith("gnuradio") for base in cls.__mro__)
 
 
 def _members(owner: str, cls: type) -> Iterator[Entry]:
-    """Those that this package defines, and not GNU Radio's or Python's."""
-    seen = (
-        set(SCHEDULER_CALLS)
-        if hasattr(cls, "__init__") and owner.split(".")[-1].islower()
-        else set()
-    )
+    """Those that its own package defines, and not GNU Radio's or Python's."""
+    seen = set(SCHEDULER_CALLS) if _is_block(cls) else set()
     for base in cls.__mro__:
-        if not base.__module__.startswith("gr_scma"):
+        if base.__module__.partition(".")[0] != cls.__module__.partition(".")[0]:
             continue
         fields = _variables(base.__module__, base.__name__)
         for name in dict.fromkeys([*fields, *vars(base)]):
@@ -114,12 +137,8 @@ def _members(owner: str, cls: type) -> Iterator[Entry]:
                 yield Entry(full, "value", fields[name][0], annotation=fields[name][1])
             elif isinstance(value, property | cached_property):
                 getter = value.fget if isinstance(value, property) else value.func
-                kind = _type_name(
-                    getattr(getter, "__annotations__", {}).get("return", inspect.Signature.empty)
-                )
-                yield Entry(
-                    full, "value", inspect.getdoc(getattr(cls, name)) or "", annotation=kind
-                )
+                doc = inspect.getdoc(getattr(cls, name)) or ""
+                yield Entry(full, "value", doc, annotation=_function(full, getter).annotation)
             elif inspect.isroutine(getattr(cls, name)):
                 yield _function(full, getattr(cls, name))
 

@@ -5,16 +5,10 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from .api import Entry, entries
+from .api import Entry, entries, items, sections
 from .markup import definitions, fill_index, prose
 
 LINK = r"\[(?P<text>`(?P<name>[\w.]+)`)\]\(\.\./\.\./python/[^)]*\)"
-SECTIONS = {
-    "Args:": "Arguments",
-    "Attributes:": "Attributes",
-    "Returns:": "Returns",
-    "Raises:": "Raises",
-}
 WIDTH = 76  # of a code block beside both of the site's menus
 
 
@@ -71,20 +65,16 @@ def linked(text: str, entry: Entry) -> str:
 
 
 def paragraphs(entry: Entry) -> Iterator[str]:
-    for paragraph in re.split(r"\n\n+(?=\S)", entry.doc):
-        title, _, body = paragraph.partition("\n")
-        if paragraph.startswith(">>>"):
-            shown = re.sub(r" *# doctest:.*|<BLANKLINE>", "", paragraph)
+    for title, body in sections(entry.doc):
+        if title:
+            yield f"**{title.replace('Args', 'Arguments')}**"
+        if body.startswith(">>>"):
+            shown = re.sub(r" *# doctest:.*|<BLANKLINE>", "", body)
             yield f"```pycon\n{shown}\n```"
-        elif title in SECTIONS:
-            yield f"**{SECTIONS[title]}**"
-            body = textwrap.dedent(body)
-            if items := re.findall(r"(?m)^([\w*]+(?:, \w+)*): (.*(?:\n +.*)*)", body):
-                yield definitions(
-                    (", ".join(f"`{name}`" for name in names.split(", ")), linked(words, entry))
-                    for names, words in items
-                )
-            else:
-                yield linked(body, entry)
+        elif title and (listed := items(body)):
+            yield definitions(
+                (", ".join(f"`{name}`" for name in names), linked(words, entry))
+                for names, words in listed
+            )
         else:
-            yield linked(paragraph, entry)
+            yield linked(body, entry)
