@@ -220,6 +220,16 @@ class Codebook:
         """
         formats.write(Path(path), formats.Stored(self._codewords, self._name, self._origin))
 
+    def plot(self) -> Any:
+        """Draws each user's points, each resource's sums and the factor graph, as `scma plot` does.
+
+        Returns:
+            A new pyplot figure.
+        """
+        from ..plotting.codebook import plot_codebook
+
+        return plot_codebook(self)
+
     def __eq__(self, other: object) -> bool:
         """Codebooks are equal when their codewords are."""
         return isinstance(other, Codebook) and np.array_equal(self.codewords, other.codewords)

@@ -118,7 +118,9 @@ def _draw_graph(part: Any, book: Codebook) -> None:
     axes.set_axis_off()
 
 
-def draw_codebook(book: Codebook, views: Sequence[str] = VIEWS) -> Figure:
+def draw_codebook(
+    book: Codebook, views: Sequence[str] = VIEWS, figure: Figure | None = None
+) -> Figure:
     """A resource keeps one colour and marker in every view."""
     book = book.normalized()
     parts = {
@@ -129,7 +131,11 @@ def draw_codebook(book: Codebook, views: Sequence[str] = VIEWS) -> Figure:
     chosen = [parts[view] for view in VIEWS if view in views]
     heights = [math.ceil(panels / COLUMNS) for _, panels in chosen]
     width = max(min(max(panels for _, panels in chosen), COLUMNS), 3)
-    figure = new_figure(PANEL_INCHES * width, PANEL_INCHES * sum(heights) + 0.4)
+    inches = (PANEL_INCHES * width, PANEL_INCHES * sum(heights) + 0.4)
+    if figure is None:
+        figure = new_figure(*inches)
+    else:
+        figure.set_size_inches(inches)
     is_cut = book.users > MOST_USERS or book.resources > MOST_RESOURCES
     note = " (the first users and resources)" if is_cut else ""
     figure.suptitle(f"{literal(book.name)}, at mean codeword energy 1{note}")
@@ -137,3 +143,10 @@ def draw_codebook(book: Codebook, views: Sequence[str] = VIEWS) -> Figure:
     for (draw, _), part in zip(chosen, subfigures.flat, strict=True):
         draw(part, book)
     return figure
+
+
+def plot_codebook(book: Codebook) -> Figure:
+    """The same picture on a figure that pyplot knows, and so shows in a window or a notebook."""
+    from matplotlib import pyplot
+
+    return draw_codebook(book, figure=pyplot.figure(layout="constrained"))
