@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation
 
 from .._util import checks
 from .._util.checks import Array
@@ -65,6 +66,8 @@ def plot_curve(axes: Any, curve: Curve, label: str, index: int, metric: str = "b
 
 def finish(axes: Any, title: str, metric: str = "ber", x_label: str = LEVELS["ebn0"]) -> None:
     axes.set(yscale="log", xlabel=x_label, ylabel=METRICS[metric])
+    # Under two decades may hold only one power of ten, which is no scale to read by.
+    axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
     set_title(axes, title)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
