@@ -14,6 +14,7 @@ set_source_files_properties(${digest_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION
 pybind11_add_module(_native NO_EXTRAS blocks.cc channel.cc coding.cc detector.cc ldpc.cc module.cc
                     tally.cc transmitter.cc turbo.cc ${digest_file})
 target_link_libraries(_native PRIVATE gnuradio-scma)
+share_gnuradio_classes(_native)
 target_compile_definitions(_native PRIVATE SCMA_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1)
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
