@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from gr_scma import _native
 from gr_scma.cli.main import main
+from support import itpp
 
 settings.register_profile(
     "seeded",
@@ -15,6 +16,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# On Debian, ./run test installs these. In conda it has no apt, and uses them where they exist.
+SYSTEM_TOOLS = {"xvfb-run": "xvfb", "octave": "octave", str(itpp.HEADERS): "libitpp-dev"}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except FileNotFoundError as error:
+        if error.filename not in SYSTEM_TOOLS:
+            raise
+        pytest.skip(f"needs {error.filename}, from the system's {SYSTEM_TOOLS[error.filename]}")
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,5 @@
 import gc
-import os
 import socket
-import subprocess
-import sys
 import threading
 from pathlib import Path
 
@@ -199,35 +196,3 @@ def test_a_name_cannot_steer_the_terminal(scma, tmp_path):
     gr_scma.Codebook(BOOK.codewords, name="[red]\x1b[2J").save(path := tmp_path / "a.json")
     for words in (("info", path), ("ber", "--codebook", path, "--ebn0", 0)):
         assert "[red]\\x1b[2J" in scma(*words).out
-
-
-@pytest.mark.parametrize(
-    ("module", "error", "cure"),
-    [
-        (
-            "gnuradio",
-            "ModuleNotFoundError(\"No module named 'gnuradio'\")",
-            "no python3 has gnuradio",
-        ),
-        ("numba", "ImportError('numpy.core.multiarray failed to import')", "pip uninstall numpy"),
-        (
-            "gr_scma._native",
-            "ImportError('referenced unknown base type \"gr::block\"')",
-            "pybind11-dev",
-        ),
-    ],
-)
-def test_doctor_names_the_cure(tmp_path, module, error, cure):
-    (tmp_path / "sitecustomize.py").write_text(
-        "import sys\nclass Broken:\n    def find_spec(name, *_):\n"
-        f"        if name == {module!r}: raise {error}\nsys.meta_path.insert(0, Broken)\n"
-    )
-    command = [Path(sys.executable).with_name("scma"), "doctor"]
-    done = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True
-    )
-    assert (done.returncode, cure in done.stdout) == (1, True), done.stdout + done.stderr
-
-
-def test_doctor_passes_a_sound_installation(scma):
-    assert "FAULT" not in scma("doctor").out

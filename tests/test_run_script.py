@@ -1,12 +1,16 @@
 """`./run` on a PATH of stand-ins, so that nothing is installed."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 
+ROOT = Path(__file__).parents[1]
 TOOLS = ("bash", "dirname", "readlink", "env", "rm", "find", "sort", "xargs", "cksum")
+TOOLS += ("mkdir", "mv", "sed")
 
 
 @pytest.fixture
@@ -14,7 +18,12 @@ def checkout(tmp_path):
     (tmp_path / "bin").mkdir()
     for tool in TOOLS:
         (tmp_path / "bin" / tool).symlink_to(shutil.which(tool))
-    shutil.copy(Path(__file__).parents[1] / "run", tmp_path)
+    for name in ("run", "environment.yml"):
+        shutil.copy(ROOT / name, tmp_path)
+    for name in ("cmake", "examples", "grc", "include", "lib", "python/bindings", "python/gr_scma"):
+        (tmp_path / name).mkdir(parents=True)
+    for name in ("CMakeLists.txt", "pyproject.toml"):
+        (tmp_path / name).touch()
     return tmp_path
 
 
@@ -24,8 +33,8 @@ def stand_in(path, script):
     path.chmod(0o755)
 
 
-def run(checkout):
-    environment = {"PATH": str(checkout / "bin")}
+def run(checkout, **variables):
+    environment = {"PATH": str(checkout / "bin"), **variables}
     return subprocess.run(
         [checkout / "run", "ber"], cwd=checkout, env=environment, capture_output=True, text=True
     )
@@ -44,10 +53,7 @@ def test_names_and_installs_only_the_missing_packages(checkout):
 
 
 def test_repeats_a_failed_or_stale_build_and_no_other(checkout):
-    for name in ("examples", "grc", "include", "lib", "python/bindings", "python/gr_scma"):
-        (checkout / name).mkdir(parents=True)
-    for name in ("CMakeLists.txt", "pyproject.toml", "broken"):
-        (checkout / name).touch()
+    (checkout / "broken").touch()
     stand_in(checkout / ".venv/bin/python", "test ! -e broken")
     stand_in(checkout / ".venv/bin/scma", 'echo scma "$@"')
     (checkout / ".venv/venv.stamp").write_text(f"{checkout} \n")
@@ -64,3 +70,71 @@ def test_repeats_a_failed_or_stale_build_and_no_other(checkout):
     assert "building" in run(checkout).stderr
     (checkout / "python/gr_scma/moved.py").touch()
     assert "building" in run(checkout).stderr
+
+
+def conda_environment(prefix, without=()):
+    """Has what environment.yml lists. Its Python makes a venv whose `scma` names the prefix."""
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    names = {re.match(r"[\w-]+", each)[0] for each in listed} | {"gnuradio-core", "pybind11-abi"}
+    (prefix / "conda-meta").mkdir(parents=True)
+    for name in names - set(without):
+        (prefix / f"conda-meta/{name}-1.0-h0_0.json").touch()
+    stand_in(prefix / "made/bin/python", "")
+    stand_in(prefix / "made/bin/scma", f"echo {prefix.name}")
+    copy = f"{shutil.which('cp')} -r '{prefix}/made'"
+    stand_in(prefix / "bin/python", f'if [ "$2" = venv ]; then {copy} "$4"; fi')
+    return str(prefix)
+
+
+def debian(checkout):
+    """A system with every package, and a finished .venv. Returns the log of calls to its tools."""
+    stand_in(checkout / "bin/dpkg-query", 'for p; do echo "installed $p"; done; echo >> log')
+    for tool in ("apt-get", "sudo"):
+        stand_in(checkout / "bin" / tool, "echo >> log; exit 1")
+    stand_in(checkout / ".venv/bin/python", "")
+    stand_in(checkout / ".venv/bin/scma", "echo debian")
+    asked = ("-W", "gnuradio", "libhwy-dev", "python3", "python3-numpy")
+    versions = "".join(f"installed {word}\n" for word in asked)
+    (checkout / ".venv/venv.stamp").write_text(f"{checkout} {versions}")
+    return checkout / "log"
+
+
+def test_uses_an_active_conda_environment_without_apt_or_sudo(checkout):
+    log = debian(checkout)
+    done = run(checkout, CONDA_PREFIX=conda_environment(checkout / "my radio"))
+    assert (done.returncode, done.stdout) == (0, "my radio\n"), done.stderr
+    assert not log.exists()
+
+
+def test_passes_over_a_conda_environment_without_gnuradio(checkout):
+    debian(checkout)
+    base = conda_environment(checkout / "base", without=["gnuradio", "gnuradio-core"])
+    assert run(checkout, CONDA_PREFIX=base).stdout == "debian\n"
+
+
+def test_names_what_a_conda_environment_lacks(checkout):
+    prefix = conda_environment(checkout / "radioconda", without=["gnuradio", "libhwy", "pybind11"])
+    done = run(checkout, CONDA_PREFIX=prefix)
+    assert done.returncode == 1
+    assert done.stderr.endswith("Run: conda install -c conda-forge libhwy pybind11\n")
+
+
+def test_switching_back_costs_no_build(checkout):
+    debian(checkout)
+    shells = {name: {"CONDA_PREFIX": conda_environment(checkout / name)} for name in ("one", "two")}
+    shells["debian"] = {}
+    for is_first in (True, False):
+        for name in ("debian", "one", "two"):
+            done = run(checkout, **shells[name])
+            assert (done.stdout, "building" in done.stderr) == (f"{name}\n", is_first), done.stderr
+            (checkout / "build/run").mkdir(parents=True, exist_ok=True)
+            (checkout / "build/run" / name).touch()
+            assert [path.name for path in (checkout / "build/run").iterdir()] == [name]
+
+
+def test_builds_again_when_conda_updates_gnuradio(checkout):
+    prefix = conda_environment(checkout / "radio")
+    run(checkout, CONDA_PREFIX=prefix)
+    record = Path(prefix, "conda-meta/gnuradio-core-1.0-h0_0.json")
+    record.rename(record.with_name("gnuradio-core-1.0-h0_1.json"))
+    assert "making .venv" in run(checkout, CONDA_PREFIX=prefix).stderr

@@ -1,6 +1,7 @@
 """Calls into the system's IT++, through itpp_turbo.cc."""
 
 import ctypes
+import os
 import subprocess
 import tempfile
 from functools import cache
@@ -8,13 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
+HEADERS = Path("/usr/include/itpp")
+
 
 @cache
 def _library():
+    HEADERS.stat()  # without IT++, the error that this raises skips the test
+    # The system's compiler and linker, since conda's don't see the system's libraries.
+    system = os.environ | {"PATH": os.defpath}
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_name("itpp_turbo.cc"), Path(folder, "itpp_turbo.so")
         subprocess.run(
-            ["g++", "-O2", "-shared", "-fPIC", source, "-o", built, "-litpp"], check=True
+            ["g++", "-O2", "-shared", "-fPIC", source, "-o", built, "-litpp"],
+            env=system,
+            check=True,
         )
         return ctypes.CDLL(str(built))
 

@@ -14,24 +14,39 @@ from .grc import shared_folder
 from .terminal import print_json
 
 REBUILD = "reinstall gr-scma (in a checkout: rm -rf .venv && ./run doctor)"
-# What a failed import says, its cause, and the cure.
+CONDA_INSTALL = "conda install -c conda-forge"
+
+
+class Symptom(NamedTuple):
+    """What a failed import says, its cause, and the cure outside and inside conda."""
+
+    pattern: str
+    cause: str
+    cure: str = REBUILD
+    conda_cure: str = REBUILD
+
+
 SYMPTOMS = (
-    (
+    Symptom(
         r"NumPy 1\.x|numpy\.core\.multiarray|_ARRAY_API|dtype size changed|API version|needs NumPy",
-        "NumPy isn't the version that GNU Radio and the system's packages were built with",
+        "NumPy isn't the version that GNU Radio and the packages beside it were built with",
         "pip uninstall numpy, so that the system's is used",
+        f"pip uninstall numpy, then {CONDA_INSTALL} --force-reinstall numpy",
     ),
-    (
+    Symptom(
         r"unknown base type",
         "gr-scma was built with another pybind11 than GNU Radio was",
         f"pip uninstall pybind11, install the system's pybind11-dev, and {REBUILD}",
+        f"{CONDA_INSTALL} pybind11, and {REBUILD}",
     ),
-    (
-        r"undefined symbol|cannot open shared object",
-        "GNU Radio has changed since the build",
-        REBUILD,
+    Symptom(
+        r"version `(GLIBCXX|CXXABI)_\S+ not found",
+        "the C++ library is older than the compiler that built this",
+        f"conda deactivate, unset LD_LIBRARY_PATH, and {REBUILD}",
+        f"{CONDA_INSTALL} cxx-compiler, and {REBUILD}",
     ),
-    (r"No module named|cannot import name", "a part is missing", REBUILD),
+    Symptom(r"undefined symbol|cannot open shared object", "GNU Radio has changed since the build"),
+    Symptom(r"No module named|cannot import name", "a part is missing"),
 )
 GRC_SEES = """
 from gnuradio import gr
@@ -51,6 +66,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def conda_environment() -> Path | None:
+    """The one that this Python comes from, whether or not it is active."""
+    prefix = Path(sys.base_prefix)
+    return prefix if (prefix / "conda-meta").is_dir() else None
+
+
 def attempt(code: str, python: str = sys.executable) -> tuple[bool, str]:
     done = subprocess.run([python, "-c", code], capture_output=True, text=True, cwd="/")
     return not done.returncode, (done.stderr if done.returncode else done.stdout).strip()
@@ -61,9 +82,10 @@ def imports(name: str, code: str) -> Check:
     if ok:
         return Check(name, True, output)
     last = output.splitlines()[-1] if output else "it crashed"
-    for pattern, cause, cure in SYMPTOMS:
-        if re.search(pattern, output):
-            return Check(name, False, f"{cause} ({last})", cure)
+    for symptom in SYMPTOMS:
+        if re.search(symptom.pattern, output):
+            cure = symptom.conda_cure if conda_environment() else symptom.cure
+            return Check(name, False, f"{symptom.cause} ({last})", cure)
     return Check(name, False, last, REBUILD)
 
 
@@ -71,6 +93,9 @@ def gnuradio() -> Check:
     check = imports("GNU Radio", "from gnuradio import gr; print(gr.version())")
     if check.ok or not re.search(r"No module named '(gnuradio|pmt)", check.finding):
         return check
+    if conda := conda_environment():
+        cure = f"activate the one that has it, or {CONDA_INSTALL} gnuradio, and {REBUILD}"
+        return Check(check.name, False, f"the conda environment {conda} has no gnuradio", cure)
     for folder in dict.fromkeys(["/usr/bin", *os.get_exec_path()]):
         if (python := shutil.which("python3", path=folder)) and attempt(
             "import gnuradio.gr", python
@@ -84,8 +109,13 @@ def gnuradio() -> Check:
 
 def grc() -> Check:
     ok, paths = attempt(GRC_SEES)
-    if not ok or not shutil.which("gnuradio-companion"):
-        return Check("GRC", False, "GNU Radio Companion is missing", "install the gnuradio package")
+    program, conda = shutil.which("gnuradio-companion"), conda_environment()
+    if not ok or not (program or conda):
+        cure = f"{CONDA_INSTALL} gnuradio" if conda else "install the gnuradio package"
+        return Check("GRC", False, "GNU Radio Companion is missing", cure)
+    if conda and not (program and Path(program).resolve().is_relative_to(conda.resolve())):
+        finding = "this environment's gnuradio-companion isn't the one on PATH"
+        return Check("GRC", False, finding, f"conda activate {conda}")
     if not any(any(Path(path).rglob("scma_decoder.block.yml")) for path in paths.splitlines()):
         present = any((shared_folder() / "grc").glob("*.yml"))
         cure = "open it with `scma grc`, or install gr-scma with CMake" if present else REBUILD
@@ -103,13 +133,18 @@ def checks() -> Iterator[Check]:
             yield grc()
 
 
+def show(check: Check) -> None:
+    status = "FAULT" if not check.ok else "note" if check.cure else "ok"
+    print(f"{status:6}{check.name}: {check.finding}")
+    if check.cure:
+        print(f"      Cure: {check.cure}.")
+
+
 def run(arguments: Namespace) -> int:
     found = list(checks())
     if arguments.json:
         print_json({"checks": [check._asdict() for check in found]})
-    for name, ok, finding, cure in found * (not arguments.json):
-        status = "FAULT" if not ok else "note" if cure else "ok"
-        print(f"{status:6}{name}: {finding}")
-        if cure:
-            print(f"      Cure: {cure}.")
+    else:
+        for check in found:
+            show(check)
     return 0 if all(check.ok for check in found) else 1

@@ -1,0 +1,29 @@
+# What ./run needs, from conda-forge:
+#     conda env create -f environment.yml && conda activate gr-scma
+name: gr-scma
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - gnuradio>=3.10,<3.11
+  - python>=3.11
+  # To build. The solver picks the pybind11 and the Boost that GNU Radio was built with.
+  - cmake
+  - cxx-compiler
+  - gmp
+  - libboost-devel
+  - libhwy
+  - ninja
+  - pip
+  - pkg-config
+  - pybind11
+  # To run.
+  - cloudpickle
+  - h5py
+  - matplotlib-base
+  - numba
+  - numpy
+  - pyzmq
+  - rich
+  - scipy
+  - threadpoolctl
