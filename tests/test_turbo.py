@@ -1,14 +1,11 @@
-import itertools
-
 import numpy as np
 import pmt
 import pytest
 from gnuradio import gr
-from scipy.special import logsumexp
 
 import gr_scma
 from gr_scma import Codebook, Detector, TurboCode, _native
-from support import itpp
+from support import itpp, turbo
 from support.rates import peer_curve
 from support.streams import run_block, sink, source
 
@@ -58,23 +55,6 @@ def sent_order(code):
     return [places[column.tobytes()] for column in sent.T]
 
 
-def bcjr(inputs, parities):
-    """Extrinsic LLRs of a terminated component code, by a plain float64 BCJR."""
-    branches = [
-        (4 * a + 2 * b + c, 4 * (u ^ b ^ c) + 2 * a + b, u, u ^ b ^ a)
-        for a, b, c, u in itertools.product((0, 1), repeat=4)
-    ]
-    start, end, u, z = np.array(branches).T
-    gamma = -np.outer(inputs, u) - np.outer(parities, z)
-    alpha, beta = ([np.r_[0, [-1e9] * 7]] for _ in range(2))
-    for ahead, behind in zip(gamma, gamma[::-1], strict=True):
-        alpha.append(np.logaddexp(*(alpha[-1][start] + ahead)[np.argsort(end)].reshape(8, 2).T))
-        beta.append(np.logaddexp(*(beta[-1][end] + behind).reshape(8, 2).T))
-    paths = np.array(alpha)[:-1, start] + gamma + np.array(beta)[-2::-1, end]
-    llr = [logsumexp(paths[:, bit == 0], 1) - logsumexp(paths[:, bit == 1], 1) for bit in (u, z)]
-    return llr[0] - inputs, llr[1] - parities
-
-
 def test_log_map_matches_a_float64_decoder(instruction_set):
     size, order = 64, itpp.interleaver(64)
     code = TurboCode(
@@ -86,18 +66,9 @@ def test_log_map_matches_a_float64_decoder(instruction_set):
     word = np.random.default_rng(1).normal(0.5, 1.5, 204)
     for same in places:
         word[same] = word[same[0]]
-    (x, z, z2), tails = word[:192].reshape(-1, 3).T, word[192:].reshape(2, 3, 2)
-    back = np.zeros(size)
-    for _ in range(2):
-        one = bcjr(np.r_[x + back, tails[0, :, 0]], np.r_[z, tails[0, :, 1]])
-        two = bcjr(np.r_[(x + one[0][:size])[order], tails[1, :, 0]], np.r_[z2, tails[1, :, 1]])
-        back[order] = two[0][:size]
-    body = np.c_[one[0][:size] + back, one[1][:size], two[1][:size]]
-    extrinsic = np.r_[
-        body.ravel(), np.transpose(one)[size:].ravel(), np.transpose(two)[size:].ravel()
-    ]
+    extrinsic = turbo.extrinsic(word, order, iterations=2)
     llrs = word[first].reshape(-1, 1, 1)
-    assert code.decode(llrs).ravel() == pytest.approx(x + body[:, 0], abs=1e-3)
+    assert code.decode(llrs).ravel() == pytest.approx((word + extrinsic)[:192:3], abs=1e-3)
     assert code.extrinsic(llrs).ravel()[alone] == pytest.approx(extrinsic[first][alone], abs=1e-3)
 
 
