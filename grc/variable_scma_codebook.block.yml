@@ -369,7 +369,7 @@ documentation: |-
   dcsc: Gives the users of each resource points that add up to one large, even grid (QAM). https://doi.org/10.3390/electronics10172112
       split: how to divide the grid. `printed` follows the paper's Table 2 where that applies. `best` keeps each user's own codewords farthest apart.
 
-  s-dcsc: Is `dcsc` without each resource's weakest user, which makes detection much faster. https://doi.org/10.3390/electronics10172112
+  s-dcsc: Simplifies `dcsc` by dropping each resource's weakest user, for much faster detection. https://doi.org/10.3390/electronics10172112
       split: how to divide the grid. `printed` follows the paper's Table 2 where that applies. `best` keeps each user's own codewords farthest apart.
 
   power-imbalanced: Gives users different powers and phases, to keep their sums far apart. https://arxiv.org/abs/2010.03329

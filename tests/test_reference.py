@@ -20,7 +20,6 @@ NOT_YET_DOCUMENTED = {
     "radio.Transmitter",
     "radio.check_radio",
     "scma rx",
-    "scma tx",
     "steered_receiver",
     "steered_transmitter",
 }
@@ -144,7 +143,8 @@ def test_a_commands_options_have_help_and_units(name):
             if not option.help:
                 found.append(f"{option.dest} has no help")
             elif option.nargs != 0:
-                found += gaps(option.dest, "", option.help)
+                unit = {"DB": "dB", "HZ": "Hz"}.get(option.metavar, "")
+                found += gaps(option.dest, "", f"{unit} {option.help}")
     assert found == []
 
 

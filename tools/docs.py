@@ -5,6 +5,7 @@ MkDocs also loads this file for its hooks, the functions named `on_...`.
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,7 @@ REFERENCE = {
     "reference/commands.md": commands.fill,
     "reference/blocks.md": blocks.fill,
 }
+NOT_ON_THE_SITE = re.compile(r"<!-- not on the site -->\n(.+\n)+")
 UNWRITTEN = ("primer.md", "glossary.md", "tutorials/")
 
 
@@ -49,7 +51,7 @@ def on_files(files: Any, config: Any) -> None:
     sources = {file.src_uri: Path(file.abs_src_path) for file in files.documentation_pages()}
     linked: set[Path] = set()
     for address, source in (sources | links.ROOT_PAGES).items():
-        text = source.read_text()
+        text = NOT_ON_THE_SITE.sub("", source.read_text(encoding="utf-8"))
         if address in REFERENCE:
             try:
                 text = REFERENCE[address](text)
@@ -61,6 +63,16 @@ def on_files(files: Any, config: Any) -> None:
     for path in linked:
         add(links.address(path), path.read_bytes())
     add("assets/manual.css", (ROOT / "tools/manual/manual.css").read_text())
+
+
+def on_page_content(html: str, **_: Any) -> str:
+    """A click on a picture opens it at full size."""
+    return re.sub(r'<p>(<img [^>]*src="([^"]*)"[^>]*>)</p>', r'<p><a href="\2">\1</a></p>', html)
+
+
+def on_post_page(html: str, page: Any, **_: Any) -> None:
+    if found := offline.loaded_from_the_web(html):
+        raise PluginError(f"{page.file.src_uri} would load {found[0]}, and must work offline")
 
 
 def on_post_build(config: Any) -> None:

@@ -99,7 +99,7 @@ def parameter_entry(parameter: Definition, explanation: str) -> tuple[str, str]:
     options = [str(each) for each in parameter.get("options", [])]
     labels = dict(zip(options, parameter.get("option_labels", options), strict=True))
     default = str(parameter.get("default", ""))
-    term = f"**{parameter['label']}**"
+    term = f"*{parameter['label']}*"
     if default:
         term += f" = `{labels.get(default, default)}`"
     if labels:
@@ -119,17 +119,14 @@ def method_options(block: Definition) -> Iterator[tuple[str, str]]:
 
 def described(block: Definition) -> Iterator[str]:
     paragraphs, explained = split_documentation(block)
-    yield f"### {block['label']} {{#{block['id']}}}"
+    yield f"### {block['label']} {{#{block['id']} .entry}}"
     yield from map(prose, paragraphs)
-    ports = [
-        (side, port)
-        for side, key in (("in", "inputs"), ("out", "outputs"))
-        for port in block.get(key, [])
-    ]
+    ports = [(side, port) for side in ("input", "output") for port in block.get(f"{side}s", [])]
     if ports:
         yield table(("port", "type", "values in an item"), (port_row(*each) for each in ports))
     names = [port_name(port) for _, port in ports]
     yield definitions((f"`{name}`", prose(explained[name])) for name in names if name in explained)
+    yield "**Parameters, with their defaults**"
     entries = []
     for parameter in own_parameters(block):
         if (label := bare_label(parameter)) in explained:

@@ -98,5 +98,5 @@ def described(parser: argparse.ArgumentParser) -> Iterator[str]:
     if parser.epilog:
         yield prose(parser.epilog)
     for command in subcommands(parser):
-        yield f"### {command.prog}"
+        yield f"### {command.prog} {{.entry}}"
         yield from described(command)

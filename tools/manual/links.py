@@ -11,7 +11,9 @@ DOCS = ROOT / "docs"
 ROOT_PAGES = {"index.md": ROOT / "README.md", "contributing.md": ROOT / "CONTRIBUTING.md"}
 # A browser would save these files, where a reader wants to see them.
 SHOWN_AS_TEXT = {"", ".cc", ".cff", ".h", ".md", ".py", ".toml", ".yml"}
-CODE_OR_LINK = re.compile(r"(?ms)^ *```.*?^ *```|\]\((?P<path>[^)#:\s]+)(?P<anchor>#[^)]*)?\)")
+CODE_OR_LINK = re.compile(
+    r"(?ms)^ *```.*?^ *```|`[^`]*`|\]\((?P<path>[^)#:\s]+)(?P<anchor>#[^)]*)?\)"
+)
 
 
 def address(path: Path) -> str:

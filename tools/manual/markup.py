@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 
 CODE = re.compile(r"(`[^`]*`)")
+EMPHASIS_OR_STAR = r"(\B\*[a-z]+\*\B)|\*"
 URL = re.compile(r"(?<!\]\()https://[^\s)]*[^\s).,;:]")
 
 
 def prose(text: str) -> str:
-    """Plain text on one line, in which only `code` and links are markup."""
+    """Plain text on one line, in which only `code`, *words* and links are markup."""
     pieces = CODE.split(" ".join(text.split()))
     for index in range(0, len(pieces), 2):
-        piece = pieces[index].replace("*", r"\*").replace("<", "&lt;").replace("--", "-&#45;")
+        piece = re.sub(EMPHASIS_OR_STAR, lambda match: match[1] or r"\*", pieces[index])
+        piece = piece.replace("<", "&lt;")
         pieces[index] = URL.sub(r"<\g<0>>", piece)
     return "".join(pieces)
 

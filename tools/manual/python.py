@@ -4,12 +4,13 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterator
+from functools import cache
 
 from .api import Entry, entries, items, sections
 from .markup import definitions, fill_index, prose
 
 LINK = r"\[(?P<text>`(?P<name>[\w.]+)`)\]\(\.\./\.\./python/[^)]*\)"
-WIDTH = 76  # of a code block beside both of the site's menus
+WIDTH = 88  # of a signature, to fit between the site's menus
 
 
 def fill(page: str) -> str:
@@ -27,7 +28,7 @@ def call(name: str, signature: inspect.Signature) -> str:
 
 
 def described(entry: Entry) -> Iterator[str]:
-    yield f"### `{entry.name}` {{#gr_scma.{entry.name}}}"
+    yield f"### `{entry.name}` {{#gr_scma.{entry.name} .entry}}"
     if entry.signature is not None:
         yield f"```python\n{call(f'gr_scma.{entry.name}', entry.signature)}\n```"
     yield from paragraphs(entry)
@@ -48,6 +49,11 @@ def described(entry: Entry) -> Iterator[str]:
             yield from paragraphs(method)
 
 
+@cache
+def public_names() -> set[str]:
+    return {each.name for entry in entries().values() for each in (entry, *entry.members)}
+
+
 def linked(text: str, entry: Entry) -> str:
     """`name` becomes a link if it is a public name, and not one of the entry's own."""
     own = {entry.name, *(each.name.rpartition(".")[2] for each in entry.members)}
@@ -56,7 +62,7 @@ def linked(text: str, entry: Entry) -> str:
 
     def link(match: re.Match[str]) -> str:
         for name in (f"{package}.{match[1]}", match[1].removeprefix("gr_scma.")):
-            if name in entries() and not own & {name, match[1]}:
+            if name in public_names() and not own & {name, match[1]}:
                 return f"[{match[0]}](#gr_scma.{name})"
         return match[0]
 

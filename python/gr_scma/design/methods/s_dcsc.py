@@ -18,7 +18,7 @@ def s_dcsc(
     seed: int = 0,
     progress: Progress = None,
 ) -> Codebook:
-    """Is `dcsc` without each resource's weakest user, which makes detection much faster.
+    """Simplifies `dcsc` by dropping each resource's weakest user, for much faster detection.
 
     Some users are left with one resource, so it does badly in fading. The method is from Hou et al.
     2021, https://doi.org/10.3390/electronics10172112.
