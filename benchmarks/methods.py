@@ -3,6 +3,7 @@
 Prints a Markdown table, and draws each result's points on resource 0.
 """
 
+import math
 import sys
 import time
 from pathlib import Path
@@ -13,9 +14,12 @@ import gr_scma
 from gr_scma.design.methods.table import METHODS
 from gr_scma.plotting import figure
 
+COLUMNS = 5
+
 
 def main(plot: str) -> None:
-    drawn = figure.new_figure(12, 6.6, dpi=90)
+    rows = math.ceil(len(METHODS) / COLUMNS)
+    drawn = figure.new_figure(2 * COLUMNS, 2.2 * rows, dpi=90)
     drawn.suptitle("Resource 0: each user's points in colour, and their sums in grey")
     print("| method | CPU seconds | MED | MPD | diversity | AWGN | downlink |\n" + "|---" * 7 + "|")
     for index, (name, method) in enumerate(METHODS.items(), 1):
@@ -33,7 +37,7 @@ def main(plot: str) -> None:
         cells += [f"{need.ebn0_db:.1f}" if need else "floor" for need in needs]
         print(f"| {' | '.join(cells)} |", flush=True)
 
-        axes = drawn.add_subplot(3, 6, index)
+        axes = drawn.add_subplot(rows, COLUMNS, index)
         axes.set(
             title=name, xlim=(-2.6, 2.6), ylim=(-2.6, 2.6), aspect="equal", xticks=[], yticks=[]
         )
