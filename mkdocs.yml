@@ -38,6 +38,7 @@ nav:
       - Built-in codebooks: codebooks.md
       - Speed: performance.md
       - The five papers, rerun: reproduction/README.md
+      - Where we depart from the papers: reproduction/departures.md
   - Reference:
       - Python: reference/python.md
       - Commands: reference/commands.md

@@ -190,7 +190,8 @@ def run(lab: Lab) -> None:
     lab.draw("chege-error-rates", light, *coded, *_rotations(lab))
     lab.untested(
         "Section II: resource allocation and V-BLAST",
-        "The paper gives no result for either. [Systems](../systems.md#what-chege-leaves-open) has "
+        "The paper gives no result for either. "
+        "[Our choices](departures.md#what-chege-leaves-open) cover "
         "both as far as its text defines them.",
     )
     lab.untested("Section V-B: the design's complexity", "We didn't time it against M.", "O(M)")

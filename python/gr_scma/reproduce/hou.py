@@ -178,8 +178,10 @@ def run(lab: Lab) -> None:
     lab.draw("hou-error-rates", *panels)
     lab.setup = SETUP
     lab.summary = (
-        "splits one large QAM among the users of a resource (DCSC), and drops the weakest part "
-        "for a cheaper receiver (S-DCSC). In AWGN the worse of the two gains "
+        "splits one large square constellation among the users of a resource, a method called "
+        "DCSC. S-DCSC drops the weakest part, for a cheaper receiver. In AWGN the worse of the "
+        "two gains "
         f"{leads[0]:+.1f} dB on the best rival at M = 4, and {leads[1]:+.1f} dB at M = 8. There, "
-        f"careful pairing gains {pairing_gain:.1f} dB on average, where the paper's draw has 3.3."
+        f"pairing the points with care gains {pairing_gain:.1f} dB over the mean of random "
+        "pairings, where the paper's one draw gives 3.3."
     )

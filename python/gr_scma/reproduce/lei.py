@@ -249,9 +249,10 @@ def run(lab: Lab) -> None:
         lab.draw("lei-3d-against-2d", *panels, *large)
     lab.setup = SETUP
     lab.summary = (
-        "turns one mother codebook so that the worst user does best, in the I/Q plane (2D) and on "
-        "two polarizations (3D). Table 1 has its codebooks at twice the energy of some rivals, "
-        "which matters to their ranking. In AWGN, 3D gains "
+        "rotates one shared codebook for each user so that the worst user does best, in the "
+        "complex plane (2D) and on two polarizations (3D). The paper's Table 1 has its codebooks "
+        "at twice the energy of some rivals, which matters to their ranking. "
+        "In AWGN, 3D gains "
         f"{awgn.gain('3D, noise on S', '2D'):.1f} dB (the paper has 1.2) with noise on the Stokes "
         f"vector, and {awgn.gain('3D, printed', '2D'):.1f} dB with noise on the waves. In fading "
         f"it gains {fading.gain('3D, printed', '2D'):.1f} dB, or "
