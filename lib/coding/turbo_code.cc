@@ -2,11 +2,11 @@
 
 #include "coding/usable_llr.h"
 #include "require.h"
-#include "scratch.h"
 #include "simd/turbo_decode.h"
 #include <gnuradio/scma/turbo_code.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::scma {
 namespace {
@@ -18,39 +18,19 @@ class turbo_frame_decoder : public frame_decoder
 {
 public:
     turbo_frame_decoder(const turbo_code& code, size_t frames)
-        : d_code(code),
-          d_frames(frames),
-          d_length(code.users() * code.mother().word_bits()),
-          d_words(frames * d_length * sizeof(float))
+        : d_code(code), d_words(frames * code.users())
     {
+        std::iota(d_words.begin(), d_words.end(), 0);
     }
 
     void decode(const float* llrs, float* information, float* extrinsic) override
     {
-        const uint32_t* const sources = d_code.sources().data();
-        const size_t sent = d_code.coded_length(), length = d_length, frames = d_frames;
-        float* const words = static_cast<float*>(d_words.data());
-        std::fill_n(words, frames * length, 0);
-        for (size_t frame = 0; frame < frames; frame++)
-            for (size_t i = 0, start = frame * sent; i < sent; i++)
-                words[frame * length + sources[i]] += usable_llr(llrs[start + i]);
-        simd::turbo_decode(d_code.mother(),
-                           d_code.options(),
-                           frames * d_code.users(),
-                           words,
-                           extrinsic != nullptr,
-                           information);
-        for (size_t frame = 0; extrinsic && frame < frames; frame++)
-            for (size_t i = 0, start = frame * sent; i < sent; i++)
-                extrinsic[start + i] =
-                    words[frame * length + sources[i]] - usable_llr(llrs[start + i]);
+        d_code.decode_words(d_words, llrs, information, extrinsic);
     }
 
 private:
     const turbo_code& d_code;
-    const size_t d_frames;
-    const size_t d_length; // of a frame's words
-    const scratch d_words;
+    std::vector<size_t> d_words;
 };
 
 } // namespace
@@ -62,11 +42,15 @@ turbo_code::turbo_code(int users, int bits_per_codeword, turbo_options options)
                   options.rate,
                   options.across_users,
                   options.ordered_bits),
-      d_options(options)
+      d_options(options),
+      d_sent(users)
 {
     require(options.iterations >= 1 && options.iterations <= 100,
             "turbo iterations must be from 1 to 100, not ",
             options.iterations);
+    const uint32_t length = mother().word_bits();
+    for (uint32_t i = 0; i < coded_length(); i++)
+        d_sent[sources()[i] / length].push_back({ sources()[i] % length, i });
     if (options.rate > 0.5)
         require_mild_puncturing();
 }
@@ -92,6 +76,44 @@ size_t turbo_code::batch_frames() const { return frames_filling(widest_vector); 
 std::unique_ptr<frame_decoder> turbo_code::decoder(size_t frames, int) const
 {
     return std::make_unique<turbo_frame_decoder>(*this, frames);
+}
+
+size_t turbo_code::filling_frames() const { return frames_filling(simd::turbo_lanes()); }
+
+void turbo_code::decode_words(const std::vector<size_t>& words,
+                              const float* llrs,
+                              float* information,
+                              float* extrinsic,
+                              const std::function<bool(size_t)>& is_right) const
+{
+    const auto load = [&](size_t n, float* lane, size_t stride) {
+        const float* const frame = llrs + words[n] / users() * coded_length();
+        for (const sent_bit bit : d_sent[words[n] % users()])
+            lane[bit.in_word * stride] += usable_llr(frame[bit.in_frame]);
+    };
+    const auto store = [&](size_t n, const float* lane, size_t stride) {
+        const size_t word = words[n], start = word / users() * coded_length();
+        for (size_t k = 0, size = frame_bits(); k < size; k++)
+            information[word * size + k] = lane[3 * k * stride];
+        if ((is_right && is_right(word)) || !extrinsic)
+            return;
+        for (const sent_bit bit : d_sent[word % users()])
+            extrinsic[start + bit.in_frame] =
+                lane[bit.in_word * stride] - usable_llr(llrs[start + bit.in_frame]);
+    };
+    simd::turbo_decode(
+        mother(), d_options, words.size(), extrinsic != nullptr, load, store);
+}
+
+void turbo_code::make_certain(size_t word,
+                              const uint8_t* information,
+                              float* extrinsic) const
+{
+    std::vector<uint8_t> bits(mother().word_bits());
+    mother().encode(information, bits.data());
+    float* const frame = extrinsic + word / users() * coded_length();
+    for (const sent_bit bit : d_sent[word % users()])
+        frame[bit.in_frame] = largest_llr * (1 - 2 * bits[bit.in_word]);
 }
 
 } // namespace gr::scma

@@ -27,17 +27,18 @@ public:
           d_channel(d_length),
           d_first(d_size + trellis::tail),
           d_second(d_size + trellis::tail),
-          d_feedback(d_size),
-          d_posterior(update ? d_length : d_size)
+          d_feedback(d_size)
     {
     }
 
-    void run(size_t rows, float* words, float* information)
+    void
+    run(size_t first, size_t rows, const lane_visitor& load, const lane_visitor& store)
     {
-        for (size_t i = 0; i < d_length; i++)
-            gather(words + i, d_length, rows, &d_channel[i]);
+        float* const words = reinterpret_cast<float*>(d_channel.data());
+        std::fill_n(words, d_length * lanes, 0);
+        for (size_t row = 0; row < rows; row++)
+            load(first + row, words + row, lanes);
         std::fill_n(d_feedback.data(), d_size, hn::Zero(df));
-        std::fill_n(d_posterior.data(), d_update ? d_length : d_size, hn::Zero(df));
         Mask running = hn::FirstN(df, rows);
         for (int left = d_options.iterations; !hn::AllFalse(df, running);) {
             const Mask settled = iterate();
@@ -46,12 +47,8 @@ public:
                 keep(ending);
             running = hn::AndNot(ending, running);
         }
-        if (d_update) {
-            scatter(d_posterior.data(), d_length, rows, words);
-            for (size_t k = 0; k < d_size; k++)
-                d_posterior[k] = d_posterior[3 * k];
-        }
-        scatter(d_posterior.data(), d_size, rows, information);
+        for (size_t row = 0; row < rows; row++)
+            store(first + row, words + row, lanes);
     }
 
 private:
@@ -93,16 +90,17 @@ private:
         return weakest > all(confidence);
     }
 
-    /// Records the posteriors of some lanes. They then don't depend on their neighbours.
+    /// Replaces some lanes' channel LLRs by their posteriors. They then don't depend on
+    /// how long their neighbours take.
     void keep(Mask ending)
     {
         const auto set = [&](size_t i, Floats llr) HWY_ATTR {
-            d_posterior[i] = hn::IfThenElse(ending, llr, d_posterior[i]);
+            d_channel[i] = hn::IfThenElse(ending, llr, d_channel[i]);
         };
         const auto add = [&](size_t i, Floats extrinsic)
                              HWY_ATTR { set(i, d_channel[i] + extrinsic); };
         for (size_t k = 0; k < d_size; k++)
-            set(d_update ? 3 * k : k, d_first[k].input + d_feedback[k]);
+            set(3 * k, d_first[k].input + d_feedback[k]);
         for (size_t decoder = 0; d_update && decoder < 2; decoder++) {
             const Step* steps = decoder ? d_second.data() : d_first.data();
             for (size_t k = 0; k < d_size; k++)
@@ -125,35 +123,34 @@ private:
     buffer<Step> d_first; // after an iteration, the inputs include the channel's LLRs
     buffer<Step> d_second;
     buffer<Floats> d_feedback;
-    buffer<Floats> d_posterior;
 };
 
 template <class Sum>
 void decode_words(const lte_turbo& code,
                   const turbo_options& options,
                   size_t count,
-                  float* words,
                   bool update,
-                  float* information)
+                  const lane_visitor& load,
+                  const lane_visitor& store)
 {
     turbo_decoder<Sum> decoder(code, options, update);
     for (size_t first = 0; first < count; first += lanes)
-        decoder.run(std::min(lanes, count - first),
-                    words + first * code.word_bits(),
-                    information + first * code.information_bits());
+        decoder.run(first, std::min(lanes, count - first), load, store);
 }
 
 void turbo_decode(const lte_turbo& code,
                   const turbo_options& options,
                   size_t count,
-                  float* words,
                   bool update,
-                  float* information)
+                  const lane_visitor& load,
+                  const lane_visitor& store)
 {
     const auto chosen =
         options.log_map ? decode_words<exact_log_sum> : decode_words<max_log_sum>;
-    chosen(code, options, count, words, update, information);
+    chosen(code, options, count, update, load, store);
 }
+
+size_t turbo_lanes() { return lanes; }
 
 } // namespace gr::scma::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -162,16 +159,19 @@ HWY_AFTER_NAMESPACE();
 namespace gr::scma::simd {
 
 HWY_EXPORT(turbo_decode);
+HWY_EXPORT(turbo_lanes);
+
+size_t turbo_lanes() { return HWY_DYNAMIC_DISPATCH(turbo_lanes)(); }
 
 void turbo_decode(const lte_turbo& code,
                   const turbo_options& options,
                   size_t count,
-                  float* words,
                   bool update,
-                  float* information)
+                  const lane_visitor& load,
+                  const lane_visitor& store)
 {
     const flush_denormals scope;
-    HWY_DYNAMIC_DISPATCH(turbo_decode)(code, options, count, words, update, information);
+    HWY_DYNAMIC_DISPATCH(turbo_decode)(code, options, count, update, load, store);
 }
 
 } // namespace gr::scma::simd

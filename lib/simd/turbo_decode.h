@@ -5,13 +5,19 @@
 
 namespace gr::scma::simd {
 
-/// From the LLRs of `count` words, as rows, to their information bits' posterior LLRs.
-/// With `update`, the words are replaced by their own posteriors.
+/// How many words are decoded for the price of one.
+size_t turbo_lanes();
+
+/// Gets a word's number, and the LLRs of its bits, which lie `stride` apart.
+using lane_visitor = std::function<void(size_t word, float* llrs, size_t stride)>;
+
+/// Decodes `count` words. `load` finds zeros, and adds the channel's LLRs. `store` finds
+/// the posteriors of the information bits, and with `update` those of all bits.
 void turbo_decode(const lte_turbo& code,
                   const turbo_options& options,
                   size_t count,
-                  float* words,
                   bool update,
-                  float* information);
+                  const lane_visitor& load,
+                  const lane_visitor& store);
 
 } // namespace gr::scma::simd

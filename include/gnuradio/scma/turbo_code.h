@@ -3,6 +3,8 @@
 
 #include <gnuradio/scma/word_code.h>
 
+#include <functional>
+
 namespace gr::scma {
 
 /// The turbo code of 3GPP TS 36.212, 5.1.3.2, before rate matching.
@@ -58,10 +60,32 @@ public:
     size_t batch_frames() const override;
     std::unique_ptr<frame_decoder> decoder(size_t frames, int rounds) const override;
 
+    /// The fewest frames whose words fill this processor's vectors.
+    size_t filling_frames() const;
+
+    /// As `frame_decoder::decode`, for some of the words of some frames. Word w of frame
+    /// f has the number f * users + w.
+    /// \param is_right may say of a word, once its information is written, that it needs
+    /// no extrinsic values
+    void decode_words(const std::vector<size_t>& words,
+                      const float* llrs,
+                      float* information,
+                      float* extrinsic,
+                      const std::function<bool(size_t word)>& is_right = {}) const;
+
+    /// Writes the extrinsic values of a word whose information bits are known.
+    void make_certain(size_t word, const uint8_t* information, float* extrinsic) const;
+
 private:
+    /// A sent bit's place in its word, and among its frame's coded bits.
+    struct sent_bit {
+        uint32_t in_word, in_frame;
+    };
+
     void require_mild_puncturing() const;
 
     turbo_options d_options;
+    std::vector<std::vector<sent_bit>> d_sent; // for each word of a frame
 };
 
 } // namespace gr::scma
