@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/scma/api.h>
+#include <gnuradio/scma/radio/grid.h>
+
+namespace gr::scma::radio {
+
+/// (channels, count) samples.
+struct stretch {
+    const gr_complex* samples;
+    size_t channels, count;
+
+    const gr_complex* channel(size_t n) const { return samples + n * count; }
+};
+
+/// Schmidl and Cox's L |P|^2 / R^2, as radio/synchronizer.py derives it, without each
+/// window's DC offset. Only what wasn't there a window and a period before counts, so the
+/// first value is that of the window which begins so far into the samples.
+///
+/// \param hop samples from one value to the next
+/// \param period, window in hops. The window is a power of two
+SCMA_API std::vector<double>
+timing_metric(const stretch& input, size_t hop, size_t period, size_t window);
+
+/// The Fourier transforms of a receiver.
+class SCMA_API ofdm_transform
+{
+public:
+    explicit ofdm_transform(const resource_grid& grid);
+
+    const resource_grid& grid() const { return d_grid; }
+
+    /// From the samples after a frame's preamble to its cells, (channels, symbols,
+    /// places), without the DC offset and the carrier offset, and at a mean power of 1.
+    /// \param offset of the carrier, in cycles a sample
+    void cells(const gr_complex* body, double offset, gr_complex* out) const;
+
+    /// The power in each of fft_size bins, summed over the channels and over every
+    /// `step`-th period. Each period loses its mean, and gets a Hann window over
+    /// fft_size. Returns how many periods of equal energy would make a sum that is as
+    /// smooth.
+    double glance(const stretch& input, size_t step, double* powers) const;
+
+private:
+    resource_grid d_grid;
+    std::vector<gr_complex> d_twiddles, d_window;
+    std::vector<int> d_all_bins;
+};
+
+} // namespace gr::scma::radio

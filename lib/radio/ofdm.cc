@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "radio/arithmetic.h"
+#include "require.h"
+#include "simd/samples.h"
+#include <gnuradio/scma/radio/ofdm.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::scma::radio {
+namespace {
+
+/// Rounding leaves a little of a DC offset's energy behind, which mustn't pass for a
+/// signal.
+constexpr double dc_rounding = 1e-4;
+/// Near the least that float32 holds. It keeps silence from dividing by zero.
+constexpr double least_energy = 1e-36;
+
+std::vector<simd::run_sums>
+sums_of(const simd::runs& runs, gr_complex origin, size_t lag = 0)
+{
+    std::vector<simd::run_sums> sums(runs.count);
+    simd::sum_runs(runs, origin, lag, sums.data());
+    return sums;
+}
+
+struct moments {
+    gr_complex mean;
+    /// About the origin.
+    double power;
+};
+
+/// With one of the samples as the origin, a constant's mean is exact.
+moments moments_of(const simd::runs& runs, gr_complex origin)
+{
+    complex sum = 0;
+    double energy = 0;
+    for (const simd::run_sums& run : sums_of(runs, origin)) {
+        sum += run.sum;
+        energy += run.energy;
+    }
+    const double count = runs.count * runs.length;
+    return { gr_complex(complex(origin) + sum / count), energy / count };
+}
+
+/// The sums of `window` neighbours, by doubling. Differences of a running sum would lose
+/// a weak signal behind a strong one.
+template <class Value>
+std::vector<Value> windowed(std::vector<Value> values, size_t window)
+{
+    for (size_t width = 1; width < window; width *= 2) {
+        for (size_t n = 0; n + width < values.size(); n++)
+            values[n] += values[n + width];
+        values.resize(values.size() - width);
+    }
+    return values;
+}
+
+} // namespace
+
+std::vector<double>
+timing_metric(const stretch& input, size_t hop, size_t period, size_t window)
+{
+    const size_t hops = input.count / hop, back = window + period;
+    require(hops >= 2 * back, "too few samples for the timing metric");
+    const double length = window * hop;
+    std::vector<double> energies(hops), dc_energies(hops - window + 1);
+    std::vector<complex> products(hops - period), dc_products(hops - back + 1);
+    for (size_t channel = 0; channel < input.channels; channel++) {
+        const gr_complex* const samples = input.channel(channel);
+        const gr_complex mean = moments_of({ samples, hops, hop, hop }, samples[0]).mean;
+        const size_t paired = hops - period;
+        auto runs = sums_of({ samples, paired, hop, hop }, mean, period * hop);
+        const auto last = sums_of({ samples + paired * hop, period, hop, hop }, mean);
+        runs.insert(runs.end(), last.begin(), last.end());
+        std::vector<complex> sums(hops);
+        for (size_t n = 0; n < hops; n++) {
+            sums[n] = runs[n].sum;
+            energies[n] += runs[n].energy;
+        }
+        for (size_t n = 0; n < paired; n++)
+            products[n] += runs[n].correlation;
+        sums = windowed(std::move(sums), window);
+        for (size_t n = 0; n < dc_energies.size(); n++)
+            dc_energies[n] += norm(sums[n]) / length;
+        for (size_t n = 0; n < dc_products.size(); n++)
+            dc_products[n] += times(sums[n + period], conj(sums[n])) / length;
+    }
+    energies = windowed(std::move(energies), window);
+    products = windowed(std::move(products), window);
+    const auto energy = [&](size_t n) {
+        return std::max(energies[n] - dc_energies[n], dc_rounding * energies[n]) +
+               least_energy;
+    };
+    const auto correlation = [&](size_t n) { return products[n] - dc_products[n]; };
+
+    std::vector<double> metric(products.size() - back);
+    for (size_t n = 0; n < metric.size(); n++) {
+        // A steady tone repeats too, so only what wasn't there just before counts.
+        const complex now = correlation(n + back);
+        const double fresh = std::min(norm(now), norm(now - correlation(n)));
+        const double mean_energy = (energy(n + back) + energy(n + back + period)) / 2;
+        metric[n] = length * fresh / (mean_energy * mean_energy);
+    }
+    return metric;
+}
+
+ofdm_transform::ofdm_transform(const resource_grid& grid)
+    : d_grid(grid),
+      d_twiddles(grid.fft_size / 2),
+      d_window(grid.fft_size),
+      d_all_bins(grid.fft_size)
+{
+    const double size = grid.fft_size;
+    write_tone(-1 / size, 1, d_twiddles.size(), d_twiddles.data());
+    // Its scale keeps the largest samples' powers within float32.
+    for (size_t n = 0; n < grid.fft_size; n++)
+        d_window[n] = (1 - turn(n / size).real()) / 2 / size;
+    std::iota(d_all_bins.begin(), d_all_bins.end(), 0);
+}
+
+void ofdm_transform::cells(const gr_complex* body, double offset, gr_complex* out) const
+{
+    const size_t size = d_grid.fft_size, span = size + d_grid.prefix;
+    const size_t symbols = d_grid.symbols, places = d_grid.places();
+    const stretch input{ body, d_grid.channels, symbols * span };
+
+    // A receiver's DC offset would land among the subcarriers once the carrier is
+    // corrected. The level only has to keep float32 in range.
+    std::vector<gr_complex> means;
+    double level = least_energy;
+    for (size_t channel = 0; channel < input.channels; channel++) {
+        const gr_complex* const samples = input.channel(channel);
+        const moments own = moments_of({ samples, symbols, span, span }, samples[0]);
+        means.push_back(own.mean);
+        level += own.power;
+    }
+    std::vector<gr_complex> taper(size);
+    write_tone(-offset, 1 / std::sqrt(level), size, taper.data());
+    for (size_t channel = 0; channel < input.channels; channel++) {
+        const std::vector<gr_complex> origins(symbols, means[channel]);
+        simd::transform_runs(
+            { input.channel(channel) + d_grid.prefix, symbols, size, span },
+            { origins.data(),
+              taper.data(),
+              d_twiddles.data(),
+              d_grid.subcarriers.data(),
+              places },
+            out + channel * symbols * places);
+    }
+
+    const size_t rows = input.channels * symbols;
+    const double power = moments_of({ out, rows, places, places }, 0).power;
+    std::vector<gr_complex> turns(symbols);
+    write_tone(-offset * span, 1 / (std::sqrt(power) + tiny), symbols, turns.data());
+    for (size_t row = 0; row < rows; row++, out += places) {
+        const gr_complex factor = turns[row % symbols];
+        for (size_t place = 0; place < places; place++)
+            out[place] = times(out[place], factor);
+    }
+}
+
+double ofdm_transform::glance(const stretch& input, size_t step, double* powers) const
+{
+    const size_t size = d_grid.fft_size, count = (input.count / size + step - 1) / step;
+    std::vector<gr_complex> means(count), spectra(count * size);
+    std::fill_n(powers, size, 0);
+    double total = 0, squares = 0;
+    for (size_t channel = 0; channel < input.channels && count; channel++) {
+        const simd::runs periods{ input.channel(channel), count, size, step * size };
+        const gr_complex origin = *periods.first;
+        const auto sums = sums_of(periods, origin);
+        for (size_t n = 0; n < count; n++)
+            means[n] = origin + sums[n].sum / float(size);
+        simd::transform_runs(
+            periods,
+            { means.data(), d_window.data(), d_twiddles.data(), d_all_bins.data(), size },
+            spectra.data());
+        for (size_t n = 0; n < count; n++) {
+            double energy = 0;
+            for (size_t bin = 0; bin < size; bin++) {
+                const double power = norm(complex(spectra[n * size + bin]));
+                powers[bin] += power;
+                energy += power;
+            }
+            total += energy;
+            squares += energy * energy;
+        }
+    }
+    return squares > 0 ? total * total / squares : 0;
+}
+
+} // namespace gr::scma::radio

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "arrays.h"
+#include <gnuradio/scma/radio/estimator.h>
+#include <gnuradio/scma/radio/ofdm.h>
+#include <gnuradio/scma/radio/samples.h>
+#include <gnuradio/scma/radio/word_receiver.h>
+
+namespace {
+
+namespace radio = gr::scma::radio;
+using complexes = array<gr_complex>;
+
+template <class T>
+array<T> shaped(const std::vector<T>& values, std::vector<size_t> shape)
+{
+    return array<T>(std::move(shape), values.data());
+}
+
+radio::stretch stretch_of(const complexes& given)
+{
+    const size_t channels = py::len(given), count = given.shape(1);
+    return { rows(given, channels, count), channels, count };
+}
+
+void bind_samples(py::module_& module)
+{
+    module.attr("largest_sample") = radio::largest_sample;
+    module.def(
+        "copy_usable",
+        [](const complexes& in, py::array_t<gr_complex, py::array::c_style> out) {
+            const gr_complex* given = rows(in, 1, out.size());
+            gr_complex* copies = out.mutable_data();
+            const size_t count = out.size();
+            const py::gil_scoped_release released;
+            return radio::copy_usable(given, count, copies);
+        },
+        py::arg(),
+        py::arg().noconvert());
+    module.def("shifted",
+               [](const complexes& in, double cycles, double gain, uint64_t first) {
+                   const size_t count = in.size();
+                   complexes result(count);
+                   gr_complex* out = result.mutable_data();
+                   without_gil(
+                       [&] { radio::shift(in.data(), count, cycles, gain, first, out); });
+                   return result;
+               });
+    py::class_<radio::interpolator>(module, "Interpolator")
+        .def(py::init([](const array<float>& taps) {
+            const size_t count = py::len(taps), length = taps.shape(1);
+            return radio::interpolator(rows(taps, count, length), count - 1, length);
+        }))
+        .def("at",
+             [](const radio::interpolator& self,
+                const complexes& in,
+                const array<double>& times) {
+                 const size_t held = in.size(), count = times.size();
+                 complexes result(count);
+                 gr_complex* out = result.mutable_data();
+                 without_gil([&] { self.at(in.data(), held, times.data(), count, out); });
+                 return result;
+             });
+}
+
+void bind_ofdm(py::module_& module)
+{
+    module.def("timing_metric",
+               [](const complexes& in, size_t hop, size_t period, size_t window) {
+                   const radio::stretch input = stretch_of(in);
+                   std::vector<double> metric;
+                   without_gil([&] {
+                       metric = radio::timing_metric(input, hop, period, window);
+                   });
+                   return shaped(metric, { metric.size() });
+               });
+    py::class_<radio::ofdm_transform>(module, "OfdmTransform")
+        .def(py::init<radio::resource_grid>())
+        .def("cells",
+             [](const radio::ofdm_transform& self, const complexes& in, double offset) {
+                 const radio::resource_grid& grid = self.grid();
+                 const gr_complex* body = rows(
+                     in, grid.channels, grid.symbols * (grid.prefix + grid.fft_size));
+                 complexes cells({ grid.channels, grid.symbols, grid.places() });
+                 gr_complex* out = cells.mutable_data();
+                 without_gil([&] { self.cells(body, offset, out); });
+                 return cells;
+             })
+        .def("glance",
+             [](const radio::ofdm_transform& self, const complexes& in, size_t step) {
+                 const radio::stretch input = stretch_of(in);
+                 array<double> powers(self.grid().fft_size);
+                 double *out = powers.mutable_data(), periods;
+                 without_gil([&] { periods = self.glance(input, step, out); });
+                 return py::make_tuple(powers, periods);
+             });
+}
+
+py::tuple steady(const radio::channel_estimator& self,
+                 const complexes& seen,
+                 const std::optional<array<float>>& weights)
+{
+    const radio::resource_grid& grid = self.grid();
+    const size_t ports = grid.ports(), width = self.width();
+    const gr_complex* pilots = rows(seen, ports * grid.groups() * grid.channels, width);
+    const float* factors = rows(weights, ports, width);
+    radio::steady_channel found;
+    without_gil([&] { found = self.steady(pilots, factors); });
+    const py::tuple estimate =
+        py::make_tuple(shaped(found.responses, { ports, grid.channels, grid.places() }),
+                       shaped(found.common_phase, { ports, grid.symbols }),
+                       found.slip,
+                       found.noise_variance,
+                       found.coherence,
+                       array<bool>(shaped(found.active, { ports })),
+                       shaped(found.delay_profile, { grid.delays.size() }));
+    return py::make_tuple(estimate, shaped(found.errors, { ports, width }), found.motion);
+}
+
+complexes mode_taps(const radio::channel_estimator& self,
+                    const complexes& in_modes,
+                    const std::optional<array<float>>& weights,
+                    const array<double>& shares,
+                    double noise_variance)
+{
+    const radio::resource_grid& grid = self.grid();
+    const size_t modes = in_modes.shape(0), ports = grid.ports();
+    const gr_complex* pilots =
+        rows(in_modes, modes * ports * grid.channels, self.width());
+    const float* factors = rows(weights, ports, self.width());
+    const double* powers = rows(shares, modes, ports);
+    std::vector<gr_complex> taps;
+    without_gil(
+        [&] { taps = self.mode_taps(pilots, factors, powers, modes, noise_variance); });
+    return shaped(taps, { modes, ports, grid.channels, grid.delays.size() });
+}
+
+void bind_estimator(py::module_& module)
+{
+    module.attr("least_noise") = radio::least_noise;
+    module.attr("active_range") = radio::active_range;
+    py::class_<radio::channel_estimator>(module, "ChannelEstimator")
+        .def(py::init<radio::resource_grid, bool>())
+        .def("steady", &steady)
+        .def("mode_taps", &mode_taps)
+        .def("respond", [](const radio::channel_estimator& self, const complexes& taps) {
+            const size_t count = py::len(taps);
+            const gr_complex* in = rows(taps, count, self.grid().delays.size());
+            auto responses = empty<gr_complex>(count, self.grid().places());
+            gr_complex* out = responses.mutable_data();
+            without_gil([&] { self.respond(in, count, out); });
+            return responses;
+        });
+}
+
+/// The fields of `measured_frame`.
+using measured = std::tuple<complexes,
+                            complexes,
+                            complexes,
+                            double,
+                            float,
+                            std::optional<complexes>,
+                            std::optional<array<float>>>;
+
+radio::measured_frame frame_of(const radio::resource_grid& grid, const measured& given)
+{
+    const auto& [cells, responses, common_phase, slip, noise, moving, weights] = given;
+    return { rows(cells, 1, grid.cells()),
+             rows(responses, grid.ports(), grid.channels * grid.places()),
+             rows(common_phase, grid.ports(), grid.symbols),
+             slip,
+             noise,
+             rows(moving, grid.ports(), grid.cells()),
+             rows(weights, 1, grid.places()) };
+}
+
+/// Takes each frame and its active users, and gives its bits, points and words.
+py::list
+receive_words(const radio::word_receiver& self,
+              const std::vector<std::pair<measured, std::vector<size_t>>>& frames)
+{
+    const radio::resource_grid& grid = self.reader().grid();
+    std::vector<array<uint8_t>> bits;
+    std::vector<complexes> points;
+    std::vector<radio::frame_job> jobs;
+    for (const auto& [frame, senders] : frames) {
+        std::vector<bool> active(self.users());
+        for (const size_t user : senders)
+            active.at(user) = true;
+        bits.push_back(empty<uint8_t>(self.users(), self.word_bits()));
+        points.emplace_back(grid.blocks());
+        jobs.push_back({ frame_of(grid, frame),
+                         std::move(active),
+                         bits.back().mutable_data(),
+                         points.back().mutable_data() });
+    }
+    without_gil([&] { self.receive(jobs); });
+    py::list results;
+    for (size_t n = 0; n < jobs.size(); n++) {
+        py::dict words;
+        for (size_t user = 0; user < self.users(); user++)
+            if (const auto& word = jobs[n].words[user])
+                words[py::int_(user)] = py::bytes(*word);
+        results.append(py::make_tuple(bits[n], points[n], words));
+    }
+    return results;
+}
+
+void bind_words(py::module_& module)
+{
+    py::class_<radio::block_reader>(module, "BlockReader")
+        .def(py::init<radio::resource_grid, gr::scma::gain_layout>())
+        .def("read", [](const radio::block_reader& self, const measured& given) {
+            complexes y(self.samples_length()), gains(self.gains_length());
+            self.read(
+                frame_of(self.grid(), given), y.mutable_data(), gains.mutable_data());
+            return py::make_tuple(y, gains);
+        });
+    py::class_<radio::word_receiver>(module, "WordReceiver")
+        .def(py::init<radio::block_reader,
+                      std::shared_ptr<gr::scma::soft_detector>,
+                      std::shared_ptr<gr::scma::frame_code>,
+                      int,
+                      std::vector<std::vector<uint8_t>>>())
+        .def_property_readonly("batch_frames", &radio::word_receiver::batch_frames)
+        .def("receive", &receive_words);
+}
+
+} // namespace
+
+void bind_radio(py::module_& module)
+{
+    py::class_<radio::resource_grid>(module, "ResourceGrid")
+        .def(py::init<size_t,
+                      size_t,
+                      size_t,
+                      size_t,
+                      size_t,
+                      std::vector<int>,
+                      std::vector<int>,
+                      std::vector<std::vector<size_t>>,
+                      std::vector<std::vector<size_t>>,
+                      int,
+                      std::vector<size_t>,
+                      std::vector<gr_complex>,
+                      std::vector<size_t>,
+                      float>());
+    bind_samples(module);
+    bind_ofdm(module);
+    bind_estimator(module);
+    bind_words(module);
+}
