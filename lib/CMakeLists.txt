@@ -43,6 +43,14 @@ target_sources(
             detect/factor_graph.cc
             detect/soft_detector.cc
             error_tally.cc
+            radio/block_reader.cc
+            radio/estimator.cc
+            radio/matrix.cc
+            radio/ofdm.cc
+            radio/pilot_track.cc
+            radio/samples.cc
+            radio/tap_fit.cc
+            radio/word_receiver.cc
             scratch.cc
             short_vectors.cc
             simd/detect.cc
@@ -50,6 +58,7 @@ target_sources(
             simd/ldpc_decode.cc
             simd/matrix_product.cc
             simd/random.cc
+            simd/samples.cc
             simd/turbo_decode.cc
             transmitter.cc)
 
@@ -57,6 +66,10 @@ target_sources(
 get_target_property(blocks gnuradio-scma SOURCES)
 list(FILTER blocks INCLUDE REGEX "^blocks/")
 set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
+# So do the modem's small files, and the standard library's headers.
+get_target_property(radio gnuradio-scma SOURCES)
+list(FILTER radio INCLUDE REGEX "^radio/")
+set_source_files_properties(${radio} PROPERTIES UNITY_GROUP radio)
 set_target_properties(gnuradio-scma PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 target_include_directories(
@@ -85,5 +98,5 @@ set_target_properties(
                SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 # The kernels are vectorised by hand, and GCC 12's own attempt breaks their scalar version.
-set_source_files_properties(simd/detect.cc simd/ldpc_decode.cc simd/turbo_decode.cc
+set_source_files_properties(simd/detect.cc simd/ldpc_decode.cc simd/samples.cc simd/turbo_decode.cc
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

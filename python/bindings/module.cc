@@ -18,5 +18,6 @@ PYBIND11_MODULE(_native, module)
     bind_coding(module);
     bind_turbo(module);
     bind_ldpc(module);
+    bind_radio(module);
     bind_blocks(module);
 }
