@@ -277,3 +277,72 @@ class CodeReceiver(_Follower):
     def _set_iterations(self, iterations: int, /) -> None: ...
 
 def adopt(block: Any, part: object, wire: Callable[[], None], /) -> None: ...
+
+largest_sample: float
+least_noise: float
+active_range: float
+
+def copy_usable(samples: Array, out: Array, /) -> int: ...
+def shifted(samples: Array, cycles: float, gain: float, first: int, /) -> Array: ...
+def timing_metric(samples: Array, hop: int, period: int, window: int, /) -> Array: ...
+
+class Interpolator:
+    def __init__(self, taps: Array, /) -> None: ...
+    def at(self, samples: Array, times: Array, /) -> Array: ...
+
+class ResourceGrid:
+    def __init__(
+        self,
+        fft_size: int,
+        prefix: int,
+        symbols: int,
+        channels: int,
+        resources: int,
+        subcarriers: list[int],
+        delays: list[int],
+        pilot_places: list[list[int]],
+        pilot_symbols: list[list[int]],
+        pilot_spacing: int,
+        data_places: list[int],
+        data_phases: list[complex],
+        data_symbols: list[int],
+        data_scale: float,
+        /,
+    ) -> None: ...
+
+class OfdmTransform:
+    def __init__(self, grid: ResourceGrid, /) -> None: ...
+    def cells(self, body: Array, offset: float, /) -> Array: ...
+    def glance(self, samples: Array, step: int, /) -> tuple[Array, float]: ...
+
+class ChannelEstimator:
+    def __init__(self, grid: ResourceGrid, ports_may_be_silent: bool, /) -> None: ...
+    def steady(
+        self, seen: Array, weights: Array | None, /
+    ) -> tuple[tuple[Array, Array, float, float, float, Array, Array], Array, float]: ...
+    def mode_taps(
+        self, pilots: Array, weights: Array | None, shares: Array, noise_variance: float, /
+    ) -> Array: ...
+    def respond(self, taps: Array, /) -> Array: ...
+
+Measured: TypeAlias = tuple[Array, Array, Array, float, float, Array | None, Array | None]
+
+class BlockReader:
+    def __init__(self, grid: ResourceGrid, layout: GainLayout, /) -> None: ...
+    def read(self, frame: Measured, /) -> tuple[Array, Array]: ...
+
+class WordReceiver:
+    def __init__(
+        self,
+        reader: BlockReader,
+        detector: SoftDetector,
+        code: FrameCode | None,
+        outer_iterations: int,
+        whitening: list[list[int]],
+        /,
+    ) -> None: ...
+    @property
+    def batch_frames(self) -> int: ...
+    def receive(
+        self, frames: list[tuple[Measured, tuple[int, ...]]], /
+    ) -> list[tuple[Array, Array, dict[int, bytes]]]: ...

@@ -1,13 +1,13 @@
 import gc
 import itertools
 import weakref
-import zlib
+from unittest import mock
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -182,19 +182,31 @@ PIECES = st.builds(
 )
 
 
-@given(PIECES, st.integers(0, 111), st.sets(st.integers(0, 255), min_size=1, max_size=40))
+SHORT = FrameFormat(fft_size=64, prefix=8, frame_bits=256, code="none")
+
+
+def crossed(word, user):
+    """What the receiver makes of these bits in this user's place, on a perfect channel."""
+    with mock.patch.object(words, "pack", return_value=word):
+        samples = Transmitter(SHORT).idle_frame()
+    (frame,) = Receiver(SHORT).push(samples)
+    assert np.array_equal(frame.bits[user], word)
+    return frame.pieces.get(user)
+
+
+@settings(max_examples=25, deadline=None)
+@given(PIECES, st.integers(0, 4), st.sets(st.integers(0, 255), min_size=1, max_size=40))
 def test_a_word_comes_back_whole_or_not_at_all(piece, user, flips):
     bits = words.pack(piece, user, 256)
-    assert words.unpack(bits, user) == piece
-    assert words.unpack(bits, user + 1) is None
+    assert crossed(bits, user) == piece
+    assert crossed(bits, user + 1) is None
     bits[[*flips]] ^= 1
-    assert words.unpack(bits, user) is None
+    assert crossed(bits, user) is None
 
 
 @given(st.binary(min_size=10, max_size=10))
 def test_any_header_with_a_good_crc_is_checked(head):
-    word = (body := head + bytes(18)) + zlib.crc32(body).to_bytes(4, "big")
-    piece = words.unpack(np.unpackbits(np.frombuffer(word, np.uint8)) ^ words._whitening(0, 256), 0)
+    piece = words.parse(head + bytes(18))
     assert (piece is not None) == (head[0] >> 4 == 1 and int.from_bytes(head[8:], "big") <= 18)
 
 

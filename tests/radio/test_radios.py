@@ -1,6 +1,8 @@
 """The docs' radio commands, on virtual radios."""
 
+import itertools
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -67,6 +69,30 @@ def test_the_first_experiment_as_two_processes():
             rx.kill()
     assert (tx.returncode, rx.returncode, result["frames"]) == (0, 0, 50)
     assert [user["bit_errors"] for user in result["users"]] == [0] * 6
+
+
+def test_the_very_first_use_compiles_nothing_so_a_radio_that_overflows_loses_nothing(contents):
+    # Without patience, this radio drops samples once 2^17 are waiting.
+    listening = on("bladerf", FILES_RX, samp_rate="1M", idle=0.3)
+    listening[listening.index("--args") + 1] = "driver=virtual,model=bladerf,air=air"
+    sending = on("hackrf", FILES_TX, samp_rate="1M", device_rate="2M")
+    (cache := Path("numba")).mkdir()
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONPROFILEIMPORTTIME": "1"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "env": fresh}
+    with subprocess.Popen([SCMA, *listening], **pipes) as rx:
+        try:
+            before = [*itertools.takewhile(lambda line: "listening" not in line, rx.stderr)]
+            tx = subprocess.run([SCMA, *sending], **pipes)
+            after = rx.communicate(timeout=120)[1]
+        finally:
+            rx.kill()
+    assert (tx.returncode, rx.returncode) == (0, 0)
+    assert received("received") == contents[:2]
+    assert "sO" not in after
+    for imports in ("".join(before) + after, tx.stderr):
+        assert "gr_scma.radio.transmitter" in imports
+        assert "numba" not in imports
+    assert [*cache.iterdir()] == []
 
 
 @pytest.mark.parametrize(("freq", "ppm"), [("915M", 20), ("2.44G", -20)])

@@ -8,8 +8,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from gr_scma.radio import Transmitter, kernels
+from gr_scma.radio import Transmitter
 from gr_scma.radio.resampler import Interpolator
+from gr_scma.radio.samples import shifted
 from gr_scma.radio.steering.control import State
 from gr_scma.radio.steering.handset import Handset
 from gr_scma.radio.steering.station import Station
@@ -91,7 +92,7 @@ class Radio:
         spent = max(int(positions[1]) - self._margin, 0)
         self._stream, self._first = self._stream[spent:], self._first + spent
         cycles, gain = self.freq * gained, NOISE_RMS / 0.25 * 10 ** (self.snr_db / 20)
-        sent = kernels.shifted(sent, (cycles[1] - cycles[0]) / count, gain)
+        sent = shifted(sent, (cycles[1] - cycles[0]) / count, gain)
         taps = self.taps * np.complex64(np.exp(2j * np.pi * cycles[0]))
         return sum(tap * sent[len(taps) - 1 - n :][:PIECE] for n, tap in enumerate(taps))
 

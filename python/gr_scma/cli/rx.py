@@ -5,8 +5,8 @@ import math
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..radio.front_end import ResamplingReceiver, as_pushed, receiver_for
 from ..radio.inbox import Inbox
 from ..radio.monitor import Monitor
 from ..radio.pattern import PatternCounter
+from ..radio.read_ahead import gathered
 from ..radio.steering.network import SteeredReceiver
 from ..radio.steering.station import COLUMNS, Station
 from ..radio.streams import BUFFER_ITEMS, SampleSink
@@ -115,17 +116,15 @@ class Listener:
         self.samples += len(samples)
         self._heard_at = time.monotonic()
 
-    def keep(self, frames: Iterable[Frame]) -> bool:
+    def keep(self, frames: list[Frame]) -> bool:
         """Returns whether any of them brought something new."""
-        has_news = False
         for frame in frames:
             self.monitor.add_frame(frame)
-            if self.keeper.add(frame):
-                has_news = True
-            if self._arguments.json and not self._arguments.quiet:
-                self.reports.append(frame.report())
-            elif not (self._arguments.quiet or self.station):
-                print(self._describe(frame))
+        has_news = self.keeper.add(frames)
+        if self._arguments.json and not self._arguments.quiet:
+            self.reports += [frame.report() for frame in frames]
+        elif frames and not (self._arguments.quiet or self.station):
+            print("\n".join(map(self._describe, frames)))
         return has_news
 
     def _describe(self, frame: Frame) -> str:
@@ -133,7 +132,7 @@ class Listener:
             f"frame at {frame.start:>10}: SNR {frame.snr_db:5.1f} dB, offset "
             f"{frame.offset * self._samp_rate:+8.0f} Hz, users passed {[*frame.passed]}"
         )
-        if failed := [user for user in frame.active if user not in frame.passed]:
+        if failed := [user for user in frame.active if user not in frame.pieces]:
             line += f", failed {failed}"
         return line
 
@@ -150,6 +149,27 @@ class Listener:
         if found and self.receiver.bad_samples:
             found.append(f"{self.receiver.bad_samples:,} samples were NaN or infinite")
         return found
+
+
+def first_samples(pieces: Iterable[Array], count: float) -> Iterator[Array]:
+    """The pieces that it takes to hold so many."""
+    for piece in pieces:
+        yield piece
+        if (count := count - len(piece)) <= 0:
+            return
+
+
+def play(listener: Listener, pieces: Iterator[Array], arguments: Namespace) -> None:
+    if arguments.idle is None:
+        with closing(gathered(pieces)) as long_pieces:
+            for samples in long_pieces:
+                listener.take(samples)
+        return
+    # Where this stops depends on the pieces, so their sizes mustn't be left to a thread's timing.
+    for samples in pieces:
+        listener.take(samples)
+        if listener.is_done():
+            return
 
 
 def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> None:
@@ -200,10 +220,8 @@ def run(arguments: Namespace) -> int:
         if isinstance(listener.receiver, SteeredReceiver):
             stack.callback(listener.receiver.close)
         if from_file:
-            for samples in recordings.read(arguments.in_file, arguments.format, format.channels):
-                listener.take(samples)
-                if listener.is_done():
-                    break
+            pieces = recordings.read(arguments.in_file, arguments.format, format.channels)
+            play(listener, first_samples(pieces, arguments.seconds * device_rate), arguments)
         else:
             listen(listener, tuning, arguments)
     listener.keep(listener.receiver.finish())

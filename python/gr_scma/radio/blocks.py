@@ -63,24 +63,29 @@ class ReceiverBlock(gr.hier_block2):
         _native.adopt(self._impl, publisher, wire)
 
     def packet_rates(self) -> list[float]:
-        """Each user's PDUs a second, over the last two seconds."""
+        """For each user, the PDUs a second that arrived over the last two seconds."""
         since = time.monotonic() - RATE_SECONDS
         counts = (sum(moment > since for moment in moments.copy()) for moments in self._arrivals)
         return [count / RATE_SECONDS for count in counts]
 
 
 class ofdm_transmitter(TransmitterBlock):
-    """In: byte PDUs of any length, on `pdus`. Out: samples, on one stream for each polarization.
+    """The modem's transmitter as a block: packets go in, and samples come out.
 
-    A PDU's metadata names its `user`. Those without one go to the users in turn. PDUs wait
-    in memory for their frames. The stream ends after the last frame if `pmt.PMT_EOF` has come on
-    `pdus`, or without `fill`, if a block that sends to it has finished.
+    In: PDUs, GNU Radio's packets, of any number of bytes, on the message port `pdus`. A PDU's
+    metadata names its `user`, and those without one go to the users in turn. PDUs wait in memory
+    for their frames.
+
+    Out: complex samples with a magnitude below 1, on one stream, or in the polarized mode two. The
+    stream ends after the last frame if `pmt.PMT_EOF` has come on `pdus`, or without `fill`, if a
+    block that sends to it has finished.
 
     Args:
-        users: on an uplink, the ones at this transmitter.
+        format: the receiver's.
+        users: on an uplink, the ones at this transmitter, counted from 0. The default is all.
         fill: send zeros while there is nothing to send, as a continuous radio needs.
         clock: for timed UHD bursts, a function that gives the radio's time in seconds.
-        samp_rate: needed with `clock`.
+        samp_rate: in samples a second. It is used only with `clock`.
     """
 
     def __init__(
@@ -102,14 +107,20 @@ class ofdm_transmitter(TransmitterBlock):
 
 
 class ofdm_receiver(ReceiverBlock):
-    """In: samples, on one stream for each polarization. Out, as messages:
+    """The modem's receiver as a block: samples go in, and packets come out.
 
-    - `pdus`: each PDU whose frames all passed their CRC, with `user` and `snr_db`;
-    - `reports`: a dictionary for each frame, as `Frame.report` gives it;
-    - `points`: a PDU of received points, ten times a second, for a constellation sink.
+    In: complex samples at any scale, on one stream, or in the polarized mode two.
+
+    Out, on three message ports:
+
+    - `pdus`: the bytes of each PDU whose frames all passed their checksum. Its metadata has the
+      `user`, and the last frame's signal-to-noise ratio in dB as `snr_db`.
+    - `reports`: a dictionary for each frame, as `Frame.report` gives it.
+    - `points`: a PDU of up to 2048 received points, ten times a second, for a constellation sink.
 
     Args:
-        options: for the `Receiver`.
+        format: the transmitter's.
+        options: for the `Receiver`, such as `algorithm="max-log"`.
     """
 
     def __init__(self, format: FrameFormat, **options: Any) -> None:

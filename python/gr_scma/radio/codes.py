@@ -12,13 +12,12 @@ from ..codebook import Codebook
 from ..phy.codes.framed import FramedCode
 from ..phy.codes.ldpc.code import LdpcCode
 from ..phy.codes.turbo import TurboCode
-from ..phy.protocols import DetectorLike
 
 DEFAULT_RATE = 0.5
 
 
 class Uncoded:
-    """Lays each user's word on the blocks as it is. The methods are `FramedCode`'s."""
+    """Lays each user's word on the blocks as it is. `encode` is as `FramedCode`'s."""
 
     def __init__(self, codebook: Codebook, frame_bits: int, rate: float) -> None:
         if rate != DEFAULT_RATE:
@@ -32,25 +31,6 @@ class Uncoded:
         padded = np.pad(bits, ((0, 0), (0, 0), (0, spare)))
         blocks = padded.reshape(-1, self._users, self.frame_blocks, self._block_bits)
         return blocks.swapaxes(1, 2).reshape(-1, self._users, self._block_bits)
-
-    def decode(self, llrs: Array) -> Array:
-        blocks = llrs.reshape(-1, self.frame_blocks, self._users, self._block_bits)
-        return blocks.swapaxes(1, 2).reshape(len(blocks), self._users, -1)[..., : self.frame_bits]
-
-    def receive(
-        self,
-        detector: DetectorLike,
-        y: Array,
-        n0: float,
-        gains: Array,
-        *,
-        outer_iterations: int | None,
-        until: Callable[[Array], bool],
-    ) -> Array:
-        """Once, whatever `outer_iterations` says: there is nothing to feed back."""
-        llrs = self.decode(detector.llrs(y, n0, gains))
-        until(llrs)
-        return llrs
 
 
 Code = FramedCode | Uncoded

@@ -1,58 +1,99 @@
 """From the samples of one frame, whose place is known, to its users' words."""
 
+import cmath
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft
 
+from .. import _native
 from .._util.checks import Array
+from ..phy.codes.adapter import native_code
 from ..phy.codes.feedback import checked_outer_iterations
+from ..phy.codes.framed import FramedCode
+from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import Detector
-from . import kernels, words
+from ..phy.observation import GAIN_LAYOUTS
+from . import words
 from .codes import CODES
 from .estimator import Estimate, Estimator
 from .format import FrameFormat, channel_code, resource_grid
+from .grid import native_grid
 from .synchronizer import Lock
 
 LEAST_SIGNAL = 1e-3
 """Of the power. It keeps the SNR finite when the noise's estimate passes the whole."""
-LEAST_GAIN = 1e-9
-"""Keeps the displayed points finite where the channel has a null."""
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """One received frame: what it carried, and what the receiver measured.
+
+    A frame holds one *word* from each user who sent it. A word ends in a checksum, the CRC, which
+    tells whether all of its bits are right.
+    """
+
     start: int
-    """The number of its first sample."""
+    """The number of its first sample, counted from 0 at the start of the stream."""
     snr_db: float
-    """Signal over noise in the whole sampled band."""
+    """The signal's power over the noise's in the whole sampled band, in dB."""
     offset: float
-    """Of the carrier, as a share of the sample rate."""
+    """How far the carrier lies above the receiver's, in cycles a sample. Multiply it by the
+    sample rate to get hertz."""
     clock_ppm: float
-    """How much faster the receiver samples than the transmitter."""
+    """How much faster the receiver samples than the transmitter, in parts per million."""
     active: tuple[int, ...]
-    """The users who sent it."""
+    """The users who sent it, counted from 0. Only on an uplink can some be missing."""
     pieces: dict[int, words.Piece]
-    """Of the users whose CRC holds."""
+    """For each user whose CRC holds, its part of a message. A piece has the `payload` in bytes,
+    the `message` that it belongs to, its `number` within that message, from 0, and `flags`: 1 on a
+    message's last piece, 2 if the user had nothing to send, and 4 for the test pattern."""
     bits: Array
-    """(J, frame_bits), as decided, right or wrong."""
+    """Every user's word as it was decided, right or wrong: 0s and 1s, with the shape (users,
+    word_bits). They are still scrambled, as they were on the air."""
     points: Array
-    """The samples on resource 0, equalised unless on an uplink, for display."""
+    """For a constellation plot: the complex sample on resource 0 of each SCMA block, with the
+    shape (blocks,). On a downlink the channel has been divided out."""
     responses: Array = field(default_factory=lambda: np.zeros((0, 0), np.complex64))
-    """(paths, used subcarriers): the channel of each uplink user or pair of polarizations, or the
-    downlink's one, at a mean power near 1."""
+    """The channel's complex gain on each used subcarrier, with the shape (paths, subcarriers) and
+    a mean power near 1. A downlink has one path, an uplink one for each user, and the polarized
+    mode one for each of the four pairs of polarizations."""
     mirrored: bool = False
-    """Whether I and Q were swapped."""
+    """Whether I and Q were swapped in the samples, which the receiver undid."""
 
     @property
     def passed(self) -> tuple[int, ...]:
+        """The users whose CRC holds, in rising order."""
         return tuple(self.pieces)
 
     def report(self) -> dict[str, Any]:
+        """`start`, `snr_db`, `offset`, `clock_ppm`, `active` and `passed`, as a dictionary."""
         names = ("start", "snr_db", "offset", "clock_ppm", "active", "passed")
         return {name: getattr(self, name) for name in names}
+
+
+def is_whole(frame: Frame | None) -> bool:
+    """Whether there are words, and all passed."""
+    return bool(frame and frame.pieces and len(frame.pieces) == len(frame.active))
+
+
+class Measurement(NamedTuple):
+    """A frame before it is decoded."""
+
+    lock: Lock
+    cells: Array
+    """(channels, symbols, subcarriers), at a mean power of 1."""
+    estimate: Estimate
+    offset: float
+    """Of the carrier: the lock's, made finer by the pilots."""
+    active: tuple[int, ...]
+    """The users who sent it."""
+
+    def native(self) -> "_native.Measured":
+        own = self.estimate
+        steady = own.responses, own.common_phase, own.slip
+        return self.cells, *steady, own.noise_variance, own.moving, own.weights
 
 
 class Demodulator:
@@ -61,54 +102,41 @@ class Demodulator:
     def __init__(
         self, format: FrameFormat, *, outer_iterations: int | None = None, **options: Any
     ) -> None:
-        self._format, self._code = format, channel_code(format)
         self._grid = grid = resource_grid(format)
-        self._rounds = CODES[format.code].outer_iterations
-        if outer_iterations is not None:
-            self._rounds = checked_outer_iterations(outer_iterations)
-        if "antennas" in options:
-            raise ValueError("the receiver has one antenna, or in the polarized mode two")
-        self._detector = Detector(format.book, stokes_mapping=format.stokes_mapping, **options)
-        self._estimator = Estimator(grid, ports_may_be_silent=format.mode == "uplink")
-        symbols, subcarriers = (index[: grid.blocks] for index in grid.data_cells)
-        self._block_symbols, self._block_subcarriers = symbols[:, :1].copy(), subcarriers
-        self._data_indices = symbols * len(grid.subcarriers) + subcarriers
-        self._conjugate_phases = grid.cell_phases[: grid.blocks].conj()
-        # The first frame would otherwise wait for numba.
-        silence = np.zeros((grid.channels, grid.symbols * grid.symbol_samples), np.complex64)
-        self._observe(*self.estimate(silence, Lock(0, 0.0)))
+        self._is_uplink, self._users = format.mode == "uplink", tuple(range(format.book.users))
+        self._transform = _native.OfdmTransform(native_grid(grid))
+        self._estimator = Estimator(grid, ports_may_be_silent=self._is_uplink)
+        self._words = _word_receiver(format, outer_iterations, options)
+        self.batch_frames = self._words.batch_frames
+        """How many are worth giving to `frames` at once."""
 
-    def estimate(self, body: Array, lock: Lock) -> tuple[Array, Estimate]:
-        """From the samples after the preamble: the frame's cells, (channels, symbols, subcarriers)
-        at a mean power of 1, and what their pilots show."""
-        grid = self._grid
-        if lock.mirrored:
-            body = body.conj()
-        windows = kernels.windows(
-            np.ascontiguousarray(body), grid.fft_size, grid.prefix, float(lock.offset)
-        )
-        cells = fft.fft(windows, overwrite_x=True).take(grid.subcarriers, 2)
-        parts = cells.view(np.float32).ravel()
-        parts *= np.float32(1 / (math.sqrt(parts @ parts / cells.size) + kernels.TINY))
-        return cells, self._estimator(cells)
+    def measure(self, body: Array, lock: Lock) -> Measurement:
+        """From the samples after the preamble, (channels, count)."""
+        cells = self._transform.cells(body.conj() if lock.mirrored else body, lock.offset)
+        estimate = self._estimator(cells)
+        active = tuple(estimate.active.nonzero()[0].tolist()) if self._is_uplink else self._users
+        offset = lock.offset + self._residual_offset(estimate)
+        return Measurement(lock, cells, estimate, offset, active)
 
-    def frame(self, cells: Array, estimate: Estimate, lock: Lock) -> Frame:
-        grid = self._grid
-        y, gains = self._observe(cells, estimate)
-        if self._format.mode == "uplink":
-            active = tuple(np.flatnonzero(estimate.active).tolist())
-        else:
-            active = tuple(range(self._format.book.users))
-        bits, pieces = self._decode(y, estimate.noise_variance, gains, active)
+    def frames(self, measurements: list[Measurement]) -> list[Frame]:
+        """Detects and decodes. Several threads may call this at once."""
+        jobs = [(each.native(), each.active) for each in measurements]
+        results = zip(measurements, self._words.receive(jobs), strict=True)
+        return [self._frame(measurement, *result) for measurement, result in results]
+
+    def _frame(
+        self, measurement: Measurement, bits: Array, points: Array, passed: dict[int, bytes]
+    ) -> Frame:
+        grid, lock, estimate = self._grid, measurement.lock, measurement.estimate
         return Frame(
             start=lock.start + grid.prefix // 2,
             snr_db=self._snr_db(estimate),
-            offset=float(lock.offset + self._residual_offset(estimate)),
+            offset=measurement.offset,
             clock_ppm=1e6 * estimate.slip / grid.symbol_samples,
-            active=active,
-            pieces=pieces,
+            active=measurement.active,
+            pieces={user: piece for user, word in passed.items() if (piece := words.parse(word))},
             bits=bits,
-            points=self._points(y, gains),
+            points=points,
             responses=estimate.responses.reshape(-1, len(grid.subcarriers)),
             mirrored=lock.mirrored,
         )
@@ -122,55 +150,25 @@ class Demodulator:
     def _residual_offset(self, estimate: Estimate) -> float:
         """In cycles a sample, from how the strongest port's common phase turns."""
         phase = estimate.common_phase[abs(estimate.responses).sum((1, 2)).argmax()]
-        return np.angle(np.vdot(phase[:-1], phase[1:])) / (2 * np.pi * self._grid.symbol_samples)
+        turn = cmath.phase(np.vdot(phase[:-1], phase[1:]))
+        return turn / (2 * math.pi * self._grid.symbol_samples)
 
-    def _points(self, y: Array, gains: Array) -> Array:
-        if self._format.mode == "downlink":
-            return y[:, 0] / (gains[:, 0] + LEAST_GAIN)
-        return y.reshape(len(y), -1)[:, 0]
 
-    def _observe(self, cells: Array, estimate: Estimate) -> tuple[Array, Array]:
-        """Samples and gains, as the detector takes them."""
-        grid = self._grid
-        # y is (channels, blocks, K), and the gains (ports, channels, blocks, K).
-        scale = np.float32(grid.data_scale)
-        if estimate.moving is None:
-            slope = 2 * math.pi * estimate.slip / grid.fft_size
-            kernels.remove_slip(cells, grid.subcarriers, slope)
-            common = estimate.common_phase.take(self._block_symbols, 1) * scale
-            gains = estimate.responses.take(self._block_subcarriers, 2) * common[:, None]
-        else:
-            gains = estimate.moving.reshape(grid.ports, len(cells), -1)
-            gains = gains.take(self._data_indices, 2) * scale
-        y = cells.reshape(len(cells), -1).take(self._data_indices, 1) * self._conjugate_phases
-        if estimate.weights is not None:
-            weights = estimate.weights.take(self._block_subcarriers)
-            y, gains = y * weights, gains * weights
-        if self._format.mode == "polarized":
-            return y.transpose(1, 2, 0), gains.transpose(2, 3, 1, 0)
-        if self._format.mode == "uplink":
-            return y[0], gains[:, 0].swapaxes(0, 1)
-        return y[0], gains[0, 0]
-
-    def _decode(
-        self, y: Array, noise_variance: float, gains: Array, active: tuple[int, ...]
-    ) -> tuple[Array, dict[int, words.Piece]]:
-        """Iterative detection and decoding, until every active user's CRC has held once."""
-        pieces: dict[int, words.Piece] = {}
-
-        def have_all_passed(llrs: Array) -> bool:
-            bits = (llrs[0] < 0).view(np.uint8)
-            for user in active:
-                if user not in pieces and (piece := words.unpack(bits[user], user)):
-                    pieces[user] = piece
-            return len(pieces) == len(active)
-
-        llrs = self._code.receive(
-            self._detector,
-            y,
-            noise_variance,
-            gains,
-            outer_iterations=self._rounds,
-            until=have_all_passed,
-        )
-        return (llrs[0] < 0).view(np.uint8), dict(sorted(pieces.items()))
+def _word_receiver(
+    format: FrameFormat, outer_iterations: int | None, options: dict[str, Any]
+) -> _native.WordReceiver:
+    if "antennas" in options:
+        raise ValueError("the receiver has one antenna, or in the polarized mode two")
+    book, code = format.book, channel_code(format)
+    if outer_iterations is None:
+        usual = code.outer_iterations if isinstance(code, FramedCode) else 1
+        outer_iterations = CODES[format.code].outer_iterations or usual
+    detector = Detector(book, stokes_mapping=format.stokes_mapping, **options)
+    layout = GAIN_LAYOUTS["per-user" if format.mode == "uplink" else "per-resource"]
+    return _native.WordReceiver(
+        _native.BlockReader(native_grid(resource_grid(format)), layout),
+        native_detector(detector, book, 1),
+        native_code(code, book) if isinstance(code, FramedCode) else None,
+        checked_outer_iterations(outer_iterations),
+        [words.whitening(user, format.word_bits).tolist() for user in range(book.users)],
+    )

@@ -229,8 +229,21 @@ def _check_units(freq: float) -> None:
 
 
 def check_radio(block: Any, samp_rate: float, freq: float, gain: float | None = None) -> None:
-    """Raises ValueError unless channel 0 of a Soapy or UHD block really has these settings, and a
-    USRP is locked to any external reference. Call it before the flowgraph starts."""
+    """Checks that a radio really has the settings that it was given.
+
+    Drivers often clip or ignore a setting without a word. Call this before the flowgraph starts.
+    It looks at the block's channel 0, and also checks that a USRP is locked to any external
+    reference.
+
+    Args:
+        block: one of GNU Radio's Soapy or UHD sources or sinks.
+        samp_rate: in samples a second. The radio's must be within 10 parts per million.
+        freq: the centre frequency in hertz. The radio's must be within 1 kHz.
+        gain: in dB, or None to leave it unchecked. The radio's must be within 2 dB.
+
+    Raises:
+        ValueError: if a setting differs. The message says which, and what the radio has.
+    """
     _check_units(freq)
     if hasattr(block, "get_center_freq"):
         _check_rate(samp_rate, block.get_samp_rate())

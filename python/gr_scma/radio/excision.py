@@ -10,8 +10,10 @@ low-pass filter wouldn't do, since a carrier offset may put the signal at either
 import numpy as np
 from scipy import fft, ndimage
 
+from .. import _native
 from .._util.checks import Array
-from .kernels import TINY
+from .grid import ResourceGrid, native_grid
+from .samples import TINY
 from .spectrum import hann
 
 PEAK_RATIO = 12
@@ -31,29 +33,20 @@ def _upper_quartile(values: Array) -> float:
 
 
 class Excisor:
-    def __init__(self, fft_size: int) -> None:
-        self._period = fft_size
-        self.margin = MARGIN_PERIODS * fft_size
+    def __init__(self, grid: ResourceGrid) -> None:
+        self._period = grid.fft_size
+        self._transform = _native.OfdmTransform(native_grid(grid))
+        self.margin = MARGIN_PERIODS * grid.fft_size
         """Samples at each end that `cleaned` spoils."""
-        # Its scale keeps the largest samples' powers within float32.
-        self._window = (hann(fft_size) / fft_size).astype(np.float32)
         self._fade = hann(2 * self.margin)[: self.margin].astype(np.float32)
 
     def is_needed(self, samples: Array) -> bool:
         """A quick look at a few periods. A DC offset doesn't count."""
-        count = samples.shape[1] // self._period
-        periods = samples[:, : count * self._period].reshape(len(samples), count, -1)
-        glances = periods[:, :: max(count // GLANCES, 1)]
-        windowed = (glances - glances.mean(2, keepdims=True)) * self._window
-        spectra = fft.fft(windowed, overwrite_x=True).reshape(-1, self._period)
-        powers = (spectra.real**2 + spectra.imag**2).sum(0)
-        threshold = PEAK_RATIO * _upper_quartile(powers)
-        if powers.max() <= threshold:
-            return False
+        step = max(samples.shape[1] // self._period // GLANCES, 1)
+        powers, full_periods = self._transform.glance(samples, step)
         # The mean of a few periods, or of many that are mostly silent, has peaks of its own.
-        energies = np.square(abs(spectra), dtype=float).sum(1)
-        full_periods = energies.sum() ** 2 / (energies**2).sum()
-        return bool(powers.max() > threshold * max(GLANCES / full_periods, 1))
+        ratio = PEAK_RATIO * max(GLANCES / (full_periods + TINY), 1)
+        return bool(powers.max() > ratio * _upper_quartile(powers))
 
     def cleaned(self, samples: Array) -> Array:
         count = samples.shape[1]

@@ -21,29 +21,37 @@ LONGEST_FRAME = 2**22
 
 @dataclass(frozen=True, eq=False)
 class FrameFormat:
-    """The settings that transmitter and receiver share.
+    """The settings that a transmitter and its receiver must share.
 
-    Args:
-        mode: `downlink`, one transmitter for all users; `uplink`, one for each, steered or on a
-            shared reference; or `polarized`, a Stokes codebook on two channels.
-        fft_size: a power of two. Three quarters of the subcarriers are used.
-        prefix: samples. It must cover the multipath and, on an uplink, the users' delays.
-        code: `turbo`, `ldpc` or `none`.
-        frame_bits: of each user, with 112 for the header and the CRC. The default is 2048 with
-            a code, and 4096 without.
+    The modem sends *frames*. A frame is a preamble, by which the receiver finds it, and then OFDM
+    symbols that carry one *word* of bits from each user. A word has a header, part of the user's
+    message, and a checksum (CRC).
 
     >>> FrameFormat("huawei").capacity
     242
     """
 
     codebook: CodebookLike = "opt-balanced"
+    """A `Codebook`, a built-in one's name, or a file."""
     mode: str = "downlink"
+    """`downlink`, with one transmitter for all users; `uplink`, with one for each user, steered or
+    on a shared reference; or `polarized`, with a Stokes codebook on two streams of samples."""
     fft_size: int = 256
+    """Samples in an OFDM symbol without its prefix, and so its subcarriers: a power of two from 64
+    to 4096. Three quarters of the subcarriers are used."""
     prefix: int = 32
+    """Samples in each symbol's cyclic prefix, from 4 to a quarter of `fft_size`, and at most 256.
+    It must be longer than the channel's echoes and, on an uplink, the users' delays."""
     code: str = "turbo"
+    """The channel code, which corrects errors: `turbo`, `ldpc` or `none`."""
     rate: float = DEFAULT_RATE
+    """Of the channel code: a word's bits over the bits that are sent for it."""
     frame_bits: int | None = None
+    """Bits in each user's word, with 112 for the header and the CRC: a multiple of 8. None means
+    2048 with a code, and 4096 without."""
     stokes_mapping: str = "root"
+    """In the polarized mode, how Stokes vectors become waves: `root` or `printed`, as for
+    `to_jones`."""
 
     def __post_init__(self) -> None:
         checks.choose("mode", self.mode, dict.fromkeys(MODES))
@@ -70,27 +78,30 @@ class FrameFormat:
 
     @cached_property
     def book(self) -> Codebook:
+        """The codebook, loaded and scaled to a mean codeword energy of 1."""
         return load_codebook(self.codebook).normalized()
 
     @property
     def word_bits(self) -> int:
+        """Bits in each user's word: `frame_bits`, or else the code's default."""
         if self.frame_bits is None:
             return checks.choose("code", self.code, CODES).default_frame_bits
         return self.frame_bits
 
     @property
     def capacity(self) -> int:
-        """Payload bytes of a user in a frame."""
+        """Bytes of one user's message that fit in a frame."""
         return self.word_bits // 8 - words.OVERHEAD_BYTES
 
     @property
     def channels(self) -> int:
-        """Sample streams: one for each polarization."""
+        """Streams of samples: 2 in the polarized mode, and else 1."""
         return 2 if self.mode == "polarized" else 1
 
     @property
     def length(self) -> int:
-        """Samples in a frame, with a prefix's worth of silence at its end."""
+        """Samples in a frame, with a prefix's worth of silence at its end. Divide it by the sample
+        rate to get seconds."""
         return self._grid.frame_samples
 
     @cached_property

@@ -15,11 +15,12 @@ import numpy as np
 from .._util.checks import Array
 from . import spectrum
 from .demodulator import Frame
-from .estimator import phasors
 from .format import FrameFormat
 from .grid import USED_SHARE
-from .receiver import LARGEST_SAMPLE, Receiver
+from .receiver import Receiver
 from .resampler import Resampler
+from .samples import Backlog, shifted
+from .tracker import Tracker
 
 BLOCK = 2**14
 """Of the modem's samples, for each look at the spectrum."""
@@ -36,39 +37,46 @@ class _Lane:
     """Mixes one part of the device's band down, resamples it, and receives it."""
 
     def __init__(self, format: FrameFormat, step: float, options: dict[str, Any]) -> None:
-        self._receiver = Receiver(format, **options)
+        self._tracker = Tracker(format, **options)
         self._resampler = Resampler(step, format.channels)
         self._step = step
-        self._received = self._first_number = self._position = 0
-        self.centre = 0.0
-        """In cycles for each of the device's samples."""
+        self.tune(0.0, 0)
 
     def tune(self, centre: float, position: int) -> None:
         """Begins again, at the device's sample `position`."""
-        self.finish()
-        self.centre, self._position = centre, position
-        self._first_number = round(position / self._step) - self._received
+        self.centre = centre
+        """In cycles for each of the device's samples."""
+        self._first_position = self._position = position
+        self._first_number = round(position / self._step)
+        self._resampler.finish()
+        self._tracker.begin(self._first_number)
 
-    def push(self, samples: Array) -> list[Frame]:
+    def take(self, held: Backlog, end: int) -> None:
+        """Takes the device's next samples, up to number `end`."""
+        samples = held.stretch(self._position, end - self._position)
         if self.centre:
-            cycles = self.centre * (self._position + np.arange(len(samples)))
-            samples = samples * phasors(-2 * np.pi * (cycles % 1))[:, None]
-        self._position += len(samples)
-        return self._placed(self._receive(self._resampler.push(samples)))
+            samples = np.array([shifted(own, -self.centre, 1, self._position) for own in samples])
+        self._position = end
+        self._tracker.take(self._resampler.push(samples.T))
+
+    def frames(self, end: int) -> list[Frame]:
+        """Those that end before the device's sample `end`."""
+        until = self._first_number + self._resampler.outputs(end - self._first_position)
+        return self._placed(self._tracker.frames(until))
 
     def finish(self) -> list[Frame]:
-        return self._placed(self._receive(self._resampler.finish()) + self._receiver.finish())
-
-    def _receive(self, samples: Array) -> list[Frame]:
-        self._received += len(samples)
-        return self._receiver.push(as_pushed(samples))
+        self._tracker.take(self._resampler.finish())
+        frames = self._placed(self._tracker.frames() + self._tracker.finish())
+        self.tune(self.centre, self._position)
+        return frames
 
     def _placed(self, frames: list[Frame]) -> list[Frame]:
+        if not self.centre:
+            return frames
         shift = self.centre * self._step
         return [
             dataclasses.replace(
                 frame,
-                start=frame.start + self._first_number,
                 offset=frame.offset + (-shift if frame.mirrored else shift),
             )
             for frame in frames
@@ -81,7 +89,8 @@ def as_pushed(samples: Array) -> Array:
 
 
 class ResamplingReceiver:
-    """As `Receiver`. Frames' starts and offsets are in the modem's samples.
+    """As `Receiver`. Frames' starts and offsets are in the modem's samples. A frame may wait for
+    up to `BLOCK` of those after its end.
 
     Args:
         step: the device's rate over the modem's.
@@ -93,42 +102,45 @@ class ResamplingReceiver:
         self._is_scouting = False
         self._length, self._last_start = format.length, -math.inf
         self._block = math.ceil(BLOCK * step)
-        self._waiting = self._last_block = np.zeros((0, format.channels), np.complex64)
+        self._held = Backlog(format.channels)
         self._position = 0
         self.bad_samples = 0
 
     def push(self, samples: Array) -> list[Frame]:
-        samples = samples.reshape(len(samples), self._channels)
-        # The filter would spread a bad sample over its neighbours.
-        good = abs(samples) < LARGEST_SAMPLE
-        if not good.all():
-            self.bad_samples += int((~good).sum())
-            samples = np.where(good, samples, 0)
-        self._waiting = np.concatenate([self._waiting, samples])
-        frames = []
-        while len(self._waiting) >= self._block:
-            block, self._waiting = np.split(self._waiting, [self._block])
-            frames += self._receive(block)
-        return frames
+        # The filter would spread a bad sample over its neighbours, so they go first.
+        self.bad_samples += self._held.append(samples.reshape(len(samples), self._channels))
+        whole_blocks = (self._held.end - self._position) // self._block
+        return self._receive(self._position + whole_blocks * self._block) if whole_blocks else []
 
     def finish(self) -> list[Frame]:
-        frames = self._receive(self._waiting)
-        self._waiting = self._waiting[:0]
+        frames = self._receive(self._held.end)
         scouted = self._scout.finish() if self._is_scouting else []
         return frames + self._chosen(self._home.finish(), scouted)
 
-    def _receive(self, block: Array) -> list[Frame]:
-        scouted = self._scout.push(block) if self._is_scouting else []
-        frames = self._chosen(self._home.push(block), scouted)
-        # Otherwise a frame straight behind the last good one may still be under way.
-        is_quiet = self._position / self._step > self._last_start + 2 * self._length
-        if is_quiet and (centre := self._new_centre(block)) is not None:
-            # The signal may have begun in the last block, too late to show there.
-            self._scout.tune(centre, self._position - len(self._last_block))
-            self._is_scouting = True
-            frames += self._chosen([], self._scout.push(np.concatenate([self._last_block, block])))
-        self._last_block, self._position = block, self._position + len(block)
+    def _receive(self, end: int) -> list[Frame]:
+        """The lanes take all the samples at once, so that they can decode frames together. What
+        they found is then judged block by block, so that the size of the pieces changes nothing."""
+        for lane in self._lanes():
+            lane.take(self._held, end)
+        frames = []
+        for start in range(self._position, end, self._block):
+            stop = min(start + self._block, end)
+            scouted = self._scout.frames(stop) if self._is_scouting else []
+            frames += self._chosen(self._home.frames(stop), scouted)
+            # Otherwise a frame straight behind the last good one may still be under way.
+            is_quiet = start / self._step > self._last_start + 2 * self._length
+            if is_quiet and (centre := self._new_centre(start, stop)) is not None:
+                # The signal may have begun in the last block, too late to show there.
+                self._scout.tune(centre, max(start - self._block, 0))
+                self._scout.take(self._held, end)
+                self._is_scouting = True
+                frames += self._chosen([], self._scout.frames(stop))
+        self._position = end
+        self._held.drop_before(end - self._block)
         return frames
+
+    def _lanes(self) -> list[_Lane]:
+        return [self._home, self._scout] if self._is_scouting else [self._home]
 
     def _chosen(self, at_home: list[Frame], scouted: list[Frame]) -> list[Frame]:
         frames = at_home or scouted
@@ -143,15 +155,14 @@ class ResamplingReceiver:
         self._last_start = max([self._last_start, *(f.start for f in frames if f.passed)])
         return frames
 
-    def _new_centre(self, block: Array) -> float | None:
+    def _new_centre(self, start: int, stop: int) -> float | None:
         """Of a band that looks like a signal, unless a receiver is there already."""
-        bins = round(BINS * self._step)
+        block, bins = self._held.stretch(start, stop - start).T, round(BINS * self._step)
         if len(block) < bins:
             return None
         powers = spectrum.periodogram(block, bins, SEGMENTS)
         band = spectrum.strongest_band(powers, np.array([round(BINS * USED_SHARE)]))
-        lanes = (self._home, self._scout) if self._is_scouting else (self._home,)
-        distance = min(abs(band.centre - lane.centre) for lane in lanes) * self._step
+        distance = min(abs(band.centre - lane.centre) for lane in self._lanes()) * self._step
         return band.centre if band.rise_db > LEAST_RISE_DB and distance > COVERED_OFFSET else None
 
 

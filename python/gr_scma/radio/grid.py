@@ -5,7 +5,7 @@ docs/frame-format.md defines it. Any change here changes the signal on the air.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -50,17 +50,17 @@ class ResourceGrid:
     data_scale: float
     """Gives a data cell energy 1, with all users sending."""
 
-    @property
+    @cached_property
     def preamble_samples(self) -> int:
         """With its prefix."""
         return self.prefix + PREAMBLE_PERIODS * self.fft_size
 
-    @property
+    @cached_property
     def symbol_samples(self) -> int:
         """With its prefix."""
         return self.prefix + self.fft_size
 
-    @property
+    @cached_property
     def frame_samples(self) -> int:
         """With a prefix's worth of silence at the end."""
         return self.preamble_samples + self.symbols * self.symbol_samples + self.prefix
@@ -139,3 +139,24 @@ class ResourceGrid:
         """A known phasor for each data cell. Without them, points with a mean, as Jones vectors
         have, would add up to one peak."""
         return known_qpsk(CELL_PHASE_SEED, *self.data_cells.symbols.shape)
+
+
+@lru_cache(1)  # A receiver's parts each ask for it.
+def native_grid(grid: ResourceGrid) -> _native.ResourceGrid:
+    symbols, places = (index[: grid.blocks] for index in grid.data_cells)
+    return _native.ResourceGrid(
+        grid.fft_size,
+        grid.prefix,
+        grid.symbols,
+        grid.channels,
+        grid.resources,
+        grid.subcarriers.tolist(),
+        grid.delays.tolist(),
+        [np.flatnonzero(own).tolist() for own in grid.pilot_mask],
+        grid.pilot_symbols.tolist(),
+        grid.pilot_spacing,
+        places.ravel().tolist(),
+        grid.cell_phases[: grid.blocks].ravel().tolist(),
+        symbols[:, 0].tolist(),
+        grid.data_scale,
+    )

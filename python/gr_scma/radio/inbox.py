@@ -3,14 +3,15 @@
 import filecmp
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .._util.spelling import option
 from .demodulator import Frame
 from .format import FrameFormat
 from .messages import Tally
-from .words import NOTHING, TEST
+from .words import NOTHING, TEST, Piece
 
 
 class Inbox:
@@ -25,6 +26,7 @@ class Inbox:
         self._active: set[int] = set()
         self._heard: set[int] = set()
         self._earlier: dict[Path, Path] = {}
+        self._open: dict[int, tuple[Path, BinaryIO]] = {}  # each user's latest file
         self._incomplete = 0
         self._pattern_seen = False
         folder.mkdir(parents=True, exist_ok=True)
@@ -47,11 +49,31 @@ class Inbox:
         if whole in self._earlier and filecmp.cmp(whole, self._earlier[whole], shallow=False):
             self._earlier.pop(whole).unlink()
 
+    def _write(self, user: int, path: Path, piece: Piece) -> None:
+        if user in self._open and self._open[user][0] is not path:
+            self._close(user)
+        if user not in self._open:
+            self._open[user] = path, path.open("r+b")
+        file = self._open[user][1]
+        file.seek(piece.number * self._capacity)
+        file.write(piece.payload)
+
+    def _close(self, user: int) -> None:
+        self._open.pop(user)[1].close()
+
     def earlier_files(self) -> list[Path]:
         return [*self._earlier.values()]
 
-    def add(self, frame: Frame) -> bool:
-        """Returns whether the frame brought anything new, or gives hope that a gap will close."""
+    def add(self, frames: Iterable[Frame]) -> bool:
+        """Returns whether any frame brought something new, or gives hope that a gap will close.
+        Everything has been written by then."""
+        try:
+            return sum(map(self._add, frames)) > 0
+        finally:
+            for user in [*self._open]:
+                self._close(user)
+
+    def _add(self, frame: Frame) -> bool:
         self._active.update(frame.active)
         self._heard.update(frame.passed)
         news = False
@@ -64,10 +86,9 @@ class Inbox:
             path, tally = self._files[user, piece.message]
             if tally.add(piece):
                 news = True
-                with path.open("r+b") as file:
-                    file.seek(piece.number * self._capacity)
-                    file.write(piece.payload)
+                self._write(user, path, piece)
                 if tally.complete:
+                    self._close(user)
                     self._end(path)
         return news or bool(self._incomplete and frame.passed)
 

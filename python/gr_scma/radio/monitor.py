@@ -9,10 +9,10 @@ from scipy import fft
 from .._util.checks import Array
 from .._util.spelling import option
 from . import spectrum
-from .demodulator import Frame
+from .demodulator import Frame, is_whole
 from .format import FrameFormat
 from .grid import USED_SHARE
-from .receiver import LARGEST_SAMPLE
+from .samples import LARGEST_SAMPLE
 from .synchronizer import LARGEST_OFFSET
 from .units import short, with_unit
 
@@ -46,7 +46,7 @@ def _power(samples: Array) -> float:
 class Monitor:
     def __init__(self, format: FrameFormat, samp_rate: float, device_rate: float) -> None:
         self.format, self.samp_rate, self.device_rate = format, samp_rate, device_rate
-        self._pieces: list[Array] = []
+        self._stretch = np.empty((STRETCH, format.channels), np.complex64)
         self._count, self._strongest_power = 0, -1.0
         self._strongest = np.zeros((0, format.channels), np.complex64)
         self.history: list[tuple[float, float, bool]] = []
@@ -58,21 +58,21 @@ class Monitor:
 
     def add_samples(self, samples: Array) -> None:
         """Takes (count, channels), at the device's rate."""
-        self._pieces.append(samples.copy())
-        self._count += len(samples)
-        if self._count >= STRETCH:
-            self._end_stretch()
+        while len(samples):
+            part, samples = samples[: STRETCH - self._count], samples[STRETCH - self._count :]
+            self._stretch[self._count : self._count + len(part)] = part
+            self._count += len(part)
+            if self._count == STRETCH:
+                self._end_stretch()
 
     def _end_stretch(self) -> None:
-        stretch = self._pieces[0] if len(self._pieces) == 1 else np.concatenate(self._pieces)
-        self._pieces, self._count = [], 0
+        stretch, self._count = self._stretch[: self._count], 0
         if (power := _power(stretch)) > self._strongest_power:
-            self._strongest, self._strongest_power = stretch, power
+            self._strongest, self._strongest_power = stretch.copy(), power
 
     def add_frame(self, frame: Frame) -> None:
         if self.frames % self._stride == 0:
-            is_whole = bool(frame.passed) and frame.passed == frame.active
-            self.history.append((frame.start / self.samp_rate, frame.snr_db, is_whole))
+            self.history.append((frame.start / self.samp_rate, frame.snr_db, is_whole(frame)))
             if len(self.history) == MOST_HISTORY:
                 self.history, self._stride = self.history[::2], 2 * self._stride
         self.frames += 1

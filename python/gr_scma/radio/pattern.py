@@ -1,5 +1,6 @@
 """Counts the test pattern's errors."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,11 @@ class PatternCounter:
         self._shifts: dict[int, int] = {}  # a user's frame number less its frames found
         self._lost = np.zeros(len(users), int)
 
-    def add(self, frame: Frame) -> bool:
+    def add(self, frames: Iterable[Frame]) -> bool:
+        """Returns whether any of them held the pattern."""
+        return sum(map(self._add, frames)) > 0
+
+    def _add(self, frame: Frame) -> bool:
         if not all(piece.flags & words.TEST for piece in frame.pieces.values()):
             self._others += 1
             return False

@@ -63,8 +63,11 @@ def _encoding(path: str, name: str | None) -> Encoding:
 
 
 def _stream(path: str, mode: str) -> AbstractContextManager[BinaryIO]:
+    if path == "-" and mode == "rb":
+        # Python aborts at its exit if a thread is still reading `sys.stdin` itself.
+        return open(sys.stdin.fileno(), "rb", closefd=False)
     if path == "-":
-        return nullcontext(sys.stdin.buffer if mode == "rb" else sys.stdout.buffer)
+        return nullcontext(sys.stdout.buffer)
     file = Path(path).expanduser()
     if mode == "rb":
         return file.open("rb")

@@ -7,10 +7,10 @@ flowgraph.
 import math
 from collections.abc import Iterable, Iterator
 
-import numba
 import numpy as np
 from scipy import special
 
+from .. import _native
 from .._util.checks import Array
 from .._util.spelling import option
 from .transmitter import clipped
@@ -35,21 +35,6 @@ def check_rates(samp_rate: float, device_rate: float) -> None:
         )
 
 
-# The sums vectorise only if they may be reordered.
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})  # type: ignore[misc]
-def _interpolate(real: Array, imag: Array, taps: Array, times: Array, out: Array) -> None:
-    phases, length = len(taps) - 1, taps.shape[1]
-    for n, time in enumerate(times):
-        whole = int(time)
-        row = taps[int((time - whole) * phases + 0.5)]
-        i, q = real[whole : whole + length], imag[whole : whole + length]
-        sum_i = sum_q = np.float32(0)
-        for tap in range(length):
-            sum_i += row[tap] * i[tap]
-            sum_q += row[tap] * q[tap]
-        out[n] = complex(sum_i, sum_q)
-
-
 class Interpolator:
     """A signal between its samples, for outputs about `step` inputs apart."""
 
@@ -62,13 +47,11 @@ class Interpolator:
         lags = fractions + self.half - 1 - np.arange(2 * self.half)
         window = special.i0(KAISER_BETA * np.sqrt(1 - (lags / self.half) ** 2))
         taps = cutoff * np.sinc(cutoff * lags) * window / special.i0(KAISER_BETA)
-        self._taps = taps.astype(np.float32)
+        self._native = _native.Interpolator(taps)
 
     def at(self, samples: Array, times: Array) -> Array:
         """Time 0 is `samples[half - 1]`. Each time must be in [0, len(samples) - 2 half + 1)."""
-        out = np.empty(len(times), np.complex64)
-        _interpolate(samples.real.copy(), samples.imag.copy(), self._taps, times, out)
-        return out
+        return self._native.at(samples, times)
 
 
 class Resampler:
@@ -84,8 +67,6 @@ class Resampler:
         self._interpolator = Interpolator(step)
         self._half = self._interpolator.half
         self._begin()
-        # A live stream would otherwise wait for numba.
-        self.finish()
 
     def _begin(self) -> None:
         # Held sample k is input k + dropped - (half - 1): the first that a time k + dropped needs.
@@ -103,6 +84,10 @@ class Resampler:
         self._held = held[spent:]
         self._dropped, self._made = self._dropped + spent, self._made + len(times)
         return out.T
+
+    def outputs(self, inputs: int) -> int:
+        """How many outputs so many inputs give at least, before `finish`."""
+        return max(math.floor((inputs - self._half) / self._step), 0)
 
     def finish(self) -> Array:
         """The outputs up to the input's end. Later samples begin a new stream."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from .._util.checks import Array
-from .kernels import TINY
+from .samples import TINY
 
 DEPTH_DB = 15
 """Below a band's top. Deeper down, its skirts would make it look wider than it is."""

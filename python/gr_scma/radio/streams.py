@@ -10,9 +10,11 @@ from gnuradio import gr
 
 from .._util.checks import Array
 from .format import FrameFormat
+from .receiver import LONGEST_PIECE
 
-BUFFER_ITEMS = 2**18
-"""Before a receiver: a quarter of a second at 1 MS/s, to ride out Python's pauses."""
+BUFFER_ITEMS = 2 * LONGEST_PIECE
+"""Before a receiver: the piece that it works on, and room for the next, which is 26 ms at
+20 MS/s."""
 WORK_DONE = -1
 SYSTEM_PORT = pmt.intern("system")
 
@@ -133,12 +135,14 @@ class SampleSink(gr.sync_block):
         self.failure: Exception | None = None
 
     def work(self, inputs: list[Array], _: list[Array]) -> int:
+        # The buffer gets no room back until this returns.
+        pieces = [samples[:LONGEST_PIECE] for samples in inputs]
         try:
-            self._take(inputs[0] if len(inputs) == 1 else np.stack(inputs, 1))
+            self._take(pieces[0] if len(pieces) == 1 else np.stack(pieces, 1))
         except Exception as error:
             self._fail(error)
             return WORK_DONE
-        return len(inputs[0])
+        return len(pieces[0])
 
     def stop(self) -> bool:
         if self._end and self.detail().done():

@@ -13,15 +13,17 @@ Swapping I and Q mirrors the spectrum. The preamble still repeats, so step 3 is 
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
+from .. import _native
 from .._util.checks import Array
 from .estimator import phasors
 from .grid import PREAMBLE_PERIODS, ResourceGrid
-from .kernels import TINY
+from .samples import TINY
 
 HOPS = 16
 """Steps of the search in one period."""
@@ -50,10 +52,6 @@ SAME_PERIOD = 0.62
 the preamble, and this lies midway between that and 1."""
 COPY_THRESHOLD = 4
 """Times the median of a correlation's magnitude. Noise passes it at one lag in 65,000."""
-DC_ROUNDING = 1e-4
-"""Rounding leaves a little of a DC offset's energy behind, which mustn't pass for a signal."""
-LEAST_ENERGY = 1e-36
-"""Near the least that float32 holds. It keeps silence from dividing by zero."""
 
 
 class Lock(NamedTuple):
@@ -76,14 +74,18 @@ class _Match(NamedTuple):
     mirrored: bool
 
 
+@cache
+def _prefix_window(prefix: int) -> Array:
+    """It tapers by a few percent at its ends: enough to break ties toward the middle, and too
+    little to give up a path."""
+    reach = 2 * np.arange(-(prefix // 2), prefix // 2 + 1) / prefix
+    return 1 - 0.05 * reach**4 - 0.01 * reach**2
+
+
 def delay_centre(profile: Array, prefix: int) -> int:
     """Of the stretch of a prefix's length that holds the most power. Delays wrap around."""
-    reach = np.arange(-(prefix // 2), prefix // 2 + 1)
-    # The taper is a few percent at its ends: enough to break ties toward the middle, and too
-    # little to give up a path.
-    taper = 1 - 0.05 * (2 * reach / prefix) ** 4 - 0.01 * (2 * reach / prefix) ** 2
-    wrapped = np.concatenate([profile[reach[0] :], profile, profile[: reach[-1]]])
-    return int(np.convolve(wrapped, taper, "valid").argmax())
+    wrapped = np.concatenate([profile[-(prefix // 2) :], profile, profile[: prefix // 2]])
+    return int(np.correlate(wrapped, _prefix_window(prefix)).argmax())
 
 
 class Synchronizer:
@@ -120,7 +122,8 @@ class Synchronizer:
 
     def candidates(self, samples: Array) -> list[int]:
         """The samples at which the timing metric peaks."""
-        metric, window = self._timing_metric(samples), self._window_hops
+        window = self._window_hops
+        metric = _native.timing_metric(samples, self._hop, HOPS, window)
         found, end = [], 0
         for first in np.flatnonzero(metric[:-window] > METRIC_THRESHOLD):
             if first >= end:
@@ -130,29 +133,6 @@ class Synchronizer:
                     found.append(self.history + int(peak) * self._hop)
                     end = peak + HOPS
         return found
-
-    def _timing_metric(self, samples: Array) -> Array:
-        """L |P|^2 / R^2 at each hop from `history` on, without each window's DC offset."""
-        count = samples.shape[1] // self._hop
-        hops = samples[:, : count * self._hop]
-        hops = (hops - hops.mean(1, keepdims=True)).reshape(len(samples), count, self._hop)
-
-        def windowed(values: Array) -> Array:
-            return np.convolve(values, np.ones(self._window_hops), "valid")
-
-        length = self._window_hops * self._hop
-        parts = hops.view(np.float32)
-        means = np.array([windowed(row) for row in np.einsum("chs->ch", hops)]) / length
-        total = windowed(np.einsum("chs,chs->h", parts, parts))
-        energy = total - length * (abs(means) ** 2).sum(0)
-        energy = np.maximum(energy, DC_ROUNDING * total) + LEAST_ENERGY
-        correlation = windowed(np.einsum("chs,chs->h", hops[:, HOPS:], hops[:, :-HOPS].conj()))
-        correlation -= length * (means[:, HOPS:] * means[:, :-HOPS].conj()).sum(0)
-        # A steady tone repeats too, so only what wasn't there just before counts.
-        back = self.history // self._hop
-        now, before = correlation[back:], correlation[:-back]
-        fresh = np.minimum(abs(now), abs(now - before))
-        return length * (2 * fresh / (energy[back + HOPS :] + energy[back:-HOPS])) ** 2
 
     def _first_period(self, samples: Array, guess: int) -> int:
         """`guess` may be a period off either way. The period after it is in the preamble in any
@@ -239,5 +219,5 @@ class Synchronizer:
         sums = np.concatenate([total, total[:, :prefix]], 1).cumsum(1)
         excess = (sums[:, prefix:] - sums[:, :period]).max(1) / prefix - 1
         best = int(excess.argmax())
-        offset = (whole_offsets[best] + fraction) / period
+        offset = float(whole_offsets[best] + fraction) / period
         return _Match(excess[best], profiles[best], offset, mirrored)

@@ -27,10 +27,15 @@ def clipped(samples: Array) -> Array:
 
 
 class Transmitter:
-    """Queues messages, and makes frames of them.
+    """Turns users' messages into frames of samples.
+
+    `send` queues a message of any length, and `frames` cuts it into as many frames as it needs.
+    Samples are complex64. With every user sending, their root mean square is 0.25, and their
+    magnitude is always below 1, which is a radio's full scale.
 
     Args:
-        users: on an uplink, the ones at this transmitter. The default is all.
+        format: the receiver's.
+        users: on an uplink, the ones at this transmitter, counted from 0. The default is all.
 
     >>> transmitter = Transmitter(FrameFormat("huawei"))
     >>> transmitter.send(0, bytes(300))
@@ -43,6 +48,7 @@ class Transmitter:
         self._grid, self._code = resource_grid(format), channel_code(format)
         listed = everyone if users is None else users
         self.users = [checks.integer("a user", user, most=everyone[-1]) for user in listed]
+        """The users at this transmitter, counted from 0."""
         if not self.users or len({*self.users}) < len(self.users):
             raise ValueError("list at least one user, and none twice")
         if format.mode != "uplink" and len(self.users) < len(everyone):
@@ -51,19 +57,30 @@ class Transmitter:
         self._idle = dict.fromkeys(self.users, words.NOTHING)
 
     def send(self, user: int, content: bytes | memoryview, message: int | None = None) -> None:
-        """`message` tells it from the user's others. The default comes from the content, so a
-        receiver can piece a file together from repeats."""
+        """Queues a message, behind any that the user has waiting.
+
+        Args:
+            user: one of `users`.
+            content: the message's bytes. Each frame carries `FrameFormat.capacity` of them.
+            message: a 32-bit number that tells it from the user's other messages. The default
+                comes from the content, so a receiver can piece a file together from repeats.
+        """
         if user not in self._queues:
             raise ValueError(f"this transmitter has the users {self.users}, and not {user!r}")
         message = zlib.crc32(content) if message is None else message
         self._queues[user].append(words.pieces(content, message, self._format.capacity))
 
     def waiting(self, user: int) -> int:
-        """Messages that aren't wholly sent."""
+        """How many of the user's messages aren't wholly sent yet."""
         return len(self._queues[user])
 
     def frames(self) -> Iterator[Array]:
-        """Until the queues are empty: complex64 (length,), or if polarized (length, 2)."""
+        """Gives one frame after another, until no message is waiting.
+
+        A frame has the shape (length,), or in the polarized mode (length, 2), where the length is
+        `FrameFormat.length` samples. A user with nothing to send says so in its word, or on an
+        uplink stays silent.
+        """
         while any(self._queues.values()):
             sent = {}
             for user, queue in self._queues.items():
@@ -77,11 +94,20 @@ class Transmitter:
             yield self._modulate(sent if self._format.mode == "uplink" else self._idle | sent)
 
     def test_frame(self, number: int = 0) -> Array:
-        """A frame whose payload the receiver knows. Counting them up shows it any loss."""
+        """A frame whose bits the receiver knows, so that it can count errors.
+
+        Its shape is as for `frames`.
+
+        Args:
+            number: counting it up from frame to frame shows the receiver any that were lost.
+        """
         return self._modulate(dict.fromkeys(self.users, words.pattern(number)))
 
     def idle_frame(self) -> Array:
-        """A frame in which each of this transmitter's users says that it has nothing to send."""
+        """A frame in which each of this transmitter's users says that it has nothing to send.
+
+        Its shape is as for `frames`.
+        """
         return self._modulate(dict.fromkeys(self.users, words.NOTHING))
 
     def _cell_values(self, sent: dict[int, words.Piece]) -> Array:

@@ -55,7 +55,7 @@ def pieces(content: bytes | memoryview, message: int, capacity: int) -> Iterator
 
 
 @cache
-def _whitening(user: int, bits: int) -> Array:
+def whitening(user: int, bits: int) -> Array:
     """Without it, a run of zeros would put every subcarrier in phase."""
     return known_bits(WHITENING_SEED + user, bits)
 
@@ -65,15 +65,13 @@ def pack(piece: Piece, user: int, bits: int) -> Array:
     head = HEADER.pack(VERSION << 4 | flags, message, number.to_bytes(3, "big"), len(payload))
     body = (head + payload).ljust(bits // 8 - CRC_BYTES, b"\0")
     word = body + zlib.crc32(body).to_bytes(CRC_BYTES, "big")
-    return np.unpackbits(np.frombuffer(word, np.uint8)) ^ _whitening(user, bits)
+    return np.unpackbits(np.frombuffer(word, np.uint8)) ^ whitening(user, bits)
 
 
-def unpack(bits: Array, user: int) -> Piece | None:
-    """None if the word is damaged."""
-    word = np.packbits(bits ^ _whitening(user, len(bits))).tobytes()
-    if zlib.crc32(word[:-CRC_BYTES]).to_bytes(CRC_BYTES, "big") != word[-CRC_BYTES:]:
-        return None
+def parse(word: bytes) -> Piece | None:
+    """From a word that has passed its CRC, without that or the whitening. None if it isn't of
+    this version of the format."""
     first, message, number, length = HEADER.unpack_from(word)
-    if first >> 4 != VERSION or length > len(word) - OVERHEAD_BYTES:
+    if first >> 4 != VERSION or length > len(word) - HEADER.size:
         return None
     return Piece(first & 15, message, int.from_bytes(number, "big"), word[HEADER.size :][:length])

@@ -22,14 +22,21 @@ STATUS_SECONDS = 0.2
 
 
 class steered_transmitter(TransmitterBlock):
-    """In: byte PDUs, on `pdus`, as for `ofdm_transmitter`. Out: samples without a break, in step
-    with a `steered_receiver`. PDUs wait until it is locked.
+    """An uplink's transmitter that a `steered_receiver` keeps in step with the others.
+
+    The receiver measures its timing, carrier and level, and sends corrections over a network.
+
+    In: PDUs of bytes on the message port `pdus`, as for `ofdm_transmitter`. They wait until the
+    transmitter is locked.
+
+    Out: complex samples without a break, on one stream.
 
     Args:
+        format: the receiver's. Its mode must be `uplink`.
         steer: the receiver's address, such as `tcp://127.0.0.1:5560`.
-        users: the ones at this transmitter.
-        samp_rate: the modem's, and the same at both ends.
-        device_rate: of the samples, where it differs.
+        users: the ones at this transmitter, counted from 0.
+        samp_rate: the modem's, in samples a second. It must be the same at both ends.
+        device_rate: the radio's, in samples a second, where it differs.
     """
 
     def __init__(
@@ -51,7 +58,9 @@ class steered_transmitter(TransmitterBlock):
         super().__init__("scma_steered_transmitter", source, sender, 1)
 
     def state(self) -> str:
-        """`waiting`, `ranging`, `locking`, `locked` or `holding`."""
+        """How far it has come: `waiting` for the receiver's answer, `ranging` to be measured,
+        `locking` while it tries its first frames, `locked`, or `holding` its last corrections
+        because no new ones come."""
         return str(self._steered.handset.state)
 
     def close(self) -> None:
@@ -79,15 +88,20 @@ class _SteeredPublisher(Publisher):
 
 
 class steered_receiver(ReceiverBlock):
-    """In: samples. Out: `ofdm_receiver`'s messages, and five times a second on `users` a dictionary
-    of the `seconds` so far and a list of the `users`, each as in `scma rx --json`.
+    """An uplink's receiver that keeps `steered_transmitter`s in step, over a network.
+
+    In: complex samples, on one stream.
+
+    Out: `ofdm_receiver`'s messages. Five times a second, the port `users` also gives a dictionary
+    of the `seconds` of samples so far and a list of the `users`, each as in `scma rx --json`.
 
     Args:
+        format: the transmitters'. Its mode must be `uplink`.
         steer: the address to listen on, such as `tcp://127.0.0.1:5560`. Whoever can reach it can
             disturb the uplink, so the network must be trusted.
-        samp_rate: the modem's, and the same at both ends.
-        device_rate: of the samples, where it differs.
-        options: for the `Receiver`.
+        samp_rate: the modem's, in samples a second. It must be the same at both ends.
+        device_rate: the radio's, in samples a second, where it differs.
+        options: for the `Receiver`, such as `algorithm="max-log"`.
     """
 
     def __init__(

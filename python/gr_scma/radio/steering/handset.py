@@ -9,10 +9,10 @@ import numpy as np
 
 from ..._util.checks import Array
 from ..._util.spelling import option
-from .. import kernels
 from ..format import FrameFormat
 from ..grid import USED_SHARE
 from ..resampler import Interpolator, check_rates
+from ..samples import shifted
 from ..transmitter import Transmitter, clipped
 from ..units import with_unit
 from . import control
@@ -92,9 +92,6 @@ class Handset:
         self._slots: dict[int, _Sent] = {}
         self._period_number = self._misfits = 0
         self._track: Track | None = None
-        # A live stream would otherwise wait for numba.
-        self._render(self._idle_frame[:1], 0.0, 1.0, 0.0, 0.0)
-        self._position = 0
 
     @property
     def _now(self) -> float:
@@ -290,4 +287,4 @@ class Handset:
         half = self._interpolator.half
         times = np.clip(times + half + 1, 0, len(samples) + half + 1)
         moved = self._interpolator.at(np.pad(samples, (2 * half, half + 1)), times)
-        return clipped(kernels.shifted(moved, carrier * step, 10 ** (gain_db / 20)))
+        return clipped(shifted(moved, carrier * step, 10 ** (gain_db / 20)))

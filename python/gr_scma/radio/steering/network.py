@@ -14,8 +14,8 @@ from ..._util.checks import Array
 from ..._util.spelling import option
 from ..demodulator import Frame
 from ..format import FrameFormat
-from ..receiver import without_bad_samples
 from ..resampler import Resampler, check_rates
+from ..samples import without_bad_samples
 from .control import LONGEST_MESSAGE
 from .handset import Handset
 from .station import Station

@@ -18,8 +18,8 @@ import numpy as np
 from scipy import fft, special
 
 from ..._util.checks import Array
-from .. import kernels
 from ..grid import USED_SHARE, known_bits, known_qpsk
+from ..samples import TINY, shifted
 from ..spectrum import decibels
 from ..transmitter import RMS
 
@@ -93,18 +93,18 @@ class Search:
 
     def __init__(self, samples: Array, prefix: int) -> None:
         centred = samples - samples.mean()
-        self._scale = math.sqrt(_power(centred).mean()) + kernels.TINY
+        self._scale = math.sqrt(_power(centred).mean()) + TINY
         self._samples = centred / np.float32(self._scale)
         self._width = prefix + PATH_MARGIN
         powers = _power(fft.fft(self._samples[PERIOD:], PADDING * PERIOD)).reshape(-1, LEVEL_BINS)
-        self._lines = (powers / (powers.mean(1, keepdims=True) + kernels.TINY)).ravel()
+        self._lines = (powers / (powers.mean(1, keepdims=True) + TINY)).ravel()
         # In noise, the energy of this many independent delays has a gamma distribution.
         terms = USED_SHARE * self._width
         self._threshold = (special.gammainccinv(terms, FALSE_ALARM) - terms) / USED_SHARE
 
     def find(self, signal: RangingSignal) -> Sighting | None:
         carrier = self._carrier(signal)
-        samples = kernels.shifted(self._samples, -carrier, 1.0)
+        samples = shifted(self._samples, -carrier)
         mark = fft.ifft(self._spectrum(samples[PERIOD:]) * signal.spectra[0].conj())
         if (paths := self._paths(mark)) is None:
             return None
@@ -134,20 +134,20 @@ class Search:
         # Leaving out the strongest keeps a lone tone, such as a radio's carrier, from winning.
         best = int((lines.sum(0) - lines.max(0))[1:-1].argmax()) + 1
         before, peak, after = np.sqrt(lines[:, best - 1 : best + 2].sum(0))
-        vertex = (after - before) / (2 * max(2 * peak - before - after, kernels.TINY))
+        vertex = (after - before) / (2 * max(2 * peak - before - after, TINY))
         return float(shifts[best] + np.clip(vertex, -1, 1)) / (PADDING * PERIOD)
 
     def _spectrum(self, samples: Array) -> Array:
         spectrum = fft.fft(samples)
         magnitudes = abs(spectrum)
-        limit = np.float32(MAGNITUDE_LIMIT * np.quantile(magnitudes[::16], 0.75) + kernels.TINY)
+        limit = np.float32(MAGNITUDE_LIMIT * np.quantile(magnitudes[::16], 0.75) + TINY)
         return spectrum * (limit / np.maximum(magnitudes, limit))
 
     def _paths(self, response: Array) -> tuple[Array, Array, float] | None:
         """The delays that hold the most power, their powers without the noise, and that noise."""
         powers = _power(response)
         # The median of an exponential distribution is ln 2 of its mean.
-        noise = float(np.median(powers[::16])) / math.log(2) + kernels.TINY
+        noise = float(np.median(powers[::16])) / math.log(2) + TINY
         sums = np.concatenate([[0], powers, powers[: self._width - 1]]).cumsum()
         energies = sums[self._width :] - sums[:PERIOD]
         first = int(energies.argmax())

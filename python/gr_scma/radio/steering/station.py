@@ -12,15 +12,15 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
-from threadpoolctl import ThreadpoolController
 
 from ..._util.checks import Array
 from ..._util.spelling import option
-from .. import kernels, words
+from .. import words
 from ..demodulator import Demodulator, Frame
 from ..estimator import Estimate
 from ..excision import Excisor
 from ..format import FrameFormat, resource_grid
+from ..samples import TINY, Backlog
 from ..synchronizer import Lock
 from . import control
 from .control import Hello, Kind, Reply, State
@@ -66,7 +66,7 @@ class UserStatus:
 
 
 def _bounded_db(ratio: float) -> float:
-    decibels = 10 * math.log10(ratio + kernels.TINY)
+    decibels = 10 * math.log10(ratio + TINY)
     return min(max(decibels, -control.LARGEST_GAIN_DB), control.LARGEST_GAIN_DB)
 
 
@@ -77,7 +77,7 @@ class Station:
         control.check_settings(format, samp_rate)
         self._samp_rate, self._grid = samp_rate, resource_grid(format)
         self._demodulator = Demodulator(format, **options)
-        self._excisor, self._blas = Excisor(format.fft_size), ThreadpoolController()
+        self._excisor = Excisor(self._grid)
         users, beat = format.book.users, control.beat(format, samp_rate)
         self.roster = Roster(users, control.digest(format, samp_rate), beat)
         self._session = secrets.randbits(64)
@@ -88,17 +88,14 @@ class Station:
         self._statuses = [UserStatus(user) for user in range(users)]
         self._busy_users: set[int] = set()
         self._replies: list[tuple[bytes, bytes]] = []
-        self._held = np.zeros(0, np.complex64)
-        self._waiting: list[Array] = []
-        self._first_held = self._taken = self._slot = self._next_look = 0
+        self._held = Backlog(1)
+        self._slot = self._next_look = 0
         self._noise = 0.0
-        # The first look would otherwise wait for numba.
-        kernels.shifted(self._held, 0.0, 1.0)
 
     def hear(self, name: bytes, message: bytes) -> None:
         """Takes a message from the transmitter of this name. Anything else is ignored."""
         if hello := control.read_hello(message):
-            answer = self.roster.greet(name, hello, self._taken)
+            answer = self.roster.greet(name, hello, self._held.end)
             if answer is not None:
                 self._replies.append((name, Reply(answer, self._session).pack()))
 
@@ -134,22 +131,16 @@ class Station:
 
     def push(self, samples: Array) -> list[Frame]:
         """Takes (count,) finite samples, and returns the frames that they end."""
-        self.roster.expire(self._taken)
-        self._waiting.append(np.array(samples, np.complex64))
-        self._taken += len(samples)
-        if self._taken < self._slot_end():
-            return []
-        self._held, self._waiting = np.concatenate([self._held, *self._waiting]), []
+        self.roster.expire(self._held.end)
+        self._held.append(samples[:, None])
         frames = []
-        with self._blas.limit(limits=1):
-            while self._slot_end() <= self._taken:
-                if frame := self._receive_slot():
-                    frames.append(frame)
-                while self._next_look + 2 * PERIOD <= self._slot_end():
-                    self._look()
-                self._slot += 1
-        spent = min(self._slot * self._grid.frame_samples, self._next_look, self._taken)
-        self._held, self._first_held = self._held[spent - self._first_held :], spent
+        while self._slot_end() <= self._held.end:
+            if frame := self._receive_slot():
+                frames.append(frame)
+            while self._next_look + 2 * PERIOD <= self._slot_end():
+                self._look()
+            self._slot += 1
+        self._held.drop_before(min(self._slot * self._grid.frame_samples, self._next_look))
         return frames
 
     def finish(self) -> list[Frame]:
@@ -161,7 +152,7 @@ class Station:
         return (self._slot + 1) * self._grid.frame_samples + self._excisor.margin
 
     def _stretch(self, first: int, count: int) -> Array:
-        return self._held[first - self._first_held :][:count]
+        return self._held.stretch(first, count)[0]
 
     def _receive_slot(self) -> Frame | None:
         grid, margin = self._grid, self._excisor.margin
@@ -180,10 +171,10 @@ class Station:
 
     def _decode(self, body: Array) -> tuple[Frame | None, Estimate]:
         lock = Lock(self._slot * self._grid.frame_samples - self._grid.prefix // 2, 0.0)
-        cells, estimate = self._demodulator.estimate(body, lock)
-        if not estimate.active.any():
-            return None, estimate
-        return self._demodulator.frame(cells, estimate, lock), estimate
+        measurement = self._demodulator.measure(body, lock)
+        if not measurement.estimate.active.any():
+            return None, measurement.estimate
+        return self._demodulator.frames([measurement])[0], measurement.estimate
 
     def _measure(self, power: float, frame: Frame | None, estimate: Estimate) -> None:
         grid = self._grid
@@ -230,7 +221,7 @@ class Station:
         seen = fft.fft(self._stretch(first, grid.fft_size))[grid.subcarriers].astype(complex)
         expected = response * grid.preambles[user]
         # Responses are scaled so that all of the users and the noise have a power of 1.
-        match = abs(np.vdot(expected, seen)) / (np.std(seen) + kernels.TINY)
+        match = abs(np.vdot(expected, seen)) / (np.std(seen) + TINY)
         return bool(match > LEAST_PREAMBLE_MATCH * np.vdot(expected, expected).real)
 
     def _show(self, user: int, carrier: float, delay: float, snr: float) -> None:
@@ -265,7 +256,7 @@ class Station:
 
     def _sighted(self, hello: Hello, sighting: Sighting, first: int) -> Reply:
         start = first + sighting.start - MEAN_DELAY * self._grid.prefix
-        snr = sighting.power / len(hello.users) / (self._noise + kernels.TINY)
+        snr = sighting.power / len(hello.users) / (self._noise + TINY)
         # Where frames would fall, had they run back to back from the first period's start.
         delay = math.remainder(start - sighting.stamp * PERIOD, self._grid.frame_samples)
         for user in hello.users:
