@@ -87,6 +87,12 @@ def main() -> None:
             "uplink": (LI, uplink),
             "serial, early stopping": (LI, {"schedule": "serial", "early_stopping": True}),
             "max-log": (LI, {"algorithm": "max-log"}),
+            "max-log-16": (LI, {"algorithm": "max-log-16"}),
+            "max-log-16, uplink": (LI, uplink | {"algorithm": "max-log-16"}),
+            "max-log-16, 4 serial iterations": (
+                LI,
+                {"algorithm": "max-log-16", "iterations": 4, "schedule": "serial"},
+            ),
             "polarized fading": (
                 gr_scma.load_codebook("lei-3d"),
                 {"channel": "polarized-rayleigh"},

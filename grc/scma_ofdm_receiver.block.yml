@@ -17,8 +17,9 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log, epa, ml]
-  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
+  options: [mpa, max-log, max-log-16, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Max-log MPA, 16 bits, Expectation propagation,
+    Exact]
   hide: part
 
 inputs:

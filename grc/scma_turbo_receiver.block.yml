@@ -21,8 +21,9 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log, epa, ml]
-  option_labels: [Sum-product MPA, Max-log MPA, Expectation propagation, Exact]
+  options: [mpa, max-log, max-log-16, epa, ml]
+  option_labels: [Sum-product MPA, Max-log MPA, Max-log MPA, 16 bits, Expectation propagation,
+    Exact]
 - id: iterations
   label: Iterations
   dtype: int
@@ -34,12 +35,12 @@ parameters:
   default: flooding
   options: [flooding, serial]
   option_labels: [Flooding, Serial]
-  hide: ${ 'part' if algorithm in ('mpa', 'max-log') else 'all' }
+  hide: ${ 'part' if algorithm in ('mpa', 'max-log', 'max-log-16') else 'all' }
 - id: early_stopping
   label: Early stopping
   dtype: bool
   default: 'False'
-  hide: ${ 'part' if detector is None and algorithm in ('mpa', 'max-log') else 'all' }
+  hide: ${ 'part' if detector is None and algorithm in ('mpa', 'max-log', 'max-log-16') else 'all' }
 - id: antennas
   label: Antennas
   dtype: int
@@ -116,7 +117,7 @@ templates:
     % if str(detector).strip() not in ('', 'None'):
         detector=${detector})
     % else:
-    % if algorithm in ('mpa', 'max-log'):
+    % if algorithm in ('mpa', 'max-log', 'max-log-16'):
         schedule='${schedule}', early_stopping=${early_stopping},
     % endif
         tiers=${tiers}, cancellation='${cancellation}', passes=${passes},

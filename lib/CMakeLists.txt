@@ -41,6 +41,7 @@ target_sources(
             detect/canceller.cc
             detect/detector.cc
             detect/factor_graph.cc
+            detect/max_log_16.cc
             detect/soft_detector.cc
             error_tally.cc
             radio/block_reader.cc
@@ -54,6 +55,7 @@ target_sources(
             scratch.cc
             short_vectors.cc
             simd/detect.cc
+            simd/detect_16.cc
             simd/instruction_sets.cc
             simd/ldpc_decode.cc
             simd/matrix_product.cc
@@ -97,6 +99,15 @@ set_target_properties(
                VERSION ${PROJECT_VERSION}
                SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
+# Left alone, GCC 12 copies a vector in 16-byte pieces, and the next load of it stalls. These
+# are tuning options: each instruction set still uses only what it has.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" SCMA_HAS_MOVE_MAX)
+if(SCMA_HAS_MOVE_MAX)
+    target_compile_options(gnuradio-scma PRIVATE -mmove-max=512 -mstore-max=512)
+endif()
+
 # The kernels are vectorised by hand, and GCC 12's own attempt breaks their scalar version.
-set_source_files_properties(simd/detect.cc simd/ldpc_decode.cc simd/samples.cc simd/turbo_decode.cc
-                            PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+set_source_files_properties(
+    simd/detect.cc simd/detect_16.cc simd/ldpc_decode.cc simd/samples.cc simd/turbo_decode.cc
+    PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)

@@ -7,23 +7,7 @@ from hypothesis import strategies as st
 
 from gr_scma import Codebook, Detector, load_codebook
 from support import twin
-from support.samples import pairs_graph, random_codebook, random_graph, transmission
-
-IRREGULAR = [[1, 1, 1, 1, 0], [1, 0, 0, 0, 0], [0, 0, 0, 0, 0], [1, 1, 0, 0, 1], [1, 0, 1, 0, 0]]
-SHAPES = {
-    "4x6": (pairs_graph(4), 4, None),
-    "4x6-m2": (pairs_graph(4), 2, None),
-    "4x6-m8": (pairs_graph(4), 8, None),
-    "5x10": (pairs_graph(5), 4, None),
-    "7x21-m2": (pairs_graph(7), 2, None),
-    "irregular": (IRREGULAR, 4, None),
-    "m64": ([[1, 1], [1, 1]], 64, None),
-    "2-projections": (pairs_graph(4), 4, 2),
-    "3-projections": (pairs_graph(4), 4, 3),
-    "m8-4-projections": (pairs_graph(4), 8, 4),
-    "m32-15-projections": (pairs_graph(3), 32, 15),
-    "dense-users": (np.ones((7, 2)), 4, None),
-}
+from support.samples import SHAPES, pairs_graph, random_codebook, random_graph, transmission
 
 
 def assert_llrs_close(actual, expected):
@@ -117,7 +101,7 @@ def test_has_no_error_floor(link, ebn0_db):
     assert ((Detector(codebook).llrs(y, n0, gains) < 0) == bits).all()
 
 
-@pytest.mark.parametrize("algorithm", ["mpa", "max-log"])
+@pytest.mark.parametrize("algorithm", ["mpa", "max-log", "max-log-16"])
 @pytest.mark.parametrize("shape", ["4x6", "7x21-m2", "dense-users", "m8-4-projections"])
 @pytest.mark.parametrize("n0", [1e-30, 1e-8, 1e30])
 def test_stays_finite_when_all_evidence_conflicts(instruction_set, algorithm, shape, n0):
@@ -129,7 +113,7 @@ def test_stays_finite_when_all_evidence_conflicts(instruction_set, algorithm, sh
     assert np.isfinite(detector.llrs(y, n0, priors=np.where(bits, np.inf, -np.inf))).all()
 
 
-@pytest.mark.parametrize("algorithm", ["mpa", "max-log"])
+@pytest.mark.parametrize("algorithm", ["mpa", "max-log", "max-log-16"])
 @pytest.mark.parametrize("early_stopping", [False, True])
 def test_a_bad_block_gets_zeros_and_spares_the_rest(instruction_set, algorithm, early_stopping):
     codebook = load_codebook("huawei")

@@ -188,7 +188,7 @@ def test_bits_come_back_through_any_codebook_without_noise(seed, resources, user
     book = random_codebook(rng, random_graph(rng, resources, users), size)
     bits = gr_scma.random_bits(book, 21, seed=seed)
     y = gr_scma.superpose(gr_scma.encode(book, bits))
-    for algorithm in ("mpa", "max-log", "ml"):
+    for algorithm in ("mpa", "max-log", "max-log-16", "ml"):
         assert np.array_equal(gr_scma.Detector(book, algorithm).llrs(y, 1e-9) < 0, bits)
 
 

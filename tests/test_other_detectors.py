@@ -198,7 +198,7 @@ def test_slow_fading_widens_the_interval():
         ),
         (lambda: Detector(power_domain(BOOK, 4)), "too dense.*epa"),
         (lambda: Detector(BOOK, tiers=4), "don't divide into 4"),
-        (lambda: Detector(BOOK, "epa", schedule="serial"), "for mpa and max-log"),
+        (lambda: Detector(BOOK, "epa", schedule="serial"), "for mpa, max-log and max-log-16"),
         (lambda: Channel(BOOK, flat=True), "only Rayleigh"),
         (lambda: power_domain(BOOK, 7), "span 120 dB"),
     ],

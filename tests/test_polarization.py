@@ -125,7 +125,7 @@ def test_a_symmetric_codebook_has_no_error_floor(channel):
         (lambda: Channel("lei-3d"), "needs the channel polarized-awgn"),
         (lambda: Channel("huawei", "polarized-awgn"), "carries a Stokes codebook"),
         (lambda: Channel("huawei", xpd_db=3), "no cross-polar"),
-        (lambda: Detector("lei-3d", "epa"), "takes mpa, max-log or ml"),
+        (lambda: Detector("lei-3d", "epa"), "takes mpa, max-log, max-log-16 or ml"),
         (lambda: gr_scma.decoder("lei-3d", gains="per-user"), "gains are per resource"),
         (lambda: to_jones(np.ones((3, 2))), r"shape \(..., 3\)"),
     ],

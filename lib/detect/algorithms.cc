@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "detect/factor_graph.h"
+#include "detect/max_log_16.h"
 #include "simd/detect.h"
 #include <gnuradio/scma/algorithms.h>
 
@@ -45,6 +46,12 @@ const std::vector<algorithm_traits>& algorithms()
           is::tabled | is::scheduled | is::nonlinear,
           message_passing_cost,
           simd::detect_max_log },
+        { algorithm::max_log_16,
+          "max-log-16",
+          "Max-log MPA, 16 bits",
+          is::tabled | is::scheduled | is::nonlinear,
+          message_passing_cost,
+          detect_max_log_16 },
         { algorithm::epa,
           "epa",
           "Expectation propagation",

@@ -46,6 +46,8 @@ factor_graph::edge project(const codebook& book, int user, int resource, int cou
     for (int k = resource; k < resource + count; k++)
         for (int symbol : known)
             edge.points.push_back(book.at(user, k, symbol));
+    for (gr_complex point : edge.points)
+        edge.radius = std::max(edge.radius, std::abs(point));
     return edge;
 }
 
@@ -111,6 +113,15 @@ factor_graph::factor_graph(const codebook& book, const detector_options& options
         each.mated = std::all_of(
             first, first + each.degree, [](const edge& own) { return own.mate >= 0; });
     }
+}
+
+size_t factor_graph::gains_length(gain_layout layout) const
+{
+    if (layout == gain_layout::none)
+        return 0;
+    if (layout == gain_layout::per_user)
+        return samples_length() * users;
+    return samples_length() * (waves.empty() ? 1 : 2);
 }
 
 void factor_graph::add_node(const codebook& book, int resource, int count, bool tabled)

@@ -20,6 +20,7 @@ struct factor_graph {
         std::vector<uint8_t> symbol_of; ///< one for each point
         std::vector<uint8_t> point_of;  ///< for each of the user's symbols
         std::vector<gr_complex> points; ///< (the node's resources, points)
+        float radius;                   ///< of the longest point
         size_t offset;                  ///< of its message, in an array of all edges'
         size_t first_link;
         /// The offset of the user's only other edge, if points are symbols on both; else
@@ -44,6 +45,10 @@ struct factor_graph {
     using wave = std::array<gr_complex, 2>;
 
     factor_graph(const codebook& book, const detector_options& options);
+
+    /// Values in one block of an observation.
+    size_t samples_length() const { return size_t(resources) * antennas; }
+    size_t gains_length(gain_layout layout) const;
 
     int users;
     int resources;

@@ -13,6 +13,36 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
 
+/// Writes each bit's weights for 0 and for 1, using up a user's symbol weights.
+template <class Ring, class Weights>
+HWY_INLINE Weights* split_into_bits(Weights* symbols, int size, Weights* out)
+{
+    // Each halving of the symbols settles the top bit, and sums it out.
+    HWY_UNROLL(2)
+    for (int half = size / 2; half > 0; half /= 2) {
+        Weights is_0 = symbols[0], is_1 = symbols[half];
+        for (int m = 1; m < half; m++) {
+            is_0 = Ring::plus(is_0, symbols[m]);
+            is_1 = Ring::plus(is_1, symbols[half + m]);
+        }
+        for (int m = 0; m < half; m++)
+            symbols[m] = Ring::plus(symbols[m], symbols[half + m]);
+        *out++ = is_0;
+        *out++ = is_1;
+    }
+    return out;
+}
+
+/// Adds a bit to the `known` prefixes whose weights are in `symbols`.
+template <class Ring, class Weights>
+HWY_INLINE void append_bit(Weights* symbols, int known, Weights is_0, Weights is_1)
+{
+    for (int prefix = known; prefix-- > 0;) {
+        symbols[2 * prefix + 1] = Ring::times(symbols[prefix], is_1);
+        symbols[2 * prefix] = Ring::times(symbols[prefix], is_0);
+    }
+}
+
 /// The two ends of a detector: prior LLRs to symbol weights, and symbol weights to LLRs.
 template <class Ring>
 class bit_beliefs
@@ -43,8 +73,7 @@ public:
     {
         d_has_priors = true;
         Mask usable = hn::FirstN(df, lanes);
-        for (size_t i = 0; i < d_bits; i++)
-            gather(priors + i, d_bits, rows, &d_bit_priors[i]);
+        gather_rows(priors, d_bits, rows, d_bit_priors.data());
         Floats* llr = d_bit_priors.data();
         const Floats limit = all(Ring::largest_prior), zero = hn::Zero(df);
         for (int user = 0; user < d_graph.users; user++) {
@@ -56,32 +85,16 @@ public:
                 const Floats cost = *llr * all(1 / ln2);
                 const Floats is_0 = Ring::power(hn::Min(cost, zero));
                 const Floats is_1 = Ring::power(hn::Min(hn::Neg(cost), zero));
-                for (int prefix = known; prefix-- > 0;) {
-                    weights[2 * prefix + 1] = Ring::times(weights[prefix], is_1);
-                    weights[2 * prefix] = Ring::times(weights[prefix], is_0);
-                }
+                append_bit<Ring>(weights, known, is_0, is_1);
             }
         }
         return usable;
     }
 
-    /// Writes each bit's weights for 0 and for 1, using up a user's symbol weights.
-    static HWY_INLINE Floats* split(Floats* symbols, int size, Floats* out)
+    /// The lanes where a bit's posterior is beyond `sure_llr`.
+    static HWY_INLINE Mask is_sure(Floats zero_weight, Floats one_weight)
     {
-        // Each halving of the symbols settles the top bit, and sums it out.
-        HWY_UNROLL(2)
-        for (int half = size / 2; half > 0; half /= 2) {
-            Floats is_0 = symbols[0], is_1 = symbols[half];
-            for (int m = 1; m < half; m++) {
-                is_0 = Ring::plus(is_0, symbols[m]);
-                is_1 = Ring::plus(is_1, symbols[half + m]);
-            }
-            for (int m = 0; m < half; m++)
-                symbols[m] = Ring::plus(symbols[m], symbols[half + m]);
-            *out++ = is_0;
-            *out++ = is_1;
-        }
-        return out;
+        return Ring::far_apart(zero_weight, one_weight);
     }
 
     /// From all bits' posterior weights, with zeros in the lanes that aren't `usable`.

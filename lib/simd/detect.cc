@@ -20,6 +20,7 @@ void in_vectors(const factor_graph& graph,
                 float* llrs)
 {
     batch blocks(graph, input);
+    read_ahead ahead(graph, options, input, lanes);
     Detector detector(graph, options);
     const size_t bits = detector.beliefs.bits();
     for (size_t first = 0; first < input.blocks; first += lanes) {
@@ -28,7 +29,8 @@ void in_vectors(const factor_graph& graph,
         if (input.priors)
             usable = hn::And(
                 usable, detector.beliefs.load_priors(input.priors + first * bits, rows));
-        scatter(detector.run(blocks, usable), bits, rows, llrs + first * bits);
+        ahead.follow(first);
+        scatter(detector.run(blocks, usable, ahead), bits, rows, llrs + first * bits);
     }
 }
 

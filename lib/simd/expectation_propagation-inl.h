@@ -9,6 +9,7 @@
 
 #include "simd/batch-inl.h"
 #include "simd/bit_beliefs-inl.h"
+#include "simd/read_ahead.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
@@ -39,13 +40,14 @@ public:
 
     bit_beliefs<sum_product> beliefs;
 
-    const Floats* run(const batch& input, Mask usable)
+    const Floats* run(const batch& input, Mask usable, read_ahead& gains)
     {
         const Floats zero = hn::Zero(df);
         std::fill_n(
             d_to_user.data(), d_graph.edges.size(), evidence{ { zero, zero }, zero });
         Floats weights[64];
         for (int iteration = 0; iteration < d_iterations; iteration++) {
+            gains.advance();
             for (int user = 0; user < d_graph.users; user++) {
                 weigh(user, weights);
                 answer(user, weights, iteration == 0);
@@ -59,7 +61,7 @@ public:
         Floats* out = d_weights.data();
         for (int user = 0; user < d_graph.users; user++) {
             usable = hn::And(usable, hn::IsFinite(weigh(user, weights)));
-            out = beliefs.split(weights, d_graph.size, out);
+            out = split_into_bits<sum_product>(weights, d_graph.size, out);
         }
         return beliefs.extrinsic_llrs(d_weights.data(), usable);
     }

@@ -139,47 +139,97 @@ HWY_INLINE void gather(const T* column, size_t stride, size_t rows, void* vector
 }
 
 #if HWY_TARGET == HWY_SCALAR
-HWY_INLINE Complexes gather_complexes(const gr_complex* column, size_t, size_t)
+HWY_INLINE void gather_four(const float* matrix, size_t, Floats* columns)
 {
-    return all(*column);
+    for (size_t i = 0; i < 4; i++)
+        columns[i] = all(matrix[i]);
+}
+
+HWY_INLINE void scatter_four(const Floats* columns, size_t, float* matrix)
+{
+    for (size_t i = 0; i < 4; i++)
+        matrix[i] = hn::GetLane(columns[i]);
 }
 #else
-/// Pairs of floats, `stride` apart, joined into a vector without a trip through memory.
+/// Runs of four floats, `stride` apart, joined into a vector.
 template <class D>
-HWY_INLINE hn::Vec<D> join_pairs(D d, const float* column, size_t stride)
+HWY_INLINE hn::Vec<D> load_fours(D d, const float* in, size_t stride)
 {
-    if constexpr (hn::MaxLanes(D()) == 2) {
-        return hn::LoadU(d, column);
+    if constexpr (hn::MaxLanes(D()) == 4) {
+        return hn::LoadU(d, in);
     } else {
         const hn::Half<D> half;
-        const float* upper = column + hn::MaxLanes(D()) / 4 * stride;
+        const float* upper = in + hn::MaxLanes(D()) / 8 * stride;
         return hn::Combine(
-            d, join_pairs(half, upper, stride), join_pairs(half, column, stride));
+            d, load_fours(half, upper, stride), load_fours(half, in, stride));
     }
 }
 
-/// The same as `gather` for complex numbers, split into their real and imaginary parts.
-HWY_INLINE Complexes gather_complexes(const gr_complex* column,
-                                      size_t stride,
-                                      size_t rows)
+template <class D>
+HWY_INLINE void store_fours(D d, hn::Vec<D> values, float* out, size_t stride)
 {
-    float padded[2 * lanes];
-    const float* first = floats(column);
-    if (HWY_UNLIKELY(rows < lanes)) {
-        gather(column, stride, rows, padded);
-        first = padded;
-        stride = 1;
+    if constexpr (hn::MaxLanes(D()) == 4) {
+        hn::StoreU(values, d, out);
+    } else {
+        const hn::Half<D> half;
+        float* upper = out + hn::MaxLanes(D()) / 8 * stride;
+        store_fours(half, hn::LowerHalf(half, values), out, stride);
+        store_fours(half, hn::UpperHalf(half, values), upper, stride);
     }
-    const Floats low = join_pairs(df, first, 2 * stride);
-    const Floats high = join_pairs(df, first + lanes * stride, 2 * stride);
-    return { hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low) };
+}
+
+/// Transposes each square of 4 vectors by 4 lanes.
+HWY_INLINE void transpose_fours(const Floats* in, Floats* out)
+{
+    const Floats even_low = hn::InterleaveLower(df, in[0], in[2]);
+    const Floats even_high = hn::InterleaveUpper(df, in[0], in[2]);
+    const Floats odd_low = hn::InterleaveLower(df, in[1], in[3]);
+    const Floats odd_high = hn::InterleaveUpper(df, in[1], in[3]);
+    out[0] = hn::InterleaveLower(df, even_low, odd_low);
+    out[1] = hn::InterleaveUpper(df, even_low, odd_low);
+    out[2] = hn::InterleaveLower(df, even_high, odd_high);
+    out[3] = hn::InterleaveUpper(df, even_high, odd_high);
+}
+
+/// Reads four adjacent columns of a matrix that has a row for each lane.
+HWY_INLINE void gather_four(const float* matrix, size_t width, Floats* columns)
+{
+    Floats rows[4];
+    HWY_UNROLL(4)
+    for (size_t row = 0; row < 4; row++)
+        rows[row] = load_fours(df, matrix + row * width, 4 * width);
+    transpose_fours(rows, columns);
+}
+
+/// Writes them.
+HWY_INLINE void scatter_four(const Floats* columns, size_t width, float* matrix)
+{
+    Floats rows[4];
+    transpose_fours(columns, rows);
+    HWY_UNROLL(4)
+    for (size_t row = 0; row < 4; row++)
+        store_fours(df, rows[row], matrix + row * width, 4 * width);
 }
 #endif
+
+/// Reads `rows` rows of a matrix into `width` vectors, and pads them with zeros.
+HWY_INLINE void
+gather_rows(const float* matrix, size_t width, size_t rows, Floats* columns)
+{
+    size_t column = 0;
+    for (; rows == lanes && column + 4 <= width; column += 4)
+        gather_four(matrix + column, width, columns + column);
+    for (; column < width; column++)
+        gather(matrix + column, width, rows, columns + column);
+}
 
 /// Writes the first `rows` lanes of `width` vectors as the rows of a matrix.
 HWY_INLINE void scatter(const Floats* columns, size_t width, size_t rows, float* matrix)
 {
-    for (size_t column = 0; column < width; column++) {
+    size_t column = 0;
+    for (; rows == lanes && column + 4 <= width; column += 4)
+        scatter_four(columns + column, width, matrix + column);
+    for (; column < width; column++) {
         const char* in = reinterpret_cast<const char*>(columns + column);
         HWY_UNROLL(16)
         for (size_t row = 0; row < rows; row++)

@@ -20,6 +20,18 @@ HWY_INLINE Floats least_cost(Floats a, Floats b)
     return hn::BitCast(df, hn::Min(hn::BitCast(du, a), hn::BitCast(du, b)));
 }
 
+/// Replaces each of `rows` residuals with `size` of them, one less each point.
+template <class Numbers>
+HWY_INLINE void
+subtract_each(Numbers* residuals, size_t rows, const Numbers* points, size_t size)
+{
+    for (size_t row = rows; row-- > 0;) {
+        const Numbers residual = residuals[row];
+        for (size_t i = 0; i < size; i++)
+            residuals[row * size + i] = minus(residual, points[i]);
+    }
+}
+
 /// y = sum of gain * point, plus complex Gaussian noise, on each antenna.
 class iq_model
 {
@@ -93,11 +105,7 @@ private:
         for (int e = node.first_edge; e < last; e++) {
             const size_t size = d_graph.edges[e].size();
             input.fade(at, e, size, points);
-            for (size_t row = rows; row-- > 0;) {
-                const Complexes residual = residuals[row];
-                for (size_t i = 0; i < size; i++)
-                    residuals[row * size + i] = minus(residual, points[i]);
-            }
+            subtract_each(residuals, rows, points, size);
             rows *= size;
         }
 

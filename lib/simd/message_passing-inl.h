@@ -9,6 +9,7 @@
 
 #include "simd/bit_beliefs-inl.h"
 #include "simd/node_update-inl.h"
+#include "simd/read_ahead.h"
 #include <gnuradio/scma/detector.h>
 
 #include <climits>
@@ -20,10 +21,13 @@ namespace gr::scma::simd::HWY_NAMESPACE {
 ///
 /// Only node-to-user messages are stored. What a user tells a node is worked out when the
 /// node asks, from the last iteration's messages (flooding) or the latest ones (serial).
-template <class Ring>
+template <class Ring, class Beliefs = bit_beliefs<Ring>>
 class message_passing
 {
 public:
+    using Weights = typename Ring::Weights;
+    using Lanes = hn::Mask<hn::DFromV<Weights>>;
+
     message_passing(const factor_graph& graph, const detector_options& options)
         : beliefs(graph),
           d_graph(graph),
@@ -41,27 +45,27 @@ public:
             std::fill_n(&d_uniform[edge.offset], edge.size(), Ring::uniform(edge.size()));
     }
 
-    bit_beliefs<Ring> beliefs;
+    Beliefs beliefs;
 
     /// Where a node's weights go.
-    Floats* table(const factor_graph::node& node) { return &d_tables[node.offset]; }
+    Weights* table(const factor_graph::node& node) { return &d_tables[node.offset]; }
 
-    /// Returns the extrinsic LLRs, (users, bits), with zeros in lanes that aren't
-    /// `usable`.
-    const Floats* run(Mask usable)
+    /// Returns each bit's posterior weights, (users, bits, 2). Early stopping waits only
+    /// for the lanes that are `running`.
+    const Weights* run(Lanes running, read_ahead& gains)
     {
         const bool flooding = d_options.schedule == schedule::flooding;
-        Floats* latest = d_messages.data();
-        Floats* next = flooding ? latest + d_graph.points : latest;
+        Weights* latest = d_messages.data();
+        Weights* next = flooding ? latest + d_graph.points : latest;
         if (!flooding)
             std::copy_n(d_uniform.data(), d_graph.points, latest);
         // After one iteration a block can be sure of itself and still wrong.
         const int first_check =
             d_options.early_stopping ? std::min(1, d_options.iterations - 1) : INT_MAX;
 
-        Mask running = usable;
         for (int iteration = 0; iteration < d_options.iterations; iteration++) {
-            const Floats* known = flooding && iteration == 0 ? d_uniform.data() : latest;
+            const Weights* known = flooding && iteration == 0 ? d_uniform.data() : latest;
+            gains.advance();
             for (const auto& node : d_graph.nodes)
                 update(node,
                        known,
@@ -71,40 +75,41 @@ public:
             std::swap(latest, next);
             if (iteration >= first_check) {
                 running = advance_decisions(latest, running, iteration == first_check);
-                if (hn::AllFalse(df, running))
+                if (hn::AllFalse(hn::DFromV<Weights>(), running))
                     break;
             }
         }
         if (!d_options.early_stopping)
             weigh_bits(latest, d_bit_weights.data());
-        return beliefs.extrinsic_llrs(d_bit_weights.data(), usable);
+        return d_bit_weights.data();
     }
 
 private:
     HWY_INLINE void update(const factor_graph::node& node,
-                           const Floats* latest,
-                           Floats* next,
+                           const Weights* latest,
+                           Weights* next,
                            bool uniform)
     {
         const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
         if (node.mated && !beliefs.has_priors() && node.common_size == 4 &&
             node.degree == 3) {
-            const Floats* in[] = { latest + edges[0].mate,
-                                   latest + edges[1].mate,
-                                   latest + edges[2].mate };
+            const Weights* in[] = { latest + edges[0].mate,
+                                    latest + edges[1].mate,
+                                    latest + edges[2].mate };
             if (uniform)
                 return update_cube<unweighted<Ring>, 4>(
                     table(node), in, next + edges->offset);
-            return update_cube<Ring, 4>(table(node), in, next + edges->offset);
+            return update_cube<typename Ring::Mated, 4>(
+                table(node), in, next + edges->offset);
         }
         update_any(node, latest, next);
     }
 
     HWY_NOINLINE void
-    update_any(const factor_graph::node& node, const Floats* latest, Floats* next)
+    update_any(const factor_graph::node& node, const Weights* latest, Weights* next)
     {
         const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
-        const Floats** in = d_in.data();
+        const Weights** in = d_in.data();
         for (int i = 0; i < node.degree; i++)
             in[i] =
                 edges[i].mate >= 0 && !beliefs.has_priors()
@@ -125,7 +130,7 @@ private:
     /// The user's prior times the messages on all its edges but `skipped`.
     template <int fixed_size>
     HWY_INLINE void
-    believe(int user, int skipped, const Floats* messages, Floats* belief) const
+    believe(int user, int skipped, const Weights* messages, Weights* belief) const
     {
         const int size = fixed_size ? fixed_size : d_graph.size;
         for (int m = 0; m < size; m++)
@@ -141,7 +146,7 @@ private:
                 for (int m = 0; m < size; m++)
                     belief[m] = Ring::times(belief[m], Ring::peak());
             }
-            const Floats* message = messages + d_graph.edges[e].offset;
+            const Weights* message = messages + d_graph.edges[e].offset;
             const uint8_t* point_of = d_graph.edges[e].point_of.data();
             for (int m = 0; m < size; m++)
                 belief[m] = Ring::times(belief[m], message[point_of[m]]);
@@ -149,13 +154,14 @@ private:
     }
 
     template <int fixed_size = 0>
-    HWY_NOINLINE const Floats* to_node(int e, const Floats* messages, Floats* out) const
+    HWY_NOINLINE const Weights*
+    to_node(int e, const Weights* messages, Weights* out) const
     {
         if (fixed_size == 0 && d_graph.size == 4)
             return to_node<4>(e, messages, out);
         const int size = fixed_size ? fixed_size : d_graph.size;
         const factor_graph::edge& edge = d_graph.edges[e];
-        Floats belief[fixed_size ? fixed_size : 64];
+        Weights belief[fixed_size ? fixed_size : 64];
         believe<fixed_size>(edge.user, e, messages, belief);
         if (edge.size() == size_t(size)) {
             normalize<Ring>(belief, size, out);
@@ -173,13 +179,13 @@ private:
 
     /// Writes each bit's posterior weights for 0 and for 1.
     template <int fixed_size = 0>
-    void weigh_bits(const Floats* messages, Floats* out) const
+    void weigh_bits(const Weights* messages, Weights* out) const
     {
         if (fixed_size == 0 && d_graph.size == 4)
             return weigh_bits<4>(messages, out);
         const int size = fixed_size ? fixed_size : d_graph.size;
         for (int user = 0; user < d_graph.users; user++) {
-            Floats belief[fixed_size ? fixed_size : 64];
+            Weights belief[fixed_size ? fixed_size : 64];
             if (const auto [a, b] = d_graph.mates[user];
                 a != b && !beliefs.has_priors()) {
                 HWY_UNROLL(4)
@@ -189,36 +195,36 @@ private:
             } else {
                 believe<fixed_size>(user, -1, messages, belief);
             }
-            out = beliefs.split(belief, size, out);
+            out = split_into_bits<Ring>(belief, size, out);
         }
     }
 
     /// Updates the bit weights of the running lanes, and returns those with a bit in
     /// doubt. A stopped lane keeps its weights, so it doesn't depend on its neighbours.
-    Mask advance_decisions(const Floats* messages, Mask running, bool first)
+    Lanes advance_decisions(const Weights* messages, Lanes running, bool first)
     {
         const size_t count = 2 * d_bits;
-        Floats* kept = d_bit_weights.data();
-        Floats* fresh = first ? kept : kept + count;
+        Weights* kept = d_bit_weights.data();
+        Weights* fresh = first ? kept : kept + count;
         weigh_bits(messages, fresh);
         for (size_t i = 0; !first && i < count; i++)
             kept[i] = hn::IfThenElse(running, fresh[i], kept[i]);
-        Mask sure = running;
+        Lanes sure = running;
         for (size_t i = 0; i < count; i += 2)
-            sure = hn::And(sure, Ring::far_apart(kept[i], kept[i + 1]));
+            sure = hn::And(sure, beliefs.is_sure(kept[i], kept[i + 1]));
         return hn::AndNot(sure, running);
     }
 
     const factor_graph& d_graph;
     const detector_options d_options;
     const size_t d_bits;
-    buffer<Floats> d_tables;
-    buffer<Floats> d_messages;
-    buffer<Floats> d_uniform;
-    buffer<Floats> d_requests; // what the users tell the node in hand
-    buffer<Floats> d_scratch;
-    buffer<Floats> d_bit_weights;
-    std::vector<const Floats*> d_in;
+    buffer<Weights> d_tables;
+    buffer<Weights> d_messages;
+    buffer<Weights> d_uniform;
+    buffer<Weights> d_requests; // what the users tell the node in hand
+    buffer<Weights> d_scratch;
+    buffer<Weights> d_bit_weights;
+    std::vector<const Weights*> d_in;
 };
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

@@ -21,24 +21,24 @@ namespace gr::scma::simd::HWY_NAMESPACE {
 
 /// For `width` adjacent columns of a matrix: out = row_weights' * table, and
 /// reduced (+)= table * message.
-template <class Ring, size_t width, bool accumulate>
-HWY_INLINE void sweep_columns(const Floats* table,
+template <class Ring, size_t width, bool accumulate, class Weights>
+HWY_INLINE void sweep_columns(const Weights* table,
                               size_t rows,
                               size_t stride,
-                              const Floats* row_weights,
-                              const Floats* message,
-                              Floats* out,
-                              Floats* HWY_RESTRICT reduced)
+                              const Weights* row_weights,
+                              const Weights* message,
+                              Weights* out,
+                              Weights* HWY_RESTRICT reduced)
 {
-    Floats weights[width], sums[width];
+    Weights weights[width], sums[width];
     for (size_t c = 0; c < width; c++) {
         weights[c] = message[c];
         sums[c] = Ring::zero();
     }
     for (size_t row = 0; row < rows; row++, table += stride) {
-        const Floats row_weight = row_weights[row];
-        Floats total = accumulate ? Ring::times_plus(table[0], weights[0], reduced[row])
-                                  : Ring::times(table[0], weights[0]);
+        const Weights row_weight = row_weights[row];
+        Weights total = accumulate ? Ring::times_plus(table[0], weights[0], reduced[row])
+                                   : Ring::times(table[0], weights[0]);
         for (size_t c = 1; c < width; c++)
             total = Ring::times_plus(table[c], weights[c], total);
         for (size_t c = 0; c < width; c++)
@@ -50,23 +50,23 @@ HWY_INLINE void sweep_columns(const Floats* table,
 }
 
 /// The same for all columns, in groups that fit in registers.
-template <class Ring, bool accumulate = false>
-void sweep(const Floats* table,
+template <class Ring, bool accumulate = false, class Weights>
+void sweep(const Weights* table,
            size_t rows,
            size_t stride,
-           const Floats* row_weights,
-           const Floats* message,
-           Floats* out,
-           Floats* reduced,
+           const Weights* row_weights,
+           const Weights* message,
+           Weights* out,
+           Weights* reduced,
            size_t start = 0)
 {
     const size_t left = stride - start;
     const size_t width = left >= 8 ? 8 : std::min<size_t>(left, 4);
-    const auto columns = width == 8   ? sweep_columns<Ring, 8, accumulate>
-                         : width == 4 ? sweep_columns<Ring, 4, accumulate>
-                         : width == 3 ? sweep_columns<Ring, 3, accumulate>
-                         : width == 2 ? sweep_columns<Ring, 2, accumulate>
-                                      : sweep_columns<Ring, 1, accumulate>;
+    const auto columns = width == 8   ? sweep_columns<Ring, 8, accumulate, Weights>
+                         : width == 4 ? sweep_columns<Ring, 4, accumulate, Weights>
+                         : width == 3 ? sweep_columns<Ring, 3, accumulate, Weights>
+                         : width == 2 ? sweep_columns<Ring, 2, accumulate, Weights>
+                                      : sweep_columns<Ring, 1, accumulate, Weights>;
     columns(
         table + start, rows, stride, row_weights, message + start, out + start, reduced);
     if (width < left)
@@ -76,26 +76,26 @@ void sweep(const Floats* table,
 
 /// Two sweeps in one, for last edges of four points each. The table between them, which
 /// would crowd a large node out of the cache, is never stored.
-template <class Ring>
-HWY_NOINLINE void sweep_twice(const Floats* HWY_RESTRICT table,
+template <class Ring, class Weights>
+HWY_NOINLINE void sweep_twice(const Weights* HWY_RESTRICT table,
                               size_t rows,
-                              const Floats* row_weights,
-                              const Floats* const* in,
-                              Floats* out,
-                              Floats* HWY_RESTRICT reduced)
+                              const Weights* row_weights,
+                              const Weights* const* in,
+                              Weights* out,
+                              Weights* HWY_RESTRICT reduced)
 {
     constexpr size_t size = 4;
-    const Floats *first = in[0], *second = in[1];
-    Floats sums[2][size];
+    const Weights *first = in[0], *second = in[1];
+    Weights sums[2][size];
     for (size_t i = 0; i < size; i++)
         sums[0][i] = sums[1][i] = Ring::zero();
     for (size_t row = 0; row < rows; row++) {
-        const Floats weight = row_weights[row];
-        Floats whole;
+        const Weights weight = row_weights[row];
+        Weights whole;
         HWY_UNROLL(4)
         for (size_t b = 0; b < size; b++, table += size) {
-            const Floats pair = Ring::times(weight, first[b]);
-            Floats total;
+            const Weights pair = Ring::times(weight, first[b]);
+            Weights total;
             HWY_UNROLL(4)
             for (size_t c = 0; c < size; c++) {
                 total = c ? Ring::times_plus(table[c], second[c], total)
@@ -119,24 +119,24 @@ inline size_t update_scratch(const factor_graph& graph)
 }
 
 /// Any node. Reads edge i's message from in[i], and writes to out + its offset.
-template <class Ring>
+template <class Ring, class Weights>
 void update_node(const factor_graph::edge* edges,
                  int degree,
-                 const Floats* table,
-                 const Floats* const* in,
-                 Floats* out,
-                 Floats* scratch)
+                 const Weights* table,
+                 const Weights* const* in,
+                 Weights* out,
+                 Weights* scratch)
 {
     const bool twice =
         degree > 2 && edges[degree - 1].size() == 4 && edges[degree - 2].size() == 4;
     // Products of the first 1, 2, ... messages, stacked one after another.
-    const Floats* weights = in[0];
+    const Weights* weights = in[0];
     size_t rows = edges[0].size();
-    Floats* top = scratch;
+    Weights* top = scratch;
     for (int i = 1; i + 1 + twice < degree; i++) {
         const size_t size = edges[i].size();
         for (size_t row = 0; row < rows; row++) {
-            const Floats weight = weights[row];
+            const Weights weight = weights[row];
             for (size_t c = 0; c < size; c++)
                 top[row * size + c] = Ring::times(weight, in[i][c]);
         }
@@ -150,7 +150,7 @@ void update_node(const factor_graph::edge* edges,
             sweep_twice<Ring>(table, rows, weights, in + i, out + edges[i].offset, top);
         } else {
             const size_t size = edges[i].size();
-            Floats* message = out + edges[i].offset;
+            Weights* message = out + edges[i].offset;
             sweep<Ring>(table, rows, size, weights, in[i], message, top);
             normalize<Ring>(message, size, message);
         }
@@ -163,11 +163,11 @@ void update_node(const factor_graph::edge* edges,
 }
 
 /// The usual node, three edges of `size` points, with all partial sums in registers.
-template <class Ring, size_t size>
+template <class Ring, size_t size, class Weights>
 HWY_INLINE void
-update_cube(const Floats* HWY_RESTRICT table, const Floats* const* in, Floats* out)
+update_cube(const Weights* HWY_RESTRICT table, const Weights* const* in, Weights* out)
 {
-    Floats second[size], third[size], sums[3][size];
+    Weights second[size], third[size], sums[3][size];
     for (size_t i = 0; i < size; i++) {
         second[i] = in[1][i];
         third[i] = in[2][i];
@@ -175,11 +175,11 @@ update_cube(const Floats* HWY_RESTRICT table, const Floats* const* in, Floats* o
     // The first term starts a sum, which saves the zeros and, in max-log, an operation.
     HWY_UNROLL(4)
     for (size_t a = 0; a < size; a++) {
-        const Floats first = in[0][a];
+        const Weights first = in[0][a];
         HWY_UNROLL(4)
         for (size_t b = 0; b < size; b++, table += size) {
-            const Floats pair = Ring::times(first, second[b]);
-            Floats total;
+            const Weights pair = Ring::times(first, second[b]);
+            Weights total;
             HWY_UNROLL(4)
             for (size_t c = 0; c < size; c++) {
                 total = c ? Ring::times_plus(table[c], third[c], total)

@@ -9,10 +9,13 @@
 
 #include "simd/lanes-inl.h"
 
-/// The two arithmetics that message passing runs on. A *weight* stands for a probability
-/// up to a constant factor, and a *cost* is -log2 of one.
+/// The arithmetics in floats that message passing runs on. A *weight* stands for a
+/// probability up to a constant factor, and a *cost* is -log2 of one.
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
+
+/// Early stopping ends a block once all its LLRs are beyond this.
+constexpr float sure_llr = 3.5;
 
 /// Weights are probabilities, so an iteration is all multiply-adds.
 ///
@@ -20,6 +23,10 @@ namespace gr::scma::simd::HWY_NAMESPACE {
 /// output then sums to a value within the table's span whatever its degree: it neither
 /// overflows nor vanishes, and a term that underflows is at least 2^-26 below that sum.
 struct sum_product {
+    using Weights = Floats;
+    /// The arithmetic for three edges whose messages come straight from their mates.
+    using Mated = sum_product;
+
     static HWY_INLINE Floats zero() { return hn::Zero(df); }
     static HWY_INLINE Floats uniform(size_t size) { return all(1.f / size); }
     /// Where a product of messages starts, to leave room below it.
@@ -65,7 +72,7 @@ struct sum_product {
         return hn::BitCast(df, hn::ShiftLeft<9>(hn::BitCast(du, fixed_point)));
     }
 
-    /// Whether one weight is e^3.5 times the other, or more.
+    /// Whether one weight is e^sure_llr times the other, or more.
     static HWY_INLINE Mask far_apart(Floats a, Floats b)
     {
         return hn::Max(a, b) > hn::Min(a, b) * all(33);
@@ -82,6 +89,9 @@ struct sum_product {
 
 /// Weights are log2 probabilities, and a sum is taken to be its largest term.
 struct max_sum {
+    using Weights = Floats;
+    using Mated = max_sum;
+
     static HWY_INLINE Floats zero() { return all(-1e35f); }
     static HWY_INLINE Floats uniform(size_t) { return hn::Zero(df); }
     static HWY_INLINE Floats peak() { return hn::Zero(df); }
@@ -109,7 +119,7 @@ struct max_sum {
 
     static HWY_INLINE Mask far_apart(Floats a, Floats b)
     {
-        return hn::Abs(a - b) > all(3.5f / ln2);
+        return hn::Abs(a - b) > all(sure_llr / ln2);
     }
 
     static HWY_INLINE Floats llr(Floats zero_weight, Floats one_weight)
@@ -124,22 +134,24 @@ struct max_sum {
 /// `Ring` for when every message is uniform, so that multiplying by one can be skipped.
 template <class Ring>
 struct unweighted : Ring {
-    static HWY_INLINE Floats times(Floats a, Floats) { return a; }
-    static HWY_INLINE Floats times_plus(Floats a, Floats, Floats c)
+    using Weights = typename Ring::Weights;
+
+    static HWY_INLINE Weights times(Weights a, Weights) { return a; }
+    static HWY_INLINE Weights times_plus(Weights a, Weights, Weights c)
     {
         return Ring::plus(a, c);
     }
 };
 
 /// Scales `size` weights to sum to about one.
-template <class Ring>
-HWY_INLINE void normalize(const Floats* weights, size_t size, Floats* out)
+template <class Ring, class Weights>
+HWY_INLINE void normalize(const Weights* weights, size_t size, Weights* out)
 {
-    Floats total = weights[0];
+    Weights total = weights[0];
     HWY_UNROLL(4)
     for (size_t i = 1; i < size; i++)
         total = Ring::plus(total, weights[i]);
-    const Floats inverse = Ring::inverse(total);
+    const Weights inverse = Ring::inverse(total);
     HWY_UNROLL(4)
     for (size_t i = 0; i < size; i++)
         out[i] = Ring::normalized(weights[i], inverse);

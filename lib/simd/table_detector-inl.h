@@ -26,14 +26,13 @@ public:
     {
     }
 
-    const Floats* run(const batch& input, Mask usable)
+    const Floats* run(const batch& input, Mask usable, read_ahead& gains)
     {
-        for (size_t i = 0; i < d_nodes.size(); i++) {
-            input.prefetch(i, d_nodes.size());
+        for (size_t i = 0; i < d_nodes.size(); i++)
             usable = d_rough ? weigh<Ring::rough_power>(input, d_nodes[i], usable)
                              : weigh<Ring::power>(input, d_nodes[i], usable);
-        }
-        return message_passing<Ring>::run(usable);
+        return this->beliefs.extrinsic_llrs(message_passing<Ring>::run(usable, gains),
+                                            usable);
     }
 
 private:

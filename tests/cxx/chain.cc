@@ -44,8 +44,11 @@ int main()
     const decoder_ports ports{ gain_layout::none, noise_variance };
     const double expected = std::erfc(std::sqrt(1 / noise_variance)) / 2;
     int failures = 0;
-    for (algorithm kind :
-         { algorithm::mpa, algorithm::max_log, algorithm::epa, algorithm::ml }) {
+    for (algorithm kind : { algorithm::mpa,
+                            algorithm::max_log,
+                            algorithm::max_log_16,
+                            algorithm::epa,
+                            algorithm::ml }) {
         const auto engine = std::make_shared<detector>(qpsk, detector_options{ kind });
         const turbo_code code(1, 2);
         const double plain =

@@ -17,6 +17,24 @@ def pairs_graph(resources):
     return np.array([[k in pair for k in range(resources)] for pair in pairs]).T
 
 
+# Arguments of `random_codebook`, which between them take every path through the kernels.
+IRREGULAR = [[1, 1, 1, 1, 0], [1, 0, 0, 0, 0], [0, 0, 0, 0, 0], [1, 1, 0, 0, 1], [1, 0, 1, 0, 0]]
+SHAPES = {
+    "4x6": (pairs_graph(4), 4, None),
+    "4x6-m2": (pairs_graph(4), 2, None),
+    "4x6-m8": (pairs_graph(4), 8, None),
+    "5x10": (pairs_graph(5), 4, None),
+    "7x21-m2": (pairs_graph(7), 2, None),
+    "irregular": (IRREGULAR, 4, None),
+    "m64": ([[1, 1], [1, 1]], 64, None),
+    "2-projections": (pairs_graph(4), 4, 2),
+    "3-projections": (pairs_graph(4), 4, 3),
+    "m8-4-projections": (pairs_graph(4), 8, 4),
+    "m32-15-projections": (pairs_graph(3), 32, 15),
+    "dense-users": (np.ones((7, 2)), 4, None),
+}
+
+
 def random_graph(rng, resources, users):
     graph = rng.random((resources, users)) < 0.5
     graph[rng.integers(resources, size=users), np.arange(users)] = True

@@ -9,9 +9,10 @@
 
 namespace gr::scma {
 
-/// Sum-product, its max-log approximation, expectation propagation, and the exact
-/// posteriors over all M^J blocks. algorithms.h says what each can do.
-enum class algorithm { mpa, max_log, epa, ml };
+/// Sum-product, its max-log approximation, expectation propagation, the exact
+/// posteriors over all M^J blocks, and max-log in 16-bit integers. algorithms.h says what
+/// each can do.
+enum class algorithm { mpa, max_log, epa, ml, max_log_16 };
 
 /// What is subtracted for a detected tier: its decisions, its posterior means, or its
 /// words once a channel decoder has had them. The last needs an `iterative_receiver`.

@@ -30,24 +30,31 @@ def checked_iterations(iterations: int) -> int:
 
 
 class Detector(NativePart):
-    """Finds every user's bits.
+    """Finds every user's bits in the received samples.
+
+    A codebook has J users, K resources and M codewords a user. A block is one codeword from each.
 
     Args:
-        algorithm: `mpa`, exact sum-product; its `max-log` approximation; `epa`, expectation
-            propagation, whose cost is linear in M and in the users on a resource; or `ml`, the
-            exact posteriors over all M^J blocks.
+        codebook: a `Codebook`, a built-in name or a file.
+        algorithm: `mpa` is the message-passing algorithm, in its exact sum-product form.
+            `max-log` replaces each sum of probabilities by its largest term. `max-log-16` does
+            that in 16-bit integers, about twice as fast, and redoes in floats the few blocks that
+            16 bits can't resolve. `epa` is expectation propagation, whose cost is linear in M and
+            in the users on a resource. `ml` gives the exact posteriors over all M^J blocks.
         iterations: how many times each resource is updated.
         schedule: `flooding` updates all resources from the last iteration's messages. `serial`
             lets each use what the ones before it have just found, and converges sooner.
-        early_stopping: from the second iteration on, stop a block once all its LLRs are beyond
-            ±3.5. Likelihoods are then rounded by up to 3%, so use it for hard decisions.
+        early_stopping: from the second iteration on, stop a block once all its log-likelihood
+            ratios are beyond ±3.5. Likelihoods are then rounded by up to 3%, so use it for hard
+            decisions.
         antennas: above 1, samples and gains have a last axis of this length.
         stokes_mapping: `root`, `printed` or `direct`, as the transmitter's `to_jones` has it.
-        tiers: above 1, this is SIC. The users form so many equal runs, as `power_domain` makes
-            them. The strongest is detected with the others as noise, subtracted, and so on.
+        tiers: above 1, this is successive interference cancellation (SIC). The users form so many
+            equal runs, as `power_domain` makes them. The strongest is detected with the others as
+            noise, subtracted, and so on.
         cancellation: subtract a tier's `soft` posterior means, or its `hard` decisions; or
             have it `decoded` first. Such a detector works only in a code's `receive` or block.
-        passes: over the tiers. Later ones also subtract the weaker tiers.
+        passes: how many times SIC goes over the tiers. Later ones also subtract the weaker tiers.
 
     >>> import numpy as np
     >>> detector = Detector("huawei")
@@ -112,6 +119,7 @@ class Detector(NativePart):
 
     @property
     def antennas(self) -> int:
+        """How many receive antennas it expects."""
         return self._options["antennas"]
 
     @property
@@ -137,11 +145,12 @@ class Detector(NativePart):
         threads may share a detector.
 
         Args:
-            y: received samples, (blocks, K). For a Stokes codebook, (blocks, K, 2).
-            n0: variance of the complex noise on one sample: a number, or (blocks,).
-            gains: (blocks, J, K) for an uplink, or (blocks, K) for a downlink. For a Stokes
-                codebook, (blocks, K, 2 received, 2 sent).
-            priors: LLRs, (blocks, J, log2 M). The result is then extrinsic.
+            y: complex received samples, (blocks, K). For a Stokes codebook, (blocks, K, 2).
+            n0: variance of the complex noise on one sample, not in dB: a number, or (blocks,).
+            gains: complex amplitudes, (blocks, J, K) for an uplink, or (blocks, K) for a downlink.
+                For a Stokes codebook, (blocks, K, 2 received, 2 sent).
+            priors: what is already known, as ln P(0)/P(1), (blocks, J, log2 M). The result is
+                then extrinsic: it leaves each bit's own prior out.
         """
         book = self._codebook
         llrs = self._native.detect(observed(book, self.antennas, y, n0, gains, priors))
