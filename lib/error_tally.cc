@@ -4,9 +4,23 @@
 #include <gnuradio/scma/error_tally.h>
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 namespace gr::scma {
+namespace {
+
+/// How many bytes at the start of two arrays agree.
+size_t common_prefix(const uint8_t* a, const uint8_t* b, size_t size)
+{
+    constexpr size_t word = 8; // compared in one instruction
+    size_t same = 0;
+    while (same + word <= size && std::memcmp(a + same, b + same, word) == 0)
+        same += word;
+    return std::mismatch(a + same, a + size, b + same).first - a;
+}
+
+} // namespace
 
 error_tally::error_tally(int users, int bits_per_user, size_t window, uint64_t frame)
     : d_bits_per_user(bits_per_user), d_frame(frame)
@@ -97,15 +111,22 @@ void error_tally::add_run(const uint8_t* sent,
                           float* running_ber)
 {
     const size_t length = block_length();
-    constexpr size_t run = 16; // at a low error rate, one comparison clears them all
-    bool is_clean = false;
-    for (size_t block = 0; block < blocks; block++, sent += length, decoded += length) {
-        if (block % run == 0)
-            is_clean =
-                std::equal(sent, sent + std::min(run, blocks - block) * length, decoded);
-        const uint32_t errors = is_clean || std::equal(sent, sent + length, decoded)
-                                    ? 0
-                                    : count_block(sent, decoded);
+    const bool is_watched = running_ber || !d_window.empty();
+    for (size_t block = 0; block < blocks; block++) {
+        if (!is_watched) {
+            const size_t start = block * length;
+            const size_t clean =
+                common_prefix(sent + start, decoded + start, (blocks - block) * length) /
+                length;
+            d_counts.blocks += clean;
+            d_seen += clean;
+            block += clean;
+            if (block == blocks)
+                return;
+        }
+        const uint8_t *own = sent + block * length, *found = decoded + block * length;
+        const bool is_clean = is_watched && std::equal(own, own + length, found);
+        const uint32_t errors = is_clean ? 0 : count_block(own, found);
         d_window_errors += errors;
         d_counts.blocks++;
         uint64_t span = ++d_seen;

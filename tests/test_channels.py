@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gr_scma import Channel, random_bits
+from gr_scma import Channel, encode, load_codebook, random_bits
 from support.samples import gaussian, pairs_graph, random_codebook
 
 
@@ -92,3 +92,33 @@ def test_repeating_a_channel_by_accident_warns_once():
         outputs += [channel.apply(sent, 1) for _ in range(3)]
     assert ["repeated its noise" in str(each.message) for each in caught] == [True]
     assert len({y.tobytes() for y, _ in outputs}) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "options"),
+    [
+        ("huawei", "rayleigh-uplink", {}),
+        ("li-5x10", "rayleigh-uplink", {"antennas": 3}),
+        ("huawei", "rayleigh-uplink", {"coherence": 3, "estimation_error": 0.1}),
+        ("huawei", "rayleigh-uplink", {"flat": True}),
+        ("huawei", "rician-uplink", {}),
+        ("huawei", "nakagami-uplink", {"nakagami_m": 0.7}),
+        ("3x3", "rayleigh-uplink", {}),
+    ],
+)
+def test_skipping_unused_gains_changes_nothing_else(instruction_set, name, model, options):
+    if name == "3x3":
+        book = random_codebook(np.random.default_rng(1), pairs_graph(3), 4)
+    else:
+        book = load_codebook(name)
+    sent = encode(book, random_bits(book, 301)).reshape(301, -1)
+    channel = Channel(book, model, **options)
+    used = np.repeat(book.graph.T, channel.antennas)
+    # On 4x6 the generator's counters pass 2^32 in the middle of a vector.
+    first = 2**32 // 12 - 5
+    y, gains = channel._native.apply(sent, 0.1, first)
+    thin_y, thin_gains = channel._native.thinned(used.astype(int).tolist()).apply(sent, 0.1, first)
+    np.testing.assert_array_equal(thin_y, y)
+    np.testing.assert_array_equal(thin_gains[:, used], gains[:, used])
+    if model == "rayleigh-uplink" and options.keys() <= {"antennas"}:
+        assert not thin_gains[:, ~used].any()

@@ -64,6 +64,10 @@ channel_model::channel_model(channel_options options) : d_options(std::move(opti
     require(d_options.gains.size() ==
                 (d_options.kind == fading::fixed ? gains_length() : 0),
             "only fixed fading takes gains, one for each transmitter and resource");
+    const auto& used = d_options.used_gains;
+    require(used.empty() || (used.size() == gains_length() &&
+                             *std::max_element(used.begin(), used.end()) <= 1),
+            "the used gains are a 1 or a 0 for each gain of a block");
     for (gr_complex gain : d_options.gains)
         require(std::isfinite(std::norm(gain)), "the gains must be finite");
 }
@@ -73,6 +77,13 @@ channel_model channel_model::reseeded(uint64_t seed) const
     channel_model other = *this;
     other.d_options.seed = seed;
     return other;
+}
+
+channel_model channel_model::thinned(std::vector<uint8_t> used) const
+{
+    channel_options options = d_options;
+    options.used_gains = std::move(used);
+    return channel_model(std::move(options));
 }
 
 void channel_model::draw_gains(gr_complex* gains,
@@ -171,8 +182,9 @@ void channel_model::apply(const gr_complex* sent,
     }
 
     // Short runs keep the gains in the first-level cache between drawing and use.
+    // 32 blocks fill the generator's widest draw.
     const size_t length = gains_length();
-    const size_t run = std::max<size_t>(1, 1536 / length);
+    const size_t run = 32 * std::max<size_t>(1, 48 / length);
     std::vector<gr_complex> unreported(gains ? 0 : run * length);
     std::optional<tapped_delay_line> delay_line;
     if (d_options.kind == fading::tdl)

@@ -82,8 +82,12 @@ void draw_fades(const channel_options& options,
         options.transmitters * resources * antennas * options.polarizations;
     const uint64_t first = first_fade * length;
     const simd::random_key key{ options.seed, simd::stream::fading };
-    simd::draw_gaussian(
-        key, first, fades * length, 1 - options.line_of_sight, nullptr, gains);
+    const double variance = 1 - options.line_of_sight;
+    if (options.used_gains.empty() || options.flat)
+        simd::draw_gaussian(key, first, fades * length, variance, nullptr, gains);
+    else
+        simd::draw_gaussian_columns(
+            key, first_fade, fades, options.used_gains, variance, gains);
     if (options.kind == fading::nakagami)
         make_nakagami(options.nakagami_m, options.seed, first, fades * length, gains);
     if (options.kind == fading::rician) {

@@ -139,6 +139,44 @@ HWY_INLINE void gather(const T* column, size_t stride, size_t rows, void* vector
 }
 
 #if HWY_TARGET == HWY_SCALAR
+HWY_INLINE Complexes gather_complexes(const gr_complex* column, size_t, size_t)
+{
+    return all(*column);
+}
+#else
+/// Pairs of floats, `stride` apart, joined into a vector without a trip through memory.
+template <class D>
+HWY_INLINE hn::Vec<D> join_pairs(D d, const float* column, size_t stride)
+{
+    if constexpr (hn::MaxLanes(D()) == 2) {
+        return hn::LoadU(d, column);
+    } else {
+        const hn::Half<D> half;
+        const float* upper = column + hn::MaxLanes(D()) / 4 * stride;
+        return hn::Combine(
+            d, join_pairs(half, upper, stride), join_pairs(half, column, stride));
+    }
+}
+
+/// The same as `gather` for complex numbers, split into their real and imaginary parts.
+HWY_INLINE Complexes gather_complexes(const gr_complex* column,
+                                      size_t stride,
+                                      size_t rows)
+{
+    float padded[2 * lanes];
+    const float* first = floats(column);
+    if (HWY_UNLIKELY(rows < lanes)) {
+        gather(column, stride, rows, padded);
+        first = padded;
+        stride = 1;
+    }
+    const Floats low = join_pairs(df, first, 2 * stride);
+    const Floats high = join_pairs(df, first + lanes * stride, 2 * stride);
+    return { hn::ConcatEven(df, high, low), hn::ConcatOdd(df, high, low) };
+}
+#endif
+
+#if HWY_TARGET == HWY_SCALAR
 HWY_INLINE void gather_four(const float* matrix, size_t, Floats* columns)
 {
     for (size_t i = 0; i < 4; i++)

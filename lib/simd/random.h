@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 /// Counter-based random numbers: element i of a stream depends only on the key and on i.
 namespace gr::scma::simd {
@@ -36,5 +37,14 @@ void draw_gaussian(random_key key,
                    double variance,
                    const gr_complex* mean,
                    gr_complex* out);
+
+/// The same stream with no mean, as the rows of a matrix. `wanted` has a 1 or a 0 for
+/// each column, and those with 0 get zeros, which is quicker.
+void draw_gaussian_columns(random_key key,
+                           uint64_t first_row,
+                           size_t rows,
+                           const std::vector<uint8_t>& wanted,
+                           double variance,
+                           gr_complex* out);
 
 } // namespace gr::scma::simd

@@ -38,6 +38,7 @@ void bind_channel(py::module_& module)
     py::class_<channel_model>(module, "ChannelModel")
         .def(py::init<channel_options>())
         .def("reseeded", &channel_model::reseeded)
+        .def("thinned", &channel_model::thinned)
         .def("apply",
              [](const channel_model& self,
                 const array<gr_complex>& sent,

@@ -46,6 +46,9 @@ struct channel_options {
     double line_of_sight = 0;
     double nakagami_m = 1;
     tdl_options tdl = {};
+    /// If not empty, 1 for each of a block's gains that matters and 0 for the others,
+    /// which may then be anything. Those that matter are the same as without this.
+    std::vector<uint8_t> used_gains = {};
 };
 
 /// y[k, a] = sum over t and p of gain[t, k, a, p] x[t, k, p], plus complex Gaussian
@@ -62,6 +65,9 @@ public:
 
     /// The same channel, with other random numbers.
     channel_model reseeded(uint64_t seed) const;
+
+    /// The same channel, which saves time on the gains that aren't `used`.
+    channel_model thinned(std::vector<uint8_t> used) const;
 
     /// Complex values in one block of each stream.
     size_t input_length() const

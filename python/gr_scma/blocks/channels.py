@@ -3,6 +3,7 @@
 import threading
 from typing import Any, NamedTuple
 
+import numpy as np
 import pmt
 
 from .. import _native
@@ -123,3 +124,15 @@ class channel(_native.Channel):
     def set_ebn0_db(self, ebn0_db: float) -> None:
         """Sets Eb/N0 to `ebn0_db`, in dB, as `change` does."""
         self.change(ebn0_db=ebn0_db)
+
+
+def skip_unused_gains(block: channel) -> None:
+    """Until its next change, an uplink draws no gains where a user sends nothing.
+
+    That saves time, and leaves the samples and the other gains as they were.
+    """
+    conditions = block.conditions()
+    own = conditions.channel
+    used = np.repeat(own.codebook.codewords.any(axis=2), own.antennas).astype(np.uint8)
+    thinned = own._native.thinned(used.tolist())
+    block._retune(thinned, conditions.noise_variance, own.estimation_noise)

@@ -6,6 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import blocks
+from ..blocks.channels import skip_unused_gains
 from ..blocks.coding import code_encoder, code_receiver
 from ..phy.channels.channel import MODELS
 from ..phy.counting import ErrorCounts
@@ -47,7 +48,9 @@ class Chain:
         else:
             self.decoder = blocks.decoder(book, n0, **options)
         self.stages.append(blocks.encoder(book))
-        if layout != "per-user":
+        if layout == "per-user":
+            skip_unused_gains(self.channel)
+        else:
             self.stages.append(blocks.superposition(book))
         if book.stokes:
             self.stages.append(blocks.stokes_to_jones(book, link.stokes_mapping))
