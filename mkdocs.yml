@@ -19,9 +19,10 @@ nav:
           - Error rates: error-rates.md
           - Channels: channels.md
           - LDPC codes: ldpc.md
-          - Systems: systems.md
+          - Larger systems: systems.md
           - Your own parts: own-parts.md
       - Work with codebooks:
+          - Choosing a codebook: codebooks.md
           - Codebook files: formats.md
           - Measuring codebooks: metrics.md
           - Designing a codebook: design.md
@@ -35,7 +36,6 @@ nav:
           - Steered uplink: steered-uplink.md
   - Results:
       - When does SCMA beat OFDMA?: ofdma.md
-      - Built-in codebooks: codebooks.md
       - Speed: performance.md
       - The five papers, rerun: reproduction/README.md
       - Where we depart from the papers: reproduction/departures.md
@@ -86,7 +86,8 @@ markdown_extensions:
   - attr_list
   - def_list
   - tables
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true

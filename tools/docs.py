@@ -23,22 +23,9 @@ REFERENCE = {
     "reference/blocks.md": blocks.fill,
 }
 NOT_ON_THE_SITE = re.compile(r"<!-- not on the site -->\n(.+\n)+")
-UNWRITTEN = ("primer.md", "glossary.md", "tutorials/")
-
-
-def written(nav: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    kept = []
-    for entry in nav:
-        ((title, page),) = entry.items()
-        if isinstance(page, list):
-            kept.append({title: written(page)})
-        elif not page.startswith(UNWRITTEN) or (ROOT / "docs" / page).exists():
-            kept.append(entry)
-    return kept
 
 
 def on_config(config: Any) -> None:
-    config.nav = written(config.nav)
     # Headings get the anchors that repository hosts give them, so one link serves both.
     config.mdx_configs["toc"]["slugify"] = slugify(case="lower")
     config.extra["polyfills"] = [offline.SCRIPT]
