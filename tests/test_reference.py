@@ -11,30 +11,19 @@ from gr_scma._util.checks import Array
 from gr_scma.cli.main import COMMANDS
 from manual import api, blocks, commands
 
-NOT_YET_DOCUMENTED = {
-    "FrameFormat",
-    "ofdm_receiver",
-    "ofdm_transmitter",
-    "radio.Frame",
-    "radio.Receiver",
-    "radio.Transmitter",
-    "radio.check_radio",
-    "scma rx",
-    "steered_receiver",
-    "steered_transmitter",
-}
+NOT_YET_DOCUMENTED = {"radio.Frame", "radio.Transmitter", "scma rx"}
 
 SHAPE = r"\([^()]*,[^()]*\)"
 ARRAY_TYPE = r"\b(Array|ArrayLike|GainsLike|ndarray|_SupportsArray)\b|tuple\[(int|float), \.\.\.\]"
 # What the name of a physical quantity looks like, and the words that give its unit.
 UNITS = {
     r"_db$|^ebn0$|^snr$": r"dB",
-    r"seconds$|^delay_spread$": r"\bseconds\b",
+    r"seconds$|^delay_spread$": r"\b[Ss]econds\b",
     r"_hz$|^spacing$|^doppler$|freq|^(samp|sample|device)_rate$": r"Hz|a second",
     r"_ppm$": r"ppm|per million",
     r"radius$": r"metres",
     r"^rotations$": r"radians",
-    r"^prefix$|^delay$": r"samples",
+    r"^prefix$|^delay$": r"[Ss]amples",
     r"^n0$|noise_variance$|^estimation_error$": r"variance",
     r"^powers$": r"linear|dB",
 }
