@@ -1,13 +1,16 @@
-"""The whole flowgraph beside the decoder alone: speed for each CPU second, and memory."""
+"""The whole chain beside the decoder alone: speed for each CPU second, and memory."""
 
 import resource
 import time
+from collections.abc import Callable
+from statistics import mean
 from typing import Any
 
 from common import decoding, row
 
 import gr_scma
 from gr_scma._parallel.workers import local_pool
+from gr_scma.simulation.flowgraph import run_flowgraph
 from gr_scma.simulation.link import Link
 from gr_scma.simulation.sweep import Limits, run_point
 
@@ -32,19 +35,51 @@ def run_chain(channel: str, blocks: int, **settings: Any) -> tuple[float, float]
     return cpu_seconds() - start, (parent + pool.workers() * largest_worker) / 1024
 
 
-def decode_alone(channel: str, blocks: int) -> float:
+def decode_alone(channel: str, blocks: int, detector: str) -> float:
     """CPU seconds."""
-    call, start = decoding(CODEBOOK, 50_000, channel), time.thread_time()
+    call, start = decoding(CODEBOOK, 50_000, channel, algorithm=detector), time.thread_time()
     for _ in range(blocks // 50_000):
         call()
     return time.thread_time() - start
 
 
-def run_decoder(channel: str, blocks: int) -> float:
-    """On all cores at once and for as long as the chain, so that both meet the same machine."""
+def run_blocks(channel: str, blocks: int, detector: str) -> float:
+    """CPU seconds of the same link as a flowgraph."""
+    start = time.process_time()
+    run_flowgraph(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks)
+    return time.process_time() - start
+
+
+def on_all_cores(work: Callable[[str, int, str], float], channel: str, detector: str) -> float:
+    """As busy as the chain and for as long, so that both meet the same machine."""
     with local_pool() as pool:
         count = pool.workers()
-        return sum(pool.executor.map(decode_alone, [channel] * count, [blocks // count] * count))
+        shares = [
+            pool.executor.submit(work, channel, BLOCKS // count, detector) for _ in range(count)
+        ]
+        return sum(share.result() for share in shares)
+
+
+def compare_with_decoder() -> None:
+    row("Mbit/s for each CPU second", "decoder", "scma ber", "ratio", "flowgraph", "ratio")
+    for channel, detector in (
+        ("awgn", "mpa"),
+        ("rayleigh-downlink", "mpa"),
+        ("rayleigh-uplink", "mpa"),
+        ("awgn", "max-log-16"),
+        ("rayleigh-uplink", "max-log-16"),
+    ):
+        rounds = [
+            (
+                on_all_cores(decode_alone, channel, detector),
+                run_chain(channel, BLOCKS, detector=detector)[0],
+                on_all_cores(run_blocks, channel, detector),
+            )
+            for _ in range(4)
+        ]
+        megabits = BLOCKS * CODEBOOK.bits_per_block / 1e6
+        alone, chain, flowgraph = (megabits / mean(each) for each in zip(*rounds, strict=True))
+        row(f"{channel}, {detector}", alone, chain, chain / alone, flowgraph, flowgraph / alone)
 
 
 def link_seconds(channel: str, **settings: Any) -> float:
@@ -91,12 +126,7 @@ def main() -> None:
         seconds, megabytes = run_chain("awgn", bits // 12)
         row(f"{bits:.0e} bits", 1e9 * seconds / bits, megabytes)
 
-    row("Mbit/s for each CPU second", "decoder", "chain", "ratio")
-    for channel in ("awgn", "rayleigh-downlink", "rayleigh-uplink"):
-        rounds = [(run_decoder(channel, BLOCKS), run_chain(channel, BLOCKS)[0]) for _ in range(4)]
-        alone, whole = (sum(each) / len(each) / BLOCKS for each in zip(*rounds, strict=True))
-        row(channel, 12e-6 / alone, 12e-6 / whole, alone / whole)
-
+    compare_with_decoder()
     compare_fading()
 
 

@@ -22,7 +22,7 @@ parameters:
   dtype: enum
   default: mpa
   options: [mpa, max-log, max-log-16, epa, ml]
-  option_labels: [Sum-product MPA, Max-log MPA, Max-log MPA, 16 bits, Expectation propagation,
+  option_labels: [Sum-product MPA, Max-log MPA, Max-log MPA in 16 bits, Expectation propagation,
     Exact]
 - id: iterations
   label: Iterations

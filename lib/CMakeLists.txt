@@ -56,13 +56,15 @@ target_sources(
             short_vectors.cc
             simd/detect.cc
             simd/detect_16.cc
+            simd/faded_sum.cc
             simd/instruction_sets.cc
             simd/ldpc_decode.cc
             simd/matrix_product.cc
             simd/random.cc
             simd/samples.cc
             simd/turbo_decode.cc
-            transmitter.cc)
+            transmitter.cc
+            uncoded_link.cc)
 
 # GNU Radio's headers take longer to compile than the blocks do, so the blocks share one unit.
 get_target_property(blocks gnuradio-scma SOURCES)
@@ -107,7 +109,15 @@ if(SCMA_HAS_MOVE_MAX)
     target_compile_options(gnuradio-scma PRIVATE -mmove-max=512 -mstore-max=512)
 endif()
 
+# A block writes to memory that the next block, on another core, has just read. PREFETCHW claims
+# it early. Intel's processors from before Broadwell take it as a NOP.
+check_cxx_compiler_flag(-mprfchw SCMA_HAS_PREFETCHW)
+if(SCMA_HAS_PREFETCHW)
+    set_source_files_properties(simd/random.cc PROPERTIES COMPILE_OPTIONS -mprfchw)
+endif()
+
 # The kernels are vectorised by hand, and GCC 12's own attempt breaks their scalar version.
 set_source_files_properties(
     simd/detect.cc simd/detect_16.cc simd/ldpc_decode.cc simd/samples.cc simd/turbo_decode.cc
     PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+set_source_files_properties(simd/faded_sum.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

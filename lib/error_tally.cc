@@ -13,10 +13,13 @@ namespace {
 /// How many bytes at the start of two arrays agree.
 size_t common_prefix(const uint8_t* a, const uint8_t* b, size_t size)
 {
-    constexpr size_t word = 8; // compared in one instruction
     size_t same = 0;
-    while (same + word <= size && std::memcmp(a + same, b + same, word) == 0)
-        same += word;
+    for (uint64_t x, y; same + sizeof(x) <= size; same += sizeof(x)) {
+        std::memcpy(&x, a + same, sizeof(x));
+        std::memcpy(&y, b + same, sizeof(y));
+        if (x != y) // little-endian, so the first byte is the lowest
+            return same + __builtin_ctzll(x ^ y) / 8;
+    }
     return std::mismatch(a + same, a + size, b + same).first - a;
 }
 
@@ -61,16 +64,19 @@ uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
     if (std::exchange(d_frame_in_hand, frame) != frame)
         d_frame_errors = d_bad_users = 0;
     uint32_t total = 0, newly_bad = 0;
-    for (size_t user = 0; user < d_counts.bit_errors.size(); user++) {
+    const size_t bits = d_bits_per_user, length = block_length();
+    for (size_t at = 0; (at += common_prefix(sent + at, decoded + at, length - at)) < length;) {
+        const uint32_t user = uint32_t(at) / uint32_t(bits);
         uint32_t errors = 0;
-        for (size_t bit = 0; bit < d_bits_per_user; bit++)
-            errors += (*sent++ ^ *decoded++) & 1;
+        for (at = user * bits; at < (user + 1) * bits; at++)
+            errors += (sent[at] ^ decoded[at]) & 1;
+        if (errors == 0)
+            continue;
+        const bool is_first = std::exchange(d_last_bad_frame[user], frame) != frame;
         d_counts.bit_errors[user] += errors;
-        d_counts.symbol_errors[user] += errors > 0;
-        const bool is_first = errors > 0 && d_last_bad_frame[user] != frame;
+        d_counts.symbol_errors[user]++;
         d_counts.frame_errors[user] += is_first;
         newly_bad += is_first;
-        d_last_bad_frame[user] = errors ? frame : d_last_bad_frame[user];
         total += errors;
     }
     d_counts.squared_errors += total * (total + 2 * d_frame_errors);

@@ -24,8 +24,6 @@ template <size_t width, class Work>
             in_pieces<width / 2>(length, work, start);
 }
 
-const float* floats(const gr_complex* z) { return reinterpret_cast<const float*>(z); }
-
 } // namespace
 
 void look_up(const float* table,
@@ -36,7 +34,7 @@ void look_up(const float* table,
              float* out,
              size_t blocks)
 {
-    auto run = [=](auto width, auto length) mutable {
+    auto run = [=](auto users, auto width, auto length) mutable {
         for (size_t block = 0; block < blocks; block++)
             for (size_t user = 0; user < users; user++, out += length) {
                 size_t row = user;
@@ -48,10 +46,12 @@ void look_up(const float* table,
                 });
             }
     };
-    if (width == 2 && length == 8)
-        run(fixed<2>(), fixed<8>());
+    if (users == 6 && width == 2 && length == 8)
+        run(fixed<6>(), fixed<2>(), fixed<8>());
+    else if (width == 2 && length == 8)
+        run(users, fixed<2>(), fixed<8>());
     else
-        run(width, length);
+        run(users, width, length);
 }
 
 void weighted_sum(const float* weights,
@@ -70,30 +70,6 @@ void weighted_sum(const float* weights,
                     sum[i] += weights[term] * x[i];
             }
             std::memcpy(out + start, sum, sizeof(sum));
-        });
-}
-
-void faded_sum(const gr_complex* gains,
-               size_t terms,
-               size_t length,
-               const gr_complex* in,
-               gr_complex* out,
-               size_t blocks)
-{
-    for (size_t block = 0; block < blocks; block++)
-        in_pieces<4>(length, [&](size_t start, auto piece) {
-            float straight[2 * piece] = {}, crossed[2 * piece] = {};
-            for (size_t term = 0; term < terms; term++) {
-                const size_t at = (block * terms + term) * length + start;
-                const float *x = floats(in + at), *h = floats(gains + at);
-                for (size_t i = 0; i < 2 * piece; i++) {
-                    straight[i] += h[i] * x[i];
-                    crossed[i] += h[i] * x[i ^ 1];
-                }
-            }
-            for (size_t i = 0; i < piece; i++)
-                out[block * length + start + i] = { straight[2 * i] - straight[2 * i + 1],
-                                                    crossed[2 * i] + crossed[2 * i + 1] };
         });
 }
 

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
-
 #include <cstddef>
 #include <cstdint>
 
@@ -25,13 +23,5 @@ void weighted_sum(const float* weights,
                   const float* in,
                   float* out,
                   size_t blocks);
-
-/// out[block] = sum over terms of gains[block, term] * in[block, term], elementwise.
-void faded_sum(const gr_complex* gains,
-               size_t terms,
-               size_t length,
-               const gr_complex* in,
-               gr_complex* out,
-               size_t blocks);
 
 } // namespace gr::scma

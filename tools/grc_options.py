@@ -21,6 +21,9 @@ LISTS = r"  options: \[[^]]*\]\n(  option_labels: \[[^]]*\]\n)?"
 
 
 def lists(names: list[str], labels: list[str] | None = None) -> str:
+    for text in names + (labels or []):
+        if "," in text:
+            raise ValueError(f"GRC would split {text!r} at its comma")
     rows = {"options": names, "option_labels": labels}
     lines = (f"  {key}: [{', '.join(row)}]" for key, row in rows.items() if row)
     wrapper = textwrap.TextWrapper(100, subsequent_indent="    ", break_on_hyphens=False)

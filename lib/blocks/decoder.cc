@@ -8,6 +8,9 @@
 namespace gr::scma {
 namespace {
 
+/// LLRs that are only wanted for their signs stay in the second-level cache.
+constexpr size_t blocks_in_cache = 2048;
+
 void decide(const float* llrs,
             const float* priors,
             size_t count,
@@ -43,9 +46,15 @@ try {
     const size_t count = blocks * engine->llrs_length();
     const observation input = observe(blocks, in);
     if (d_ports.output == decoder_output::bits) {
-        d_llrs.resize(std::max(count, d_llrs.size()));
-        engine->detect(input, d_llrs.data());
-        decide(d_llrs.data(), input.priors, count, static_cast<uint8_t*>(out[0]));
+        const size_t width = engine->llrs_length();
+        const size_t run = std::min(blocks, blocks_in_cache);
+        d_llrs.resize(std::max(run * width, d_llrs.size()));
+        auto* bits = static_cast<uint8_t*>(out[0]);
+        for (size_t first = 0; first < blocks; first += run) {
+            const observation part = engine->part(input, first, std::min(run, blocks - first));
+            engine->detect(part, d_llrs.data());
+            decide(d_llrs.data(), part.priors, part.blocks * width, bits + first * width);
+        }
     } else {
         float* llrs = static_cast<float*>(out[0]);
         engine->detect(input, llrs);

@@ -3,7 +3,7 @@
 #include "channel/fades.h"
 #include "channel/tapped_delay_line.h"
 #include "require.h"
-#include "short_vectors.h"
+#include "simd/faded_sum.h"
 #include "simd/random.h"
 #include <gnuradio/scma/channel_model.h>
 
@@ -141,7 +141,7 @@ void channel_model::combine(const gr_complex* gains,
         return;
     }
     if (antennas == 1)
-        return faded_sum(
+        return simd::faded_sum(
             gains, d_options.transmitters, d_options.resources, sent, received, blocks);
     std::fill_n(received, blocks * output_length(), 0);
     for (size_t block = 0; block < blocks; block++, received += output_length())

@@ -48,7 +48,7 @@ const std::vector<algorithm_traits>& algorithms()
           simd::detect_max_log },
         { algorithm::max_log_16,
           "max-log-16",
-          "Max-log MPA, 16 bits",
+          "Max-log MPA in 16 bits",
           is::tabled | is::scheduled | is::nonlinear,
           message_passing_cost,
           detect_max_log_16 },

@@ -141,20 +141,25 @@ void draw_pairs(const threefry& generator,
 {
     const size_t width = wanted.size();
     Words x[most_draws * ways * 4];
+    Floats radii[most_draws * ways * 2], parts[most_draws * ways * 4];
     size_t chosen[most_draws * ways * 2], count = 0;
     for (size_t column = start; column < end; column += 2) {
         const size_t place = (column - start) * ways;
+        // The output is seldom in the cache, so a share of it is fetched beside each
+        // draw.
+        const float* share = out + 2 * column * threefry::counters;
+        for (size_t i = 0; i < 4 * threefry::counters; i += 16)
+            __builtin_prefetch(share + i, 1);
         if (wanted[column] || wanted[column + 1])
             generator.draw((first_row * width + column) / 2, width / 2, x + 2 * place);
         for (size_t i = 0; i < 2 * ways; i++) {
+            parts[2 * (place + i)] = parts[2 * (place + i) + 1] = hn::Zero(df);
             chosen[count] = place + i;
             count += wanted[column + i % 2];
         }
     }
-    Floats radii[most_draws * ways * 2], parts[most_draws * ways * 4];
     for (size_t i = 0; i < count; i++)
         radii[i] = exponential(x[2 * chosen[i]], x[2 * chosen[i] + 1]);
-    std::fill_n(parts, (end - start) * ways * 2, hn::Zero(df));
     for (size_t i = 0; i < count; i++) {
         const size_t place = 2 * chosen[i];
         turn(hn::Sqrt(variance * radii[i]), x[place + 1], parts[place], parts[place + 1]);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "arrays.h"
-#include <gnuradio/scma/error_tally.h>
+#include <gnuradio/scma/uncoded_link.h>
 
 using namespace gr::scma;
 
@@ -27,5 +27,23 @@ void bind_tally(py::module_& module)
                           blocks,
                           nullptr);
                  return self.counts();
+             });
+
+    py::class_<uncoded_link>(module, "UncodedLink")
+        .def(py::init<codebook,
+                      stokes_mapping,
+                      channel_model,
+                      gain_layout,
+                      std::shared_ptr<soft_detector>,
+                      double,
+                      double,
+                      uint64_t>())
+        .def("run",
+             [](const uncoded_link& self,
+                uint64_t first_block,
+                uint64_t blocks,
+                error_tally& tally) {
+                 without_gil([&] { self.run(first_block, blocks, tally); });
+                 return tally.counts();
              });
 }

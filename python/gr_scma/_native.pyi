@@ -96,6 +96,7 @@ class ChannelOptions:
 class ChannelModel:
     def __init__(self, options: ChannelOptions, /) -> None: ...
     def reseeded(self, seed: int, /) -> ChannelModel: ...
+    def thinned(self, used: list[int], /) -> ChannelModel: ...
     def apply(self, sent: Array, n0: float, first_block: int, /) -> tuple[Array, Array]: ...
 
 class DetectorOptions:
@@ -210,6 +211,21 @@ class ErrorCounts:
 class ErrorTally:
     def __init__(self, users: int, bits_per_user: int, window: int, frame: int, /) -> None: ...
     def add(self, sent: Array, decoded: Array, /) -> ErrorCounts: ...
+
+class UncodedLink:
+    def __init__(
+        self,
+        codebook: Codebook,
+        mapping: StokesMapping,
+        channel: ChannelModel,
+        layout: GainLayout,
+        detector: SoftDetector,
+        n0: float,
+        assumed_n0: float,
+        seed: int,
+        /,
+    ) -> None: ...
+    def run(self, first_block: int, blocks: int, tally: ErrorTally, /) -> ErrorCounts: ...
 
 class DecoderPorts:
     def __init__(

@@ -3,13 +3,12 @@
 import threading
 from typing import Any, NamedTuple
 
-import numpy as np
 import pmt
 
 from .. import _native
 from .._util import checks
 from ..codebook import Codebook, CodebookLike, load_codebook
-from ..phy.channels.channel import Channel
+from ..phy.channels.channel import Channel, thinned
 from .following import POINT_KEY, announced, differing
 
 
@@ -127,12 +126,7 @@ class channel(_native.Channel):
 
 
 def skip_unused_gains(block: channel) -> None:
-    """Until its next change, an uplink draws no gains where a user sends nothing.
-
-    That saves time, and leaves the samples and the other gains as they were.
-    """
+    """Has the block use its `thinned` channel, until the next change."""
     conditions = block.conditions()
     own = conditions.channel
-    used = np.repeat(own.codebook.codewords.any(axis=2), own.antennas).astype(np.uint8)
-    thinned = own._native.thinned(used.tolist())
-    block._retune(thinned, conditions.noise_variance, own.estimation_noise)
+    block._retune(thinned(own), conditions.noise_variance, own.estimation_noise)

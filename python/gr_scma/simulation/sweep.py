@@ -14,6 +14,7 @@ from .arrays import ArrayChain
 from .curve import Point
 from .flowgraph import run_flowgraph
 from .link import Link
+from .uncoded import run_uncoded
 
 # Units double from the first cost to the last, about 2 ms to 500 ms of one core. Short ones
 # end an easy point early, and long ones hide the cost of starting a flowgraph.
@@ -91,6 +92,8 @@ def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
 def run_unit(link: Link, ebn0_db: float, first_frame: int, frames: int) -> ErrorCounts:
     if link.has_own_parts or link.baseline:
         return ArrayChain(link, ebn0_db).run(first_frame, frames)
+    if not link.coded:
+        return run_uncoded(link, ebn0_db, first_frame, frames)
     return run_flowgraph(link, ebn0_db, first_frame, frames)
 
 

@@ -113,7 +113,7 @@ def tier_powers(
         code: the channel code, `turbo` or `ldpc`.
         rate: the code's information bits over its transmitted bits.
         frame_bits: information bits in a word of the code.
-        detector: `mpa`, `max-log` or `epa`.
+        detector: `mpa`, `max-log`, `max-log-16` or `epa`.
         iterations: how many the detector makes.
         outer_iterations: rounds of detecting and decoding within a tier, of which 1 is no feedback.
         target_fer: the share of a tier's words that may fail.

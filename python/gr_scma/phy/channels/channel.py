@@ -346,3 +346,14 @@ class Channel(NativePart):
         if self._gain_shape is None:
             return received, None
         return received, gains.reshape(len(sent), *self._gain_shape)
+
+
+def thinned(channel: Channel) -> _native.ChannelModel:
+    """The channel's C++ half, which on an uplink draws no gains where a user sends nothing.
+
+    That saves time, and leaves the samples and the other gains as they were.
+    """
+    if channel.gain_layout != "per-user":
+        return channel._native
+    used = np.repeat(channel.codebook.graph.T, channel.antennas)
+    return channel._native.thinned(used.astype(int).tolist())
