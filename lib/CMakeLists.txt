@@ -46,6 +46,7 @@ target_sources(
             error_tally.cc
             radio/block_reader.cc
             radio/estimator.cc
+            radio/excision.cc
             radio/matrix.cc
             radio/ofdm.cc
             radio/pilot_track.cc
