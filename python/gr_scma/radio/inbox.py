@@ -5,13 +5,21 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, NamedTuple
 
 from .._util.spelling import option
 from .demodulator import Frame
 from .format import FrameFormat
 from .messages import Tally
 from .words import NOTHING, TEST, Piece
+
+
+class _Run(NamedTuple):
+    """A user's consecutive payloads, which wait to be written together."""
+
+    path: Path
+    first_number: int
+    payloads: list[bytes]
 
 
 class Inbox:
@@ -26,7 +34,7 @@ class Inbox:
         self._active: set[int] = set()
         self._heard: set[int] = set()
         self._earlier: dict[Path, Path] = {}
-        self._open: dict[int, tuple[Path, BinaryIO]] = {}  # each user's latest file
+        self._runs: dict[int, _Run] = {}
         self._incomplete = 0
         self._pattern_seen = False
         folder.mkdir(parents=True, exist_ok=True)
@@ -44,22 +52,31 @@ class Inbox:
         return partial
 
     def _end(self, partial: Path) -> None:
+        self._write_runs()
         self._incomplete -= 1
         whole = partial.replace(partial.with_suffix(""))
         if whole in self._earlier and filecmp.cmp(whole, self._earlier[whole], shallow=False):
             self._earlier.pop(whole).unlink()
 
-    def _write(self, user: int, path: Path, piece: Piece) -> None:
-        if user in self._open and self._open[user][0] is not path:
-            self._close(user)
-        if user not in self._open:
-            self._open[user] = path, path.open("r+b")
-        file = self._open[user][1]
-        file.seek(piece.number * self._capacity)
-        file.write(piece.payload)
+    def _extend_run(self, user: int, path: Path, piece: Piece) -> None:
+        run = self._runs.get(user)
+        if run and (run.path is not path or piece.number != run.first_number + len(run.payloads)):
+            self._write_run(user)
+        if user not in self._runs:
+            self._runs[user] = _Run(path, piece.number, [])
+        self._runs[user].payloads.append(piece.payload)
+        if len(piece.payload) < self._capacity:  # The next piece doesn't begin where this one ends.
+            self._write_run(user)
 
-    def _close(self, user: int) -> None:
-        self._open.pop(user)[1].close()
+    def _write_run(self, user: int) -> None:
+        run = self._runs.pop(user)
+        with run.path.open("r+b") as file:
+            file.seek(run.first_number * self._capacity)
+            file.write(b"".join(run.payloads))
+
+    def _write_runs(self) -> None:
+        for user in [*self._runs]:
+            self._write_run(user)
 
     def earlier_files(self) -> list[Path]:
         return [*self._earlier.values()]
@@ -70,8 +87,7 @@ class Inbox:
         try:
             return sum(map(self._add, frames)) > 0
         finally:
-            for user in [*self._open]:
-                self._close(user)
+            self._write_runs()
 
     def _add(self, frame: Frame) -> bool:
         self._active.update(frame.active)
@@ -86,9 +102,8 @@ class Inbox:
             path, tally = self._files[user, piece.message]
             if tally.add(piece):
                 news = True
-                self._write(user, path, piece)
+                self._extend_run(user, path, piece)
                 if tally.complete:
-                    self._close(user)
                     self._end(path)
         return news or bool(self._incomplete and frame.passed)
 

@@ -12,7 +12,7 @@ from . import spectrum
 from .demodulator import Frame, is_whole
 from .format import FrameFormat
 from .grid import USED_SHARE
-from .samples import LARGEST_SAMPLE
+from .samples import centred, without_bad_samples
 from .synchronizer import LARGEST_OFFSET
 from .units import short, with_unit
 
@@ -40,7 +40,8 @@ LEAST_PREFIX_CORRELATION = 0.025
 def _power(samples: Array) -> float:
     """Without the DC offset."""
     sparse = samples[::LEVEL_STRIDE]
-    return float(np.where(abs(sparse) < LARGEST_SAMPLE, sparse, 0).var(dtype=complex).real)
+    varying = centred(without_bad_samples(sparse)[0].reshape(1, -1))
+    return float(np.vdot(varying, varying).real) / varying.size
 
 
 class Monitor:
@@ -60,13 +61,19 @@ class Monitor:
         """Takes (count, channels), at the device's rate."""
         while len(samples):
             part, samples = samples[: STRETCH - self._count], samples[STRETCH - self._count :]
+            if len(part) == STRETCH:
+                self._judge(part)
+                continue
             self._stretch[self._count : self._count + len(part)] = part
             self._count += len(part)
             if self._count == STRETCH:
                 self._end_stretch()
 
     def _end_stretch(self) -> None:
-        stretch, self._count = self._stretch[: self._count], 0
+        self._judge(self._stretch[: self._count])
+        self._count = 0
+
+    def _judge(self, stretch: Array) -> None:
         if (power := _power(stretch)) > self._strongest_power:
             self._strongest, self._strongest_power = stretch.copy(), power
 
@@ -85,7 +92,7 @@ class Monitor:
     def _samples(self) -> Array:
         if self._count >= BINS:
             self._end_stretch()
-        return np.where(abs(self._strongest) < LARGEST_SAMPLE, self._strongest, 0)
+        return without_bad_samples(self._strongest)[0]
 
     def periodogram(self) -> Array:
         """Of the strongest stretch, as `spectrum.periodogram` gives it. Empty if there is none."""
