@@ -57,6 +57,23 @@ std::vector<Value> windowed(std::vector<Value> values, size_t window)
     return values;
 }
 
+/// Of (ports, size) powers, whose delays wrap around.
+double excess_within(size_t prefix, const float* profile, size_t ports, size_t size)
+{
+    std::vector<float> powers(profile, profile + size);
+    for (size_t port = 1; port < ports; port++)
+        for (size_t delay = 0; delay < size; delay++)
+            powers[delay] += profile[port * size + delay];
+    double within = std::accumulate(powers.begin(), powers.begin() + prefix, 0.0);
+    double most = 0, total = 0;
+    for (size_t delay = 0; delay < size; delay++) {
+        most = std::max(most, within);
+        within += double(powers[(delay + prefix) & (size - 1)]) - powers[delay];
+        total += powers[delay];
+    }
+    return most / prefix / (total / size + tiny) - 1;
+}
+
 } // namespace
 
 std::vector<double>
@@ -110,6 +127,7 @@ ofdm_transform::ofdm_transform(const resource_grid& grid)
     : d_grid(grid),
       d_twiddles(grid.fft_size / 2),
       d_window(grid.fft_size),
+      d_references(grid.ports() * grid.fft_size),
       d_all_bins(grid.fft_size)
 {
     const double size = grid.fft_size;
@@ -118,6 +136,14 @@ ofdm_transform::ofdm_transform(const resource_grid& grid)
     for (size_t n = 0; n < grid.fft_size; n++)
         d_window[n] = (1 - turn(n / size).real()) / 2 / size;
     std::iota(d_all_bins.begin(), d_all_bins.end(), 0);
+    for (const int bin : d_all_bins)
+        d_reversed_bins.push_back(-bin);
+    for (size_t port = 0; port < grid.ports(); port++)
+        for (size_t place = 0; place < grid.places(); place++) {
+            const size_t bin = grid.subcarriers[place] & (grid.fft_size - 1);
+            d_references[port * grid.fft_size + bin] =
+                conj(grid.preambles[port * grid.places() + place]);
+        }
 }
 
 void ofdm_transform::cells(const gr_complex* body, double offset, gr_complex* out) const
@@ -189,6 +215,56 @@ double ofdm_transform::glance(const stretch& input, size_t step, double* powers)
         }
     }
     return squares > 0 ? total * total / squares : 0;
+}
+
+preamble_match ofdm_transform::best_match(const gr_complex* spectrum, int reach) const
+{
+    // So many offsets fill any vector. A large format's would not all fit in memory.
+    constexpr int batch = 16;
+    const size_t size = d_grid.fft_size, length = d_grid.ports() * size;
+    std::vector<float> profiles(batch * length);
+    preamble_match best{ 0, -HUGE_VAL, {} };
+    for (int first = -reach; first <= reach; first += batch) {
+        const int count = std::min(batch, reach + 1 - first);
+        delay_profiles(spectrum, first, count, profiles.data());
+        for (int n = 0; n < count; n++) {
+            const float* const own = &profiles[n * length];
+            const double excess = excess_within(d_grid.prefix, own, d_grid.ports(), size);
+            if (excess > best.excess)
+                best = { first + n, excess, { own, own + length } };
+        }
+    }
+    return best;
+}
+
+void ofdm_transform::delay_profiles(const gr_complex* spectrum,
+                                    int first,
+                                    size_t count,
+                                    float* out) const
+{
+    const size_t size = d_grid.fft_size, ports = d_grid.ports();
+    const std::vector<gr_complex> origins(count);
+    std::vector<gr_complex> bins(size + count), responses(count * size);
+    std::fill_n(out, count * ports * size, 0);
+    for (size_t channel = 0; channel < d_grid.channels; channel++) {
+        for (size_t n = 0; n < bins.size(); n++)
+            bins[n] = spectrum[channel * size + ((first + n) & (size - 1))];
+        for (size_t port = 0; port < ports; port++) {
+            // Each offset's run begins one bin later, and the reference is their taper.
+            // An inverse transform is a forward one that is read backwards.
+            simd::transform_runs({ bins.data(), count, size, 1 },
+                                 { origins.data(),
+                                   &d_references[port * size],
+                                   d_twiddles.data(),
+                                   d_reversed_bins.data(),
+                                   size },
+                                 responses.data());
+            for (size_t n = 0; n < count; n++)
+                for (size_t delay = 0; delay < size; delay++)
+                    out[(n * ports + port) * size + delay] +=
+                        norm(responses[n * size + delay]);
+        }
+    }
 }
 
 } // namespace gr::scma::radio

@@ -2,6 +2,7 @@
 
 #include "arrays.h"
 #include <gnuradio/scma/radio/estimator.h>
+#include <gnuradio/scma/radio/excision.h>
 #include <gnuradio/scma/radio/ofdm.h>
 #include <gnuradio/scma/radio/samples.h>
 #include <gnuradio/scma/radio/word_receiver.h>
@@ -10,6 +11,8 @@ namespace {
 
 namespace radio = gr::scma::radio;
 using complexes = array<gr_complex>;
+/// With `noconvert`, it is never a copy.
+using writable = py::array_t<gr_complex, py::array::c_style>;
 
 template <class T>
 array<T> shaped(const std::vector<T>& values, std::vector<size_t> shape)
@@ -25,10 +28,9 @@ radio::stretch stretch_of(const complexes& given)
 
 void bind_samples(py::module_& module)
 {
-    module.attr("largest_sample") = radio::largest_sample;
     module.def(
         "copy_usable",
-        [](const complexes& in, py::array_t<gr_complex, py::array::c_style> out) {
+        [](const complexes& in, writable out) {
             const gr_complex* given = rows(in, 1, out.size());
             gr_complex* copies = out.mutable_data();
             const size_t count = out.size();
@@ -74,8 +76,31 @@ void bind_ofdm(py::module_& module)
                    });
                    return shaped(metric, { metric.size() });
                });
+    module.def(
+        "notch_peaks",
+        [](writable spectrum, size_t subcarrier, double kept_ratio) {
+            const size_t channels = spectrum.shape(0), bins = spectrum.shape(1);
+            gr_complex* values = spectrum.mutable_data();
+            without_gil([&] {
+                radio::notch_peaks(values, channels, bins, subcarrier, kept_ratio);
+            });
+        },
+        py::arg().noconvert(),
+        py::arg(),
+        py::arg());
     py::class_<radio::ofdm_transform>(module, "OfdmTransform")
         .def(py::init<radio::resource_grid>())
+        .def("best_match",
+             [](const radio::ofdm_transform& self, const complexes& in, int reach) {
+                 const radio::resource_grid& grid = self.grid();
+                 const gr_complex* spectrum = rows(in, grid.channels, grid.fft_size);
+                 radio::preamble_match best;
+                 without_gil([&] { best = self.best_match(spectrum, reach); });
+                 best.profile.resize(grid.ports() * grid.fft_size); // NaNs match nowhere
+                 const auto profile =
+                     shaped(best.profile, { grid.ports(), grid.fft_size });
+                 return py::make_tuple(best.offset, best.excess, profile);
+             })
         .def("cells",
              [](const radio::ofdm_transform& self, const complexes& in, double offset) {
                  const radio::resource_grid& grid = self.grid();
@@ -238,6 +263,7 @@ void bind_radio(py::module_& module)
                       size_t,
                       std::vector<int>,
                       std::vector<int>,
+                      std::vector<gr_complex>,
                       std::vector<std::vector<size_t>>,
                       std::vector<std::vector<size_t>>,
                       int,

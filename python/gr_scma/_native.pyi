@@ -294,12 +294,12 @@ class CodeReceiver(_Follower):
 
 def adopt(block: Any, part: object, wire: Callable[[], None], /) -> None: ...
 
-largest_sample: float
 least_noise: float
 active_range: float
 
 def copy_usable(samples: Array, out: Array, /) -> int: ...
 def shifted(samples: Array, cycles: float, gain: float, first: int, /) -> Array: ...
+def notch_peaks(spectrum: Array, subcarrier: int, kept_ratio: float, /) -> None: ...
 def timing_metric(samples: Array, hop: int, period: int, window: int, /) -> Array: ...
 
 class Interpolator:
@@ -316,6 +316,7 @@ class ResourceGrid:
         resources: int,
         subcarriers: list[int],
         delays: list[int],
+        preambles: list[complex],
         pilot_places: list[list[int]],
         pilot_symbols: list[list[int]],
         pilot_spacing: int,
@@ -329,6 +330,7 @@ class ResourceGrid:
 class OfdmTransform:
     def __init__(self, grid: ResourceGrid, /) -> None: ...
     def cells(self, body: Array, offset: float, /) -> Array: ...
+    def best_match(self, spectrum: Array, reach: int, /) -> tuple[int, float, Array]: ...
     def glance(self, samples: Array, step: int, /) -> tuple[Array, float]: ...
 
 class ChannelEstimator:

@@ -47,6 +47,16 @@ def test_six_files_cross_every_impairment_at_once(scma, files, sign):
     assert printed.out.count("users passed [0, 1, 2, 3, 4, 5]") == 13
 
 
+@pytest.mark.parametrize("mode", ["downlink", "uplink"])
+def test_the_16_bit_detector_with_feedback(scma, files, mode):
+    scma("tx", "--mode", mode, "--out-file", "a.cf32", "--test-pattern", "--repeat", 8)
+    # Without feedback, the default detector needs over 6 dB.
+    through(np.fromfile("a.cf32", np.complex64), 4.5, 0.01).tofile("b.cf32")
+    options = "--mode", mode, "--detector", "max-log-16", "--test-pattern", "--json"
+    result = json.loads(scma("rx", "--in-file", "b.cf32", *options).out)
+    assert [report["passed"] for report in result["reports"]] == [[*range(6)]] * 8
+
+
 @pytest.mark.parametrize(
     "options", [("--format", "ci16"), ("--mode", "polarized", "--format", "cu8")]
 )

@@ -4,6 +4,7 @@ import zlib
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import gr_scma
 from gr_scma import _native
@@ -83,6 +84,36 @@ def test_the_timing_metric(instruction_set, channels, hop):
     expected = np.array([*map(metric, range(3 * period, 203 * hop - 3 * period + 1, hop))])
     assert expected.max() > 18
     assert_close(_native.timing_metric(samples, hop, 16, 32), expected)
+
+
+@each_grid
+@pytest.mark.parametrize("offset", [-19, 0, 7, 19])
+def test_the_best_match_with_the_preambles(instruction_set, grid, offset):
+    size, references = grid.fft_size, np.zeros((grid.ports, grid.fft_size), complex)
+    references[:, grid.subcarriers] = grid.preambles
+    delayed = references.sum(0) * np.exp(-2j * np.pi * 2.4 * np.fft.fftfreq(size))
+    spectrum = (np.roll(delayed, offset) + 0.3 * noise(grid.channels, size)).astype(np.complex64)
+    responses = np.fft.ifft(np.roll(spectrum, -offset, 1)[:, None] * references.conj()) * size
+    total = (profile := power(responses).sum(0)).sum(0)
+    most = max(np.roll(total, -first)[: grid.prefix].mean() for first in range(size))
+    found, excess, actual = _native.OfdmTransform(native_grid(grid)).best_match(spectrum, 19)
+    assert found == offset
+    assert_close(excess, most / total.mean() - 1)
+    assert_close(actual, profile)
+
+
+@pytest.mark.parametrize("subcarrier", [6, 11])
+def test_notches(subcarrier):
+    spectrum = noise(2, 1500)
+    spectrum[0, [2, 700]], spectrum[1, 701] = 40, 15j
+    powers = power(spectrum.astype(complex)).sum(0)
+    for _ in range(2):
+        powers = ndimage.uniform_filter1d(powers, subcarrier | 1, mode="wrap")
+    levels = np.sort(powers[::subcarrier])
+    expected = spectrum * np.minimum(4 * levels[3 * len(levels) // 4] / powers, 1)
+    _native.notch_peaks(spectrum, subcarrier, 4)
+    assert abs(spectrum[0, 2]) < 4
+    assert_close(spectrum, expected)
 
 
 @pytest.mark.parametrize("length", [5, 32, 78])

@@ -120,7 +120,7 @@ class ofdm_receiver(ReceiverBlock):
 
     Args:
         format: the transmitter's.
-        options: for the `Receiver`, such as `algorithm="max-log"`.
+        options: for the `Receiver`, such as `algorithm="max-log-16"`.
     """
 
     def __init__(self, format: FrameFormat, **options: Any) -> None:

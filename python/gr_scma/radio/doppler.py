@@ -66,22 +66,27 @@ class DopplerFit:
         self._courses = correlations @ self._vectors / self._shares[:, None]
         # A mode's variance over the noise's, as (widths, modes, SNRs).
         variances = self._shares[..., None] * SNRS + 1
-        self._precisions, self._log_volumes = 1 / variances, np.log(variances).mean(1)
+        self._precisions = 1 / variances / len(times)
+        self._volumes = np.exp(np.log(variances).mean(1, keepdims=True))
+        # A mode's power is its vector's outer product times the covariance, summed.
+        products = self._vectors[:, :, None] * self._vectors[:, None]
+        self._outer_products = products.reshape(len(WIDTHS), -1, len(times))
         self._turns = np.exp(-2j * np.pi * CENTRES[:, None] * self._times)
 
     def __call__(self, pilots: Array) -> Motion:
         """`pilots` is (groups, count), with the known values divided out."""
         covariance = pilots.astype(complex) @ pilots.conj().T / pilots.shape[1]
         centred = (self._turns[:, :, None] * covariance * self._turns[:, None].conj()).real
-        vectors = self._vectors[:, None]
-        powers = (centred @ vectors * vectors).sum(2)
+        powers = centred.reshape(len(CENTRES), -1) @ self._outer_products
         # The most likely noise for each (width, centre, SNR), and then for each (width, centre).
-        noises = np.maximum(powers @ self._precisions / len(pilots), TINY)
-        costs = np.log(noises) + self._log_volumes[:, None]
-        noises = np.take_along_axis(noises, costs.argmin(2)[..., None], 2)[..., 0]
+        # The likelihood falls as its product with the variances' geometric mean rises.
+        noises = np.maximum(powers @ self._precisions, TINY)
+        costs = noises * self._volumes
+        best = (*np.indices(costs.shape[:2], sparse=True), costs.argmin(2))
+        noises, costs = noises[best], costs[best]
         floor = _noise_floor(covariance, pilots.shape[1])
         least = max(floor, noises.min())
-        costs = np.where(noises <= NOISE_ALLOWANCE * least, costs.min(2), np.inf)
+        costs = np.where(noises <= NOISE_ALLOWANCE * least, costs, np.inf)
         width, centre = np.unravel_index(costs.argmin(), costs.shape)
         carrier = np.exp(2j * np.pi * CENTRES[centre] * self._symbols)
         return Motion(

@@ -38,6 +38,8 @@ MOTION_NOISE_SHARE = 0.9
 HARMLESS_MOTION = 1e-3
 """Of a cell's power. If a steady channel leaves less noise than this, it is good enough.
 A moving one is fitted no more closely either, which keeps its taps from following leakage."""
+LEAST_MOVING_COHERENCE = 0.05
+"""Pilots that repeat less are those of a false lock, which isn't worth following."""
 FEWEST_MOVING_GROUPS = 4
 """With fewer, motion can't be told from noise."""
 OUTLIER_CHANCE = 1e-6
@@ -72,13 +74,6 @@ class Estimate(NamedTuple):
     weights: Array | None = None
     """(subcarriers,), if some are disturbed: the factors that bring each one's noise down to
     `noise_variance`."""
-
-
-def phasors(angles: Array) -> Array:
-    result = np.empty(angles.shape, np.complex64)
-    single = angles.astype(np.float32)
-    result.real, result.imag = np.cos(single), np.sin(single)
-    return result
 
 
 def _power(values: Array) -> Array:
@@ -135,9 +130,13 @@ class Estimator:
         """`seen` is (ports, groups, channels, count), and already has any `weights`, which are
         (ports, count). Also gives each pilot's squared errors, summed over the groups."""
         fields, errors, motion = self._native.steady(seen, weights)
-        steady, groups = Estimate(*fields), seen.shape[1]
-        may_move = motion > MOTION_DEVIATIONS and groups >= FEWEST_MOVING_GROUPS
-        if may_move and steady.noise_variance > HARMLESS_MOTION:
+        steady = Estimate(*fields)
+        if (
+            motion > MOTION_DEVIATIONS
+            and steady.noise_variance > HARMLESS_MOTION
+            and steady.coherence > LEAST_MOVING_COHERENCE
+            and seen.shape[1] >= FEWEST_MOVING_GROUPS
+        ):
             # These matrices are so small that BLAS's threads only get in the way.
             with self._blas.limit(limits=1):
                 moving = self._followed(seen, weights, steady)
@@ -168,7 +167,9 @@ class Estimator:
         mean_turns = np.angle((taps[:, :, 1:] * taps[:, :, :-1].conj()).sum((1, 2, 3)))
         return steady._replace(
             responses=gains[:, :, grid.symbols // 2],
-            common_phase=phasors(np.outer(mean_turns, np.arange(grid.symbols))),
+            common_phase=np.exp(1j * np.outer(mean_turns, np.arange(grid.symbols))).astype(
+                np.complex64
+            ),
             noise_variance=max(float(noises.mean()), _native.least_noise),
             active=active,
             delay_profile=_power(taps).mean(2).sum((0, 1)),

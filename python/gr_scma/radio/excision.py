@@ -8,12 +8,12 @@ low-pass filter wouldn't do, since a carrier offset may put the signal at either
 """
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from .. import _native
 from .._util.checks import Array
 from .grid import ResourceGrid, native_grid
-from .samples import TINY
+from .samples import TINY, centred
 from .spectrum import hann
 
 PEAK_RATIO = 12
@@ -50,16 +50,10 @@ class Excisor:
 
     def cleaned(self, samples: Array) -> Array:
         count = samples.shape[1]
-        faded = samples - samples.mean(1, keepdims=True)
+        faded = centred(samples)
         faded[:, : self.margin] *= self._fade
         faded[:, -self.margin :] *= self._fade[::-1]
         spectrum = fft.fft(faded, fft.next_fast_len(count))
         subcarrier = round(spectrum.shape[1] / self._period)
-        powers = np.square(abs(spectrum), dtype=float).sum(0)
-        # Twice, so that the notches have no corners to ring.
-        for _ in range(2):
-            powers = ndimage.uniform_filter1d(powers, subcarrier | 1, mode="wrap")
-        kept = KEPT_RATIO * _upper_quartile(powers[::subcarrier]) + TINY
-        # A Wiener filter's gain: the stronger the interferer, the less of it is left.
-        spectrum *= (kept / np.maximum(powers, kept)).astype(np.float32)
-        return np.ascontiguousarray(fft.ifft(spectrum, overwrite_x=True)[:, :count])
+        _native.notch_peaks(spectrum, subcarrier, KEPT_RATIO)
+        return fft.ifft(spectrum, overwrite_x=True)[:, :count]

@@ -152,6 +152,7 @@ def native_grid(grid: ResourceGrid) -> _native.ResourceGrid:
         grid.resources,
         grid.subcarriers.tolist(),
         grid.delays.tolist(),
+        grid.preambles.ravel().tolist(),
         [np.flatnonzero(own).tolist() for own in grid.pilot_mask],
         grid.pilot_symbols.tolist(),
         grid.pilot_spacing,

@@ -27,7 +27,7 @@ class Receiver:
         outer_iterations: how often the detector and the channel decoder may take turns. A frame
             stops once all its words pass their checksums. The default is 4 with the turbo code,
             and 16 with LDPC.
-        options: for the `Detector`, such as `algorithm="max-log"`.
+        options: for the `Detector`, such as `algorithm="max-log-16"`.
 
     >>> from gr_scma.radio import Transmitter
     >>> format = FrameFormat()

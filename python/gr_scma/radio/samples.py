@@ -5,8 +5,6 @@ import numpy as np
 from .. import _native
 from .._util.checks import Array
 
-LARGEST_SAMPLE = _native.largest_sample
-"""Sums of squares of larger ones could overflow float32."""
 TINY = 1e-30
 """Added to a divisor that silence would make zero."""
 
@@ -15,6 +13,11 @@ def without_bad_samples(samples: Array) -> tuple[Array, int]:
     """With zeros for those that are NaN, infinite or absurdly large, and how many were."""
     usable = np.empty(samples.shape, np.complex64)
     return usable, _native.copy_usable(samples, usable)
+
+
+def centred(samples: Array) -> Array:
+    """(channels, count), each without its mean. `mean` itself takes longer than a short sum."""
+    return samples - samples.sum(1, keepdims=True) / np.float32(samples.shape[1])
 
 
 def shifted(samples: Array, cycles: float, gain: float = 1, first: int = 0) -> Array:

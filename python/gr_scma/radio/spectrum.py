@@ -1,5 +1,6 @@
 """Spectra of a device's samples, and where in them a wide signal lies."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ class Band(NamedTuple):
     """Over the rest of the spectrum."""
 
 
+@cache
 def hann(length: int) -> Array:
     """The periodic window. SciPy's would take half a second to import."""
     return np.hanning(length + 1)[:-1]
@@ -27,13 +29,14 @@ def hann(length: int) -> Array:
 
 def periodogram(samples: Array, bins: int, most_segments: int) -> Array:
     """Welch's, of (count, channels), from the lowest frequency up. Its mean is the samples' power.
-    There must be at least `bins` samples, and segments are skipped if there are many."""
+    There must be at least `bins` samples, all finite. Segments are skipped if there are many."""
     count = len(samples) // bins
     segments = samples[: count * bins].reshape(count, bins, -1)[:: max(count // most_segments, 1)]
-    window = hann(bins)[:, None]
-    with np.errstate(invalid="ignore"):
-        spectra = fft.fft(np.where(np.isfinite(segments), segments, 0) * window, axis=1)
-    return fft.fftshift((abs(spectra) ** 2).mean((0, 2))) / (window**2).sum()
+    window = hann(bins)
+    powers = np.square(
+        abs(fft.fft(segments.swapaxes(1, 2) * window.astype(np.float32))), dtype=float
+    )
+    return np.roll(powers.mean((0, 1)), bins // 2) / (window @ window)
 
 
 def decibels(powers: Array) -> Array:

@@ -12,6 +12,7 @@ r[n + N] conj(r[n]), and R the energy. Then:
 Swapping I and Q mirrors the spectrum. The preamble still repeats, so step 3 is tried both ways.
 """
 
+import cmath
 import math
 from functools import cache
 from typing import NamedTuple
@@ -21,9 +22,8 @@ from scipy import fft
 
 from .. import _native
 from .._util.checks import Array
-from .estimator import phasors
-from .grid import PREAMBLE_PERIODS, ResourceGrid
-from .samples import TINY
+from .grid import PREAMBLE_PERIODS, ResourceGrid, native_grid
+from .samples import TINY, centred, shifted
 
 HOPS = 16
 """Steps of the search in one period."""
@@ -74,6 +74,11 @@ class _Match(NamedTuple):
     mirrored: bool
 
 
+def _median(values: Array) -> float:
+    """The upper one, which is quicker to find than NumPy's."""
+    return float(np.partition(values, values.size // 2, None)[values.size // 2])
+
+
 @cache
 def _prefix_window(prefix: int) -> Array:
     """It tapers by a few percent at its ends: enough to break ties toward the middle, and too
@@ -93,13 +98,9 @@ class Synchronizer:
         self._grid, self._period = grid, grid.fft_size
         self._hop = self._period // HOPS
         self._window_hops = (PREAMBLE_PERIODS - 1) * HOPS
-        widest, likely = (
+        self._transform = _native.OfdmTransform(native_grid(grid))
+        self._widest_reach, self._likely_reach = (
             math.ceil(share * self._period) for share in (LARGEST_OFFSET, LIKELY_OFFSET)
-        )
-        self._likely_offsets = np.arange(-likely, likely + 1)
-        # In batches, since a large format's profiles would not all fit in memory.
-        self._all_offsets = np.array_split(
-            np.arange(-widest, widest + 1), math.ceil(widest / likely)
         )
         independent_terms = grid.prefix * len(grid.subcarriers) / self._period
         deviation = 1 / math.sqrt(independent_terms * grid.ports * grid.channels)
@@ -109,8 +110,6 @@ class Synchronizer:
             min(MATCH_DEVIATIONS * deviation, share * clean_excess)
             for share in (MATCH_SHARE, WIDE_MATCH_SHARE)
         )
-        self._references = np.zeros((grid.ports, self._period), np.complex64)
-        self._references[:, grid.subcarriers] = grid.preambles.conj()
         self.history = self._window_hops * self._hop + self._period
         """Samples before a start that `candidates` looks at."""
         self.future = (self._window_hops + PREAMBLE_PERIODS * HOPS + HOPS // 2 + 1) * self._hop
@@ -138,8 +137,8 @@ class Synchronizer:
         """`guess` may be a period off either way. The period after it is in the preamble in any
         case, so this looks for the earliest that resembles that one."""
         periods = samples[:, guess - self._period : guess + 3 * self._period]
-        periods = (periods - periods.mean(1, keepdims=True)).reshape(len(samples), 4, -1)
-        before, at, _, after = abs(np.einsum("cps,cs->p", periods, periods[:, 2].conj()))
+        periods = centred(periods).reshape(len(samples), 4, -1)
+        before, at, _, after = abs((periods * periods[:, 2:3].conj()).sum((0, 2))).tolist()
         if at < SAME_PERIOD * after:
             return guess + self._period
         if before > SAME_PERIOD * at and before > after:
@@ -152,23 +151,22 @@ class Synchronizer:
         seen = samples[:, near : near + PREAMBLE_PERIODS * period]
         if (seen == seen[:, :1]).all():  # Only rounding made this a candidate.
             return None
-        seen = seen - seen.mean(1, keepdims=True)
-        fraction = float(np.angle(np.vdot(seen[:, :-period], seen[:, period:]))) / (2 * np.pi)
+        seen = centred(seen)
+        fraction = cmath.phase(np.vdot(seen[:, :-period], seen[:, period:])) / (2 * math.pi)
         spectrum = self._spectrum(seen, fraction)
-        best = self._best_match(spectrum, self._likely_offsets, fraction, False)
+        best = self._best_match(spectrum, self._likely_reach, fraction, False)
         if best.excess < self._certain_excess:
             mirror = self._spectrum(seen.conj(), -fraction)
-            matches = (
-                self._best_match(own, offsets, own_fraction, own is mirror)
-                for own, own_fraction in ((spectrum, fraction), (mirror, -fraction))
-                for offsets in self._all_offsets
+            widest = max(
+                self._best_match(spectrum, self._widest_reach, fraction, False),
+                self._best_match(mirror, self._widest_reach, -fraction, True),
+                key=lambda match: match.excess,
             )
-            widest = max(matches, key=lambda match: match.excess)
             if widest.excess >= self._least_wide_excess:
                 best = widest
         if best.excess < self._least_excess:
             return None
-        median = np.sort(best.profile, None)[best.profile.size // 2]
+        median = _median(best.profile)
         paths = np.maximum(best.profile - PATH_THRESHOLD * median, 0).sum(0)
         # The profiles' delay 0 is half a period after `near`, give or take a period.
         first_period = self._first_period(samples, near + delay_centre(paths, prefix) - period // 2)
@@ -199,25 +197,14 @@ class Synchronizer:
         """Of one period, without `fraction`: the carrier offset's part of a subcarrier."""
         period = self._period
         # The middle periods lie within the preamble even if its timing is half a period off.
-        times = np.arange(period // 2, period // 2 + (PREAMBLE_PERIODS - 1) * period)
-        turned = preamble[:, times] * phasors(-2 * np.pi * fraction / period * times)
+        middle = preamble[:, period // 2 :][:, : (PREAMBLE_PERIODS - 1) * period]
+        turned = np.array([shifted(own, -fraction / period) for own in middle])
         spectrum = fft.fft(turned.reshape(len(preamble), -1, period).sum(1))
         magnitudes = abs(spectrum)
-        limit = MAGNITUDE_LIMIT * np.sort(magnitudes, None)[magnitudes.size // 2]
+        limit = MAGNITUDE_LIMIT * _median(magnitudes)
         return spectrum / np.maximum(magnitudes, limit + TINY, dtype=np.float32)
 
-    def _best_match(
-        self, spectrum: Array, whole_offsets: Array, fraction: float, mirrored: bool
-    ) -> _Match:
-        """The offset whose delay profile has the most power within a prefix's length."""
-        period, prefix = self._period, self._grid.prefix
-        shifted = spectrum.take(np.arange(period) + whole_offsets[:, None], 1, mode="wrap")
-        responses = fft.ifft(shifted[:, :, None] * self._references, overwrite_x=True)
-        profiles = (responses.real**2 + responses.imag**2).sum(0)
-        total = profiles.sum(1)
-        total /= total.mean(1, keepdims=True) + TINY
-        sums = np.concatenate([total, total[:, :prefix]], 1).cumsum(1)
-        excess = (sums[:, prefix:] - sums[:, :period]).max(1) / prefix - 1
-        best = int(excess.argmax())
-        offset = float(whole_offsets[best] + fraction) / period
-        return _Match(excess[best], profiles[best], offset, mirrored)
+    def _best_match(self, spectrum: Array, reach: int, fraction: float, mirrored: bool) -> _Match:
+        """Among the whole offsets up to `reach` subcarriers to each side."""
+        whole, excess, profile = self._transform.best_match(spectrum, reach)
+        return _Match(excess, profile, (whole + fraction) / self._period, mirrored)

@@ -14,6 +14,8 @@ struct resource_grid {
     std::vector<int> subcarriers;
     /// Rising by one.
     std::vector<int> delays;
+    /// (ports, places)
+    std::vector<gr_complex> preambles;
     /// Of each port's pilots, rising.
     std::vector<std::vector<size_t>> pilot_places, pilot_symbols;
     /// Between a port's pilots, in subcarriers.

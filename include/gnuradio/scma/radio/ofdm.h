@@ -23,6 +23,16 @@ struct stretch {
 SCMA_API std::vector<double>
 timing_metric(const stretch& input, size_t hop, size_t period, size_t window);
 
+/// How well a spectrum matches the known preambles, at one whole carrier offset.
+struct preamble_match {
+    /// In subcarriers.
+    int offset;
+    /// By how much the power within a prefix's length passes a flat delay profile's.
+    double excess;
+    /// The power at each delay, (ports, fft_size).
+    std::vector<float> profile;
+};
+
 /// The Fourier transforms of a receiver.
 class SCMA_API ofdm_transform
 {
@@ -42,10 +52,20 @@ public:
     /// smooth.
     double glance(const stretch& input, size_t step, double* powers) const;
 
+    /// Of the whole offsets up to `reach` subcarriers to each side, the one whose delay
+    /// profile has the most power within a prefix's length.
+    /// \param spectrum of one period of a preamble, (channels, fft_size)
+    preamble_match best_match(const gr_complex* spectrum, int reach) const;
+
 private:
+    /// Writes (count, ports, fft_size), for the offsets from `first` on.
+    void
+    delay_profiles(const gr_complex* spectrum, int first, size_t count, float* out) const;
+
     resource_grid d_grid;
     std::vector<gr_complex> d_twiddles, d_window;
-    std::vector<int> d_all_bins;
+    std::vector<gr_complex> d_references; // the preambles' conjugates, in all bins
+    std::vector<int> d_all_bins, d_reversed_bins;
 };
 
 } // namespace gr::scma::radio

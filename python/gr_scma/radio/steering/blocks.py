@@ -101,7 +101,7 @@ class steered_receiver(ReceiverBlock):
             disturb the uplink, so the network must be trusted.
         samp_rate: the modem's, in samples a second. It must be the same at both ends.
         device_rate: the radio's, in samples a second, where it differs.
-        options: for the `Receiver`, such as `algorithm="max-log"`.
+        options: for the `Receiver`, such as `algorithm="max-log-16"`.
     """
 
     def __init__(
