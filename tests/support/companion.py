@@ -1,5 +1,6 @@
 """GRC's own model of a flowgraph, edited as its window would, and run under Xvfb."""
 
+import inspect
 import json
 import os
 import subprocess
@@ -10,23 +11,22 @@ from pathlib import Path
 from unittest import mock
 
 from gnuradio import gr
-from gnuradio.grc.core import Constants
-from gnuradio.grc.core.platform import Platform
+from gnuradio.grc.core.platform import Cache, Platform
 
 from gr_scma.cli.grc import examples, shared_folder
 
 
 @cache
 def platform():
-    own = Platform(
-        version=gr.version(), version_parts=gr.version().split(".")[:3], prefs=gr.prefs()
-    )
+    options = {"version_parts": gr.version().split(".")[:3], "prefs": gr.prefs()}
+    if "install_prefix" in inspect.signature(Platform.Config).parameters:  # not yet in 3.10.5
+        options["install_prefix"] = gr.prefix()
+    own = Platform(version=gr.version(), **options)
     own._docstring_extractor = mock.Mock()  # it would import all of GNU Radio, for tooltips
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(Constants, "CACHE_FILE", f"{folder}/cache.json"),
-    ):
-        own.build_library([*own.config.block_paths, str(shared_folder() / "grc")])
+    with tempfile.TemporaryDirectory() as folder:
+        own_cache = Cache(f"{folder}/cache.json", version=gr.version())
+        with mock.patch("gnuradio.grc.core.platform.Cache", return_value=own_cache):
+            own.build_library([*own.config.block_paths, str(shared_folder() / "grc")])
     return own
 
 

@@ -49,9 +49,13 @@ SYMPTOMS = (
     Symptom(r"No module named|cannot import name", "a part is missing"),
 )
 GRC_SEES = """
+import inspect
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+options = {"version": gr.version(), "prefs": gr.prefs()}
+if "install_prefix" in inspect.signature(Config).parameters:  # not yet in 3.10.5
+    options["install_prefix"] = gr.prefix()
+print(*Config(**options).block_paths, sep="\\n")
 """
 
 
