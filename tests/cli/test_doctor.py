@@ -9,6 +9,10 @@ FAULTS = {
     "numpy": ("numba", ImportError("numpy.core.multiarray failed to import")),
     "pybind11": ("gr_scma._native", ImportError('referenced unknown base type "gr::block"')),
     "compiler": ("gr_scma._native", ImportError("version `GLIBCXX_3.4.32' not found")),
+    "qwt": (
+        "gnuradio.qtgui",
+        SystemExit("QWidget: Must construct a QApplication before a QWidget"),
+    ),
     "no-grc": ("gnuradio.grc", ModuleNotFoundError("No module named 'gnuradio.grc'")),
 }
 
@@ -54,10 +58,13 @@ def test_names_the_cure(scma, plant, fault, cure):
         ("pybind11", "pybind11,"),
         ("compiler", "cxx-compiler"),
         ("no-grc", "gnuradio"),
+        ("qwt", "'qwt="),
     ],
 )
-def test_names_condas_cure_in_conda(scma, plant, fault, cure):
+def test_names_condas_cure_in_conda(scma, plant, fault, cure, tmp_path, monkeypatch):
     plant(fault, conda=True)
+    (tmp_path / "gnuradio-companion").touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
     said = scma("doctor", status=1).out
     assert f"conda install -c conda-forge {cure}" in said
     assert "system's" not in said

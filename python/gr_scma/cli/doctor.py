@@ -45,6 +45,18 @@ SYMPTOMS = (
         f"conda deactivate, unset LD_LIBRARY_PATH, and {REBUILD}",
         f"{CONDA_INSTALL} cxx-compiler, and {REBUILD}",
     ),
+    Symptom(
+        r"Must construct a QApplication",
+        "the plotting library Qwt is for another Qt than GNU Radio is",
+        "install the Qwt that is for Qt 5",
+        f"{CONDA_INSTALL} 'qwt=6.3.0=*_0'",
+    ),
+    Symptom(
+        r"No module named 'PyQt5|cannot import name 'qtgui'",
+        "GNU Radio's Qt blocks are missing",
+        "install the gnuradio package",
+        f"{CONDA_INSTALL} gnuradio",
+    ),
     Symptom(r"undefined symbol|cannot open shared object", "GNU Radio has changed since the build"),
     Symptom(r"No module named|cannot import name", "a part is missing"),
 )
@@ -56,6 +68,13 @@ options = {"version": gr.version(), "prefs": gr.prefs()}
 if "install_prefix" in inspect.signature(Config).parameters:  # not yet in 3.10.5
     options["install_prefix"] = gr.prefix()
 print(*Config(**options).block_paths, sep="\\n")
+"""
+QT_PLOTS = """
+from PyQt5.QtWidgets import QApplication
+from gnuradio import qtgui
+application = QApplication(["doctor", "-platform", "offscreen"])
+qtgui.time_sink_f(16, 1, "", 1, None)
+print("GNU Radio's plots open")
 """
 
 
@@ -134,7 +153,9 @@ def checks() -> Iterator[Check]:
         code = "from gr_scma import _native as n; print(n.version, 'on', n.instruction_sets()[0])"
         yield (native := imports("gr-scma", code))
         if native.ok:
-            yield grc()
+            yield (companion := grc())
+            if companion.ok:
+                yield imports("Qt", QT_PLOTS)
 
 
 def show(check: Check) -> None:

@@ -78,4 +78,5 @@ class Parser(argparse.ArgumentParser):
         words = attach_values(words)
         if self._has_commands or "--" in words:
             return self.parse_args(words)
+        self._check_options(words)  # in later Pythons, this way passes by parse_known_args
         return self.parse_intermixed_args(words)
