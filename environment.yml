@@ -3,7 +3,6 @@
 name: gr-scma
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - gnuradio>=3.10,<3.11
   - python>=3.11
