@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import gr_scma
 from gr_scma import Codebook, Detector, load_codebook
 from support import twin
+from support.rounding import assert_rounded
 from support.samples import SHAPES, gaussian, random_codebook, random_graph, transmission
 
 HUAWEI = load_codebook("huawei")
@@ -24,14 +25,6 @@ def both(codebook, *arrays, iterations=4, **options):
 def redone(short, floats):
     """Which blocks took the way through floats."""
     return (short == floats).all(axis=(1, 2))
-
-
-def assert_rounded(llrs, expected):
-    """A block's costs fill 14 bits, and an LLR takes 1 to 10% of that range. So rounding is
-    some thousandths of the usual LLR, and a few times that on a graph with cycles."""
-    error, usual = llrs - expected, np.sqrt(np.mean(expected**2))
-    assert np.sqrt(np.mean(error**2)) < 0.01 * usual
-    assert abs(error).max() < 0.1 * usual
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -149,6 +149,7 @@ void channel()
     options.tdl.places = number("places", 1);
     options.tdl.responses = read<gr_complex>("responses");
     options.tdl.doppler = number("doppler");
+    options.used_gains = read<uint8_t>("used_gains");
     const channel_model model(options);
 
     const auto sent = read<gr_complex>("sent");

@@ -67,6 +67,24 @@ def test_noise_and_rayleigh_fading_match_the_twin(arm, first, fading, transmitte
     np.testing.assert_allclose(y, (faded + noise).ravel(), atol=1e-4)
 
 
+def test_skipping_unused_gains_leaves_the_others_the_twins(arm):
+    used, first = load_codebook("huawei").graph.T.ravel().astype(np.uint8), 2**32 // 12 - 5
+    _, gains = arm(
+        "channel",
+        RESULTS,
+        fading=int(_native.Fading.rayleigh),
+        resources=4,
+        transmitters=6,
+        used_gains=used,
+        seed=SEED,
+        first_block=first,
+        sent=np.zeros((BLOCKS, 24), np.complex64),
+        n0=1,
+    )
+    expected = threefry.gaussian(SEED, threefry.FADING, 24 * first, 24 * BLOCKS)
+    np.testing.assert_allclose(gains, np.tile(used, BLOCKS) * expected, atol=1e-4)
+
+
 # These have no twin. The other tests hold this machine's build to their distributions.
 @pytest.mark.parametrize(
     ("fading", "line_of_sight", "nakagami_m"),

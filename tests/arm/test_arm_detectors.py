@@ -5,6 +5,7 @@ import gr_scma
 from gr_scma import Channel, Detector, _native, load_codebook
 from support import epa, twin
 from support.arm import cast, codebook_arguments
+from support.rounding import assert_rounded
 from support.samples import pairs_graph, random_codebook, transmission
 
 ALGORITHMS = {each.name: each for each in _native.algorithms()}
@@ -35,6 +36,9 @@ def detect(arm, codebook, algorithm, link, y, n0, gains, priors=None, **options)
 
 
 def assert_close(llrs, expected, algorithm):
+    if algorithm == "max-log-16":
+        assert_rounded(llrs, expected)
+        return
     moderate = abs(expected) < 20
     assert moderate.mean() > 0.5
     np.testing.assert_allclose(llrs[moderate], expected[moderate], atol=2e-3)
@@ -46,8 +50,9 @@ def twin_llrs(algorithm, *observed, schedule):
         return twin.exact(*observed)
     if algorithm == "epa":
         return epa.llrs(*observed, iterations=4)
-    if algorithm in ("mpa", "max-log"):
-        return twin.mpa(*observed, iterations=4, algorithm=algorithm, schedule=schedule)
+    if algorithm in ("mpa", "max-log", "max-log-16"):
+        rule = algorithm.removesuffix("-16")
+        return twin.mpa(*observed, iterations=4, algorithm=rule, schedule=schedule)
     raise NotImplementedError(f"{algorithm} needs a twin here")
 
 
@@ -69,6 +74,15 @@ def test_matches_the_twin(arm, algorithm, shape, link):
         ),
         algorithm,
     )
+
+
+def test_max_log_16_does_not_merely_fall_back_on_floats(arm):
+    codebook = load_codebook("huawei")
+    _, y, gains = transmission(np.random.default_rng(2), codebook, BLOCKS, 0.5, "uplink")
+    short, floats = (
+        detect(arm, codebook, name, "uplink", y, 0.5, gains) for name in ("max-log-16", "max-log")
+    )
+    assert (short != floats).any(axis=(1, 2)).all()
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -112,7 +126,7 @@ def test_matches_this_machine(arm, algorithm, options):
     )
 
 
-@pytest.mark.parametrize("algorithm", ["mpa", "max-log"])
+@pytest.mark.parametrize("algorithm", ["mpa", "max-log", "max-log-16"])
 def test_a_stokes_codebook_matches_this_machine(arm, algorithm):
     codebook = load_codebook("lei-3d")
     words = gr_scma.encode(codebook, gr_scma.random_bits(codebook, BLOCKS))
