@@ -34,12 +34,13 @@ public:
         return &d_symbol_priors[user * d_graph.size];
     }
 
-    /// \param cost_scales units of cost in a bit, for each half
+    /// \param cost_scales from a batch's costs to 16 bits, for each half
     void set_scales(const Floats* cost_scales)
     {
         Floats sure[halves];
         for (size_t half = 0; half < halves; half++) {
             d_per_nat[half] = cost_scales[half] * all(1 / ln2);
+            d_nats[half] = all(1) / d_per_nat[half];
             sure[half] = within_range(all(sure_llr), half);
         }
         d_sure = to_shorts(sure, d_per_nat);
@@ -85,30 +86,42 @@ public:
     /// cost.
     Shorts find_extrinsic(const Costs* costs)
     {
-        Shorts least = hn::Set(di16, largest);
-        for (size_t i = 0; i < d_bits; i++) {
-            Costs is_0 = costs[2 * i], is_1 = costs[2 * i + 1];
-            if (d_has_priors) {
-                // Giving each side the other's prior cancels it.
-                is_0 = min_sum::times(is_0, cost_of_1(d_bit_priors[i]));
-                is_1 = min_sum::times(is_1, cost_of_0(d_bit_priors[i]));
-            }
-            d_llrs[i] = difference(is_1, is_0);
-            least = hn::Min(least, hn::Abs(d_llrs[i]));
-        }
-        return least;
+        return d_has_priors ? find_extrinsic<true>(costs) : find_extrinsic<false>(costs);
     }
 
-    /// Writes what that found for one half, in nats.
-    void extrinsic_llrs(size_t half, Floats* llrs) const
+    /// Writes what that found in nats, for one half after the other.
+    HWY_INLINE void extrinsic_llrs(Floats* llrs) const
     {
-        const Floats nats = all(1) / d_per_nat[half];
-        for (size_t i = 0; i < d_bits; i++)
-            llrs[i] = half_of(d_llrs[i], half) * nats;
+        const Floats nats[] = { d_nats[0], d_nats[halves - 1] };
+        const Shorts* found = d_llrs.data();
+        for (size_t i = 0, bits = d_bits; i < bits; i++) {
+            const Shorts llr = found[i];
+            for (size_t half = 0; half < halves; half++)
+                llrs[half * bits + i] = half_of(llr, half) * nats[half];
+        }
     }
 
 private:
     static constexpr int16_t largest = 32767;
+
+    template <bool with_priors>
+    HWY_INLINE Shorts find_extrinsic(const Costs* costs)
+    {
+        Shorts least = hn::Set(di16, largest);
+        Shorts* llrs = d_llrs.data();
+        const Shorts* priors = d_bit_priors.data();
+        for (size_t i = 0, bits = d_bits; i < bits; i++) {
+            Costs is_0 = costs[2 * i], is_1 = costs[2 * i + 1];
+            if (with_priors) {
+                // Giving each side the other's prior cancels it.
+                is_0 = min_sum::times(is_0, cost_of_1(priors[i]));
+                is_1 = min_sum::times(is_1, cost_of_0(priors[i]));
+            }
+            llrs[i] = difference(is_1, is_0);
+            least = hn::Min(least, hn::Abs(llrs[i]));
+        }
+        return least;
+    }
 
     static HWY_INLINE Costs cost_of_1(Shorts llr)
     {
@@ -127,7 +140,7 @@ private:
 
     HWY_INLINE Floats within_range(Floats nats, size_t half) const
     {
-        return hn::Min(nats, all(largest) / d_per_nat[half]);
+        return hn::Min(nats, all(largest) * d_nats[half]);
     }
 
     const factor_graph& d_graph;
@@ -137,7 +150,7 @@ private:
     buffer<Shorts> d_bit_priors;
     buffer<Costs> d_symbol_priors;
     buffer<Shorts> d_llrs;
-    Floats d_per_nat[halves];
+    Floats d_per_nat[halves], d_nats[halves]; // units of cost in a nat, and the inverse
     Shorts d_sure;
 };
 

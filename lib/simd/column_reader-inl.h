@@ -39,7 +39,7 @@ public:
 
     /// Reads from row `first` on, times `scale`, with zeros beyond the matrix. Returns
     /// the sum of the values' norms.
-    HWY_INLINE Floats load(size_t first, Floats scale)
+    HWY_NOINLINE Floats load(size_t first, Floats scale)
     {
         const size_t width = d_width;
         // A pair may reach into the next row, which the last row doesn't have.

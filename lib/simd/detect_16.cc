@@ -25,10 +25,10 @@ public:
         : d_graph(graph),
           d_input(input),
           d_batches{ { graph, input }, { graph, input } },
- d_ahead(graph, options, input, lanes_16),
+          d_ahead(graph, options, input, lanes_16),
           d_model(graph, d_batches),
           d_messages(graph, options),
-          d_llrs(d_messages.beliefs.bits()),
+          d_llrs(halves * d_messages.beliefs.bits()),
           // An LLR is the difference of two blocks' costs. Each sums two rounded squares
           // a sample, and rounding has a variance of 1/12.
           d_rounding(std::sqrt(4 * graph.nodes.size() * graph.antennas / 12.f))
@@ -53,13 +53,16 @@ public:
         for (size_t i = 0; i < d_graph.nodes.size(); i++)
             d_model.fill(d_scales, i, d_messages.table(d_graph.nodes[i]));
 
+        // The LLRs' memory is fetched while the messages pass.
+        for (size_t i = 0; i < lanes_16 * bits; i += 16)
+            __builtin_prefetch(llrs + first * bits + i, 1);
         d_ahead.follow(first);
         const Shorts least =
             beliefs.find_extrinsic(d_messages.run(hn::FirstN(du16, lanes_16), d_ahead));
+        beliefs.extrinsic_llrs(d_llrs.data());
         for (size_t half = 0; half < halves && rows[half]; half++) {
             const size_t start = first + half * lanes;
-            beliefs.extrinsic_llrs(half, d_llrs.data());
-            scatter(d_llrs.data(), bits, rows[half], llrs + start * bits);
+            scatter(&d_llrs[half * bits], bits, rows[half], llrs + start * bits);
             const Mask trusted =
                 hn::And(usable[half], is_precise(half, half_of(least, half)));
             if (HWY_UNLIKELY(!hn::AllTrue(df, trusted)))

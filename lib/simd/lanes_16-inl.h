@@ -106,7 +106,10 @@ struct min_sum {
 
 struct bounded_min_sum : min_sum {
     static HWY_INLINE Costs times(Costs a, Costs b) { return a + b; }
-    static HWY_INLINE Costs times_plus(Costs a, Costs b, Costs c) { return plus(a + b, c); }
+    static HWY_INLINE Costs times_plus(Costs a, Costs b, Costs c)
+    {
+        return plus(a + b, c);
+    }
 };
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

@@ -14,9 +14,9 @@
 
 /// Signal models for 16-bit costs.
 ///
-/// Max-log doesn't depend on scale, so each block gets its own. `find_reach` raises a bound
-/// until it covers all of a block's costs, and `fill` writes a node's in the units that this
-/// leaves room for. A model reads one batch for each half of a vector.
+/// Max-log doesn't depend on scale, so each block gets its own. `find_reach` raises a
+/// bound until it covers all of a block's costs, and `fill` writes a node's in the units
+/// that this leaves room for. A model reads one batch for each half of a vector.
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
 
@@ -57,8 +57,8 @@ public:
             Floats energy[2] = { hn::Zero(df), hn::Zero(df) };
             for (const term* end = next + count * antennas; next < end; next++)
                 for (size_t half = 0; half < halves; half++)
-                    energy[half] =
-                        hn::MulAdd(norm(*next->factor[half]), all(next->power), energy[half]);
+                    energy[half] = hn::MulAdd(
+                        norm(*next->factor[half]), all(next->power), energy[half]);
             for (size_t half = 0; half < halves; half++)
                 reach[half] = hn::Max(reach[half], energy[half] * all(count));
         }
@@ -84,8 +84,8 @@ public:
     }
 
 private:
-    /// A part of a residual: the sample, or an edge's gain times one of its points. A node
-    /// has the first and then each of the others, for one antenna after another.
+    /// A part of a residual: the sample, or an edge's gain times one of its points. A
+    /// node has the first and then each of the others, for one antenna after another.
     struct term {
         const Complexes* factor[halves];
         float radius;
@@ -101,7 +101,8 @@ private:
         for (int i = 0; i < at.node.degree; i++) {
             const factor_graph::edge& edge = d_graph.edges[at.node.first_edge + i];
             const float power = std::max(edge.radius * edge.radius, FLT_MIN);
-            term& path = d_terms.emplace_back(term{ {}, edge.radius, power, &d_points[edge.offset] });
+            term& path = d_terms.emplace_back(
+                term{ {}, edge.radius, power, &d_points[edge.offset] });
             for (size_t half = 0; half < halves; half++)
                 path.factor[half] = &input[half].gain(at, edge);
         }
@@ -119,8 +120,10 @@ private:
     }
 
     /// Where an edge's points arrive.
-    HWY_INLINE void
-    fade(const term& path, const block_scales& scales, size_t size, ShortComplexes* out) const
+    HWY_INLINE void fade(const term& path,
+                         const block_scales& scales,
+                         size_t size,
+                         ShortComplexes* out) const
     {
         const ShortComplexes* points = path.points;
         const ShortComplexes gain = scaled(path, scales);
@@ -151,7 +154,8 @@ private:
 
     /// The usual node, three users with four points each.
     template <bool accumulate>
-    HWY_NOINLINE void observe_cube(const block_scales& scales, const term* terms,
+    HWY_NOINLINE void observe_cube(const block_scales& scales,
+                                   const term* terms,
                                    Costs* HWY_RESTRICT table) const
     {
         constexpr size_t size = 4;
@@ -169,7 +173,9 @@ private:
     }
 
     template <bool accumulate>
-    HWY_NOINLINE void observe(const block_scales& scales, const term* terms, const factor_graph::node& node,
+    HWY_NOINLINE void observe(const block_scales& scales,
+                              const term* terms,
+                              const factor_graph::node& node,
                               Costs* HWY_RESTRICT table)
     {
         ShortComplexes points[64];
@@ -209,7 +215,10 @@ class stokes_model_16
 {
 public:
     stokes_model_16(const factor_graph& graph, const batch* input)
-        : d_graph(graph), d_input(input), d_model(graph), d_costs(halves * graph.hypotheses)
+        : d_graph(graph),
+          d_input(input),
+          d_model(graph),
+          d_costs(halves * graph.hypotheses)
     {
     }
 

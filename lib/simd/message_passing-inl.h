@@ -43,6 +43,7 @@ public:
     {
         for (const auto& edge : graph.edges)
             std::fill_n(&d_uniform[edge.offset], edge.size(), Ring::uniform(edge.size()));
+        find_cubes();
     }
 
     Beliefs beliefs;
@@ -66,12 +67,13 @@ public:
         for (int iteration = 0; iteration < d_options.iterations; iteration++) {
             const Weights* known = flooding && iteration == 0 ? d_uniform.data() : latest;
             gains.advance();
-            for (const auto& node : d_graph.nodes)
-                update(node,
-                       known,
-                       next,
-                       iteration == 0 && (flooding || node.first_edge == 0) &&
-                           !beliefs.has_priors());
+            if (d_cubes.empty() || beliefs.has_priors())
+                for (const auto& node : d_graph.nodes)
+                    update_any(node, known, next);
+            else if (iteration > 0)
+                update_cubes(known, next, 0);
+            else
+                update_cubes(known, next, flooding ? d_cubes.size() : 1);
             std::swap(latest, next);
             if (iteration >= first_check) {
                 running = advance_decisions(latest, running, iteration == first_check);
@@ -85,24 +87,40 @@ public:
     }
 
 private:
-    HWY_INLINE void update(const factor_graph::node& node,
-                           const Weights* latest,
-                           Weights* next,
-                           bool uniform)
+    /// A node with three edges of four points, each of which has a mate.
+    struct cube {
+        const Weights* table;
+        size_t in[3], out; // offsets of messages
+    };
+
+    /// Lists the nodes if they are all cubes, as in the usual 4x6 codebooks.
+    void find_cubes()
     {
-        const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
-        if (node.mated && !beliefs.has_priors() && node.common_size == 4 &&
-            node.degree == 3) {
-            const Weights* in[] = { latest + edges[0].mate,
-                                    latest + edges[1].mate,
-                                    latest + edges[2].mate };
-            if (uniform)
-                return update_cube<unweighted<Ring>, 4>(
-                    table(node), in, next + edges->offset);
-            return update_cube<typename Ring::Mated, 4>(
-                table(node), in, next + edges->offset);
+        for (const auto& node : d_graph.nodes) {
+            if (!node.mated || node.degree != 3 || node.common_size != 4)
+                return d_cubes.clear();
+            const factor_graph::edge* edges = &d_graph.edges[node.first_edge];
+            cube& added = d_cubes.emplace_back(cube{ table(node), {}, edges->offset });
+            for (int i = 0; i < 3; i++)
+                added.in[i] = edges[i].mate;
         }
-        update_any(node, latest, next);
+    }
+
+    /// \param uniform how many of the first nodes have heard nothing yet
+    HWY_NOINLINE void
+    update_cubes(const Weights* latest, Weights* next, size_t uniform) const
+    {
+        const cube *each = d_cubes.data(), *end = each + d_cubes.size();
+        for (const cube* informed = each + uniform; each < informed; each++) {
+            const Weights* in[] = { latest, latest, latest };
+            update_cube<unweighted<Ring>, 4>(each->table, in, next + each->out);
+        }
+        for (; each < end; each++) {
+            const Weights* in[] = { latest + each->in[0],
+                                    latest + each->in[1],
+                                    latest + each->in[2] };
+            update_cube<typename Ring::Mated, 4>(each->table, in, next + each->out);
+        }
     }
 
     HWY_NOINLINE void
@@ -225,6 +243,7 @@ private:
     buffer<Weights> d_scratch;
     buffer<Weights> d_bit_weights;
     std::vector<const Weights*> d_in;
+    std::vector<cube> d_cubes;
 };
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

@@ -38,8 +38,9 @@ public:
     {
         const size_t stop = std::min(d_next + d_step, d_end);
         size_t next = d_next;
-        for (; next < stop; next += cache_line)
-            __builtin_prefetch(d_gains + next);
+        for (; next < stop; next += 4 * cache_line)
+            for (size_t line = 0; line < 4; line++)
+                __builtin_prefetch(d_gains + next + line * cache_line);
         d_next = next;
     }
 
