@@ -65,7 +65,8 @@ uint32_t error_tally::count_block(const uint8_t* sent, const uint8_t* decoded)
         d_frame_errors = d_bad_users = 0;
     uint32_t total = 0, newly_bad = 0;
     const size_t bits = d_bits_per_user, length = block_length();
-    for (size_t at = 0; (at += common_prefix(sent + at, decoded + at, length - at)) < length;) {
+    for (size_t at = 0;
+         (at += common_prefix(sent + at, decoded + at, length - at)) < length;) {
         const uint32_t user = uint32_t(at) / uint32_t(bits);
         uint32_t errors = 0;
         for (at = user * bits; at < (user + 1) * bits; at++)

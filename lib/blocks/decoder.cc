@@ -51,7 +51,8 @@ try {
         d_llrs.resize(std::max(run * width, d_llrs.size()));
         auto* bits = static_cast<uint8_t*>(out[0]);
         for (size_t first = 0; first < blocks; first += run) {
-            const observation part = engine->part(input, first, std::min(run, blocks - first));
+            const observation part =
+                engine->part(input, first, std::min(run, blocks - first));
             engine->detect(part, d_llrs.data());
             decide(d_llrs.data(), part.priors, part.blocks * width, bits + first * width);
         }
