@@ -4,6 +4,7 @@
 // file of raw values in the current folder, named after it. Without arguments, it lists
 // the instruction sets.
 
+#include "simd/samples.h"
 #include <gnuradio/scma/algorithms.h>
 #include <gnuradio/scma/channel_model.h>
 #include <gnuradio/scma/instruction_sets.h>
@@ -162,6 +163,52 @@ void channel()
     write("gains", gains);
 }
 
+simd::runs runs_of(const std::vector<gr_complex>& samples)
+{
+    const auto shape = read<uint32_t>("runs");
+    return { samples.data(), shape.at(0), shape.at(1), shape.at(2) };
+}
+
+void sum_runs()
+{
+    const auto samples = read<gr_complex>("samples");
+    const simd::runs input = runs_of(samples);
+    std::vector<simd::run_sums> sums(input.count);
+    simd::sum_runs(input, read<gr_complex>("origin").at(0), number("lag"), sums.data());
+    write("sums", sums);
+}
+
+void transform_runs()
+{
+    const auto samples = read<gr_complex>("samples"), taper = read<gr_complex>("taper");
+    const auto origins = read<gr_complex>("origins");
+    const auto twiddles = read<gr_complex>("twiddles");
+    const auto bins = read<int>("bins");
+    const simd::runs input = runs_of(samples);
+    std::vector<gr_complex> spectra(input.count * bins.size());
+    simd::transform_runs(
+        input,
+        { origins.data(), taper.data(), twiddles.data(), bins.data(), bins.size() },
+        spectra.data());
+    write("spectra", spectra);
+}
+
+void interpolate()
+{
+    const auto taps = read<float>("taps");
+    const auto real = read<float>("real"), imag = read<float>("imag");
+    const auto times = read<double>("times");
+    const size_t phases = number("phases");
+    std::vector<gr_complex> samples(times.size());
+    simd::interpolate({ taps.data(), phases, taps.size() / (phases + 1) },
+                      real.data(),
+                      imag.data(),
+                      times.data(),
+                      times.size(),
+                      samples.data());
+    write("samples", samples);
+}
+
 } // namespace
 
 int main(int count, char** arguments)
@@ -172,8 +219,14 @@ int main(int count, char** arguments)
         return 0;
     }
     const std::map<std::string, void (*)()> jobs{
-        { "detect", detect },     { "turbo", turbo },     { "ldpc", ldpc },
-        { "transmit", transmit }, { "channel", channel },
+        { "detect", detect },
+        { "turbo", turbo },
+        { "ldpc", ldpc },
+        { "transmit", transmit },
+        { "channel", channel },
+        { "sum_runs", sum_runs },
+        { "transform_runs", transform_runs },
+        { "interpolate", interpolate },
     };
     use_instruction_set(arguments[2]);
     jobs.at(arguments[1])();
