@@ -4,6 +4,7 @@
 #include <gnuradio/scma/api.h>
 #include <gnuradio/scma/radio/grid.h>
 
+#include <cstdint>
 #include <memory>
 
 /// radio/estimator.py explains the method. Arrays of pilots have a last axis of `width`,
