@@ -35,10 +35,11 @@ ADDED = {
 # These keep a terminal busy. The next command starts once they have printed this.
 READY = {"scma rx": "listening", "dask scheduler": "Scheduler at", "dask worker": "Registered to"}
 # `./run` would install and build. The commands that only it has can't run inside a test, so
-# CI itself must run them.
+# CI itself must run them. GRC has no display here, so it compiles the flowgraph.
 RUN = f"""#!/bin/sh
 case $1 in
 {"|".join(RUN_COMMANDS)}) grep -qx "./run $*" {shlex.quote(str(ROOT / ".ci/run"))} ;;
+grc) exec scma "$@" --compile ;;
 *) exec scma "$@" ;;
 esac
 """
