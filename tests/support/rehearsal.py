@@ -23,7 +23,7 @@ LANGUAGES = ("python", "sh", "console")
 PATIENCE = 250
 LOOPBACK, CLUSTER_HOST, PORTS = "127.0.0.1", "10.0.0.1", ("8786", "5560")
 # Wherever a command has one of these options, it gets this value.
-LOWERED = {"--frame-bits": 120, "--repeat": 20, "--nworkers": 1}
+LOWERED = {"--frame-bits": 64, "--repeat": 20, "--nworkers": 1}
 # A command that starts with these words gets these options.
 ADDED = {
     "scma ber": {"--errors": 10, "--frame-errors": 2, "--max-blocks": 2400},
