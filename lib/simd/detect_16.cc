@@ -10,6 +10,7 @@
 #include "simd/bit_beliefs_16-inl.h"
 #include "simd/likelihood_16-inl.h"
 #include "simd/message_passing-inl.h"
+#include "simd/node_update_16-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {

@@ -79,15 +79,10 @@ HWY_INLINE Costs norm(ShortComplexes z)
 /// The most that a table may hold: a third of the range, less room for rounding errors.
 constexpr float largest_cost = 21500;
 
-/// For a table's entry and two messages straight from other nodes. Such a message is no
-/// larger than its node's table, so the sum fits, and plain additions are quicker.
-struct bounded_min_sum;
-
 /// Max-log on costs, as in semirings-inl.h: the best weight is the least. A product that
 /// would overflow saturates, and so loses every comparison.
 struct min_sum {
     using Weights = Costs;
-    using Mated = bounded_min_sum;
 
     static HWY_INLINE Costs zero() { return hn::Set(du16, 0xFFFF); }
     static HWY_INLINE Costs uniform(size_t) { return hn::Zero(du16); }
@@ -102,14 +97,6 @@ struct min_sum {
 
     static HWY_INLINE Costs inverse(Costs total) { return total; }
     static HWY_INLINE Costs normalized(Costs cost, Costs least) { return cost - least; }
-};
-
-struct bounded_min_sum : min_sum {
-    static HWY_INLINE Costs times(Costs a, Costs b) { return a + b; }
-    static HWY_INLINE Costs times_plus(Costs a, Costs b, Costs c)
-    {
-        return plus(a + b, c);
-    }
 };
 
 } // namespace gr::scma::simd::HWY_NAMESPACE

@@ -119,7 +119,7 @@ private:
             const Weights* in[] = { latest + each->in[0],
                                     latest + each->in[1],
                                     latest + each->in[2] };
-            update_cube<typename Ring::Mated, 4>(each->table, in, next + each->out);
+            update_mated_cube(Ring(), each->table, in, next + each->out);
         }
     }
 

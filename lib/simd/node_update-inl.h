@@ -197,6 +197,15 @@ update_cube(const Weights* HWY_RESTRICT table, const Weights* const* in, Weights
         normalize<Ring>(sums[i], size, out + i * size);
 }
 
+/// The same for four points, and messages that come straight from other nodes. An
+/// arithmetic that can gain from this has an overload.
+template <class Ring, class Weights>
+HWY_INLINE void
+update_mated_cube(Ring, const Weights* table, const Weights* const* in, Weights* out)
+{
+    update_cube<Ring, 4>(table, in, out);
+}
+
 } // namespace gr::scma::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -24,8 +24,6 @@ constexpr float sure_llr = 3.5;
 /// overflows nor vanishes, and a term that underflows is at least 2^-26 below that sum.
 struct sum_product {
     using Weights = Floats;
-    /// The arithmetic for three edges whose messages come straight from their mates.
-    using Mated = sum_product;
 
     static HWY_INLINE Floats zero() { return hn::Zero(df); }
     static HWY_INLINE Floats uniform(size_t size) { return all(1.f / size); }
@@ -90,7 +88,6 @@ struct sum_product {
 /// Weights are log2 probabilities, and a sum is taken to be its largest term.
 struct max_sum {
     using Weights = Floats;
-    using Mated = max_sum;
 
     static HWY_INLINE Floats zero() { return all(-1e35f); }
     static HWY_INLINE Floats uniform(size_t) { return hn::Zero(df); }
