@@ -183,6 +183,28 @@ def test_the_required_ebn0_covers_the_closed_form(ber):
     assert abs(crossing.ebn0_db - 20 * np.log10(erfcinv(2 * ber))) < four_sigma < 0.15
 
 
+@pytest.mark.parametrize(("frames", "is_bounded"), [(15, False), (200, True)])
+def test_a_search_claims_no_more_than_its_frames_show(frames, is_bounded):
+    # A frame of 2000 QPSK bits is lost one time in ten at this BER.
+    truth = 20 * np.log10(erfcinv(2 * (1 - 0.9 ** (1 / 2000))))
+    unfaded = {"channel": "rician-downlink", "k_factor_db": 60, "fading": "sfsc"}
+    misses = 0
+    for seed in range(12):
+        found = gr_scma.required_ebn0(
+            QPSK,
+            fer=0.1,
+            frame_bits=2000,
+            max_blocks=1000 * frames,
+            seed=seed,
+            workers=1,
+            **unfaded,
+        )
+        misses += not found.low < truth < found.high
+        # No error in 15 frames still allows a FER of 0.2.
+        assert np.isfinite(found.high) == is_bounded
+    assert misses <= 2  # at 95%, more happen one time in 50
+
+
 def test_an_error_floor_has_no_required_ebn0(scma, tmp_path):
     np.save(tmp_path / "a.npy", [[[1, -1]], [[1, -1]]])
     assert "not reached" in scma("ber", "--codebook", tmp_path / "a.npy", "--target-ber", 1e-3).out

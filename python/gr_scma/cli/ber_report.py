@@ -1,5 +1,6 @@
 """What `scma ber` prints: tables as the points come in, or one JSON object at the end."""
 
+import math
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -59,6 +60,11 @@ def _notes(link: Link, arguments: Namespace, study: Study) -> list[str]:
     elif energy_db is not None:
         notes.append("the received energy equals the energy sent, whatever the XPD")
     return notes
+
+
+def _ends(interval: tuple[float, ...]) -> list[float | None]:
+    """JSON has no infinity."""
+    return [end if math.isfinite(end) else None for end in interval]
 
 
 def _verdict(target: Target, crossing: Crossing | None) -> str:
@@ -172,7 +178,7 @@ class JsonReport:
         self._curves[-1] |= {
             f"target_{target.metric}": target.rate,
             "required_ebn0_db": crossing and crossing.ebn0_db,
-            "required_ebn0_interval": crossing and crossing[1:],
+            "required_ebn0_interval": crossing and _ends(crossing[1:]),
         }
 
     def bound(self, curve: Curve, levels: Sequence[float]) -> None:
@@ -180,7 +186,8 @@ class JsonReport:
 
     def gain(self, own: int, other: int, gain: Gain | None) -> None:
         found = {"over": self._labels[other], "gain_db": gain and gain.db}
-        self._curves[own].setdefault("gains_db", []).append(found | {"interval": gain and gain[1:]})
+        interval = {"interval": gain and _ends(gain[1:])}
+        self._curves[own].setdefault("gains_db", []).append(found | interval)
 
     def finish(self) -> None:
         print_json({"curves": self._curves})

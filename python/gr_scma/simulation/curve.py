@@ -42,6 +42,32 @@ class Target(NamedTuple):
     def of(self, point: Point) -> float:
         return getattr(point.counts, self.metric)
 
+    def interval(self, point: Point) -> tuple[float, float]:
+        return getattr(point.counts, f"{self.metric}_interval")
+
+
+def crossing_between(pair: list[Point], points: list[Point], target: Target) -> Crossing:
+    """Interpolates within a `pair` that has errors. All `points` are in order of Eb/N0."""
+    first, second = (math.log(target.of(point)) for point in pair)
+    goal, span = math.log(target.rate), pair[1].ebn0_db - pair[0].ebn0_db
+    share = (first - goal) / (first - second)
+    # Neighbouring points share their noise, so their errors are added as if they were one.
+    intervals = [target.interval(point) for point in pair]
+    edges = np.array([1 - share, share]) @ np.log(intervals)
+    centre = pair[0].ebn0_db + share * span
+    low, high = (centre + (edges - goal) / (first - second) * span).tolist()
+    if intervals[0][0] > intervals[1][1]:
+        return Crossing(centre, low, high)
+
+    # The pair's intervals overlap, so its slope may be chance, and says nothing beyond it.
+    worse = [each.ebn0_db for each in points if target.interval(each)[0] > target.rate]
+    better = [each.ebn0_db for each in points if target.interval(each)[1] < target.rate]
+    if low < pair[0].ebn0_db:
+        low = min(low, max((each for each in worse if each < centre), default=-math.inf))
+    if high > pair[1].ebn0_db:
+        high = max(high, min((each for each in better if each > centre), default=math.inf))
+    return Crossing(centre, low, high)
+
 
 @dataclass(frozen=True)
 class Bound:
@@ -172,7 +198,8 @@ class Curve:
 
         Returns:
             The named tuple `(ebn0_db, low, high)` in dB, with a 95% confidence interval. It is None
-            unless there is a point with errors on either side.
+            unless there is a point with errors on either side. An end of the interval is
+            infinite if there are too few errors to place it.
         """
         target = _target(ber, fer)
         if self.bound:
@@ -181,14 +208,7 @@ class Curve:
         pair = self.points[above[-1] : above[-1] + 2] if above else []
         if len(pair) < 2 or not target.of(pair[1]):
             return None
-        first, second = (math.log(target.of(point)) for point in pair)
-        goal, span = math.log(target.rate), pair[1].ebn0_db - pair[0].ebn0_db
-        share = (first - goal) / (first - second)
-        # Neighbouring points share their noise, so their errors are added as if they were one.
-        intervals = [getattr(point.counts, f"{target.metric}_interval") for point in pair]
-        edges = np.array([1 - share, share]) @ np.log(intervals)
-        centre = pair[0].ebn0_db + share * span
-        return Crossing(centre, *(centre + (edges - goal) / (first - second) * span).tolist())
+        return crossing_between(pair, self.points, target)
 
     def plot(
         self,

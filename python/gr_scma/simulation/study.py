@@ -1,6 +1,5 @@
 """Curves over several points and links, kept in a file as they grow."""
 
-import dataclasses
 import math
 import os
 import time
@@ -14,7 +13,7 @@ from ..phy.protocols import PartError
 from . import comparison
 from .baselines import candidates
 from .capacity import capacity
-from .curve import Crossing, Curve, Curves, Point, Target
+from .curve import Crossing, Curve, Curves, Point, Target, crossing_between
 from .destination import Destination, resume
 from .link import Link
 from .sweep import ENDLESS_BLOCKS, Limits, errs_together, run_point
@@ -206,7 +205,7 @@ class Study:
                 if not SEARCHED_DB[0] <= low <= SEARCHED_DB[1] - step:
                     return None
             elif narrow and (_is_straight(left, right, target) or step < 0.02):
-                pair = {value: curve.measured[value] for value in (low, low + step)}
-                return dataclasses.replace(curve, measured=pair).crossing(**dict([target]))
+                pair = [curve.measured[value] for value in (low, low + step)]
+                return crossing_between(pair, curve.points, target) if right else None
             else:
                 step, is_bracketed = step / 2, True
