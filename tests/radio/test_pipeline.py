@@ -9,6 +9,7 @@ import threading
 import time
 from functools import cache
 from pathlib import Path
+from signal import SIGINT
 
 import numpy as np
 import pytest
@@ -126,18 +127,19 @@ def test_at_another_sample_rate_it_waits_for_one_block_at_most(lead):
     assert len(ResamplingReceiver(format, 2).push(signal.resample_poly(samples, 2, 1))) == 1
 
 
-def test_a_lone_frame_in_a_pipe_that_stays_open_is_reported_and_the_command_can_end():
-    samples = np.pad(back_to_back(FrameFormat(), 1), (0, 2 * recordings.CHUNK))
-    words = [SCMA, "rx", "--in-file", "-", "--test-pattern", "--seconds", "0.1"]
-    content, half = samples.astype("c8").tobytes(), 8 * recordings.CHUNK
+def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_the_command():
+    samples = back_to_back(FrameFormat(), 1)
+    words = [SCMA, "rx", "--in-file", "-", "--test-pattern"]
     with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as rx:
         watchdog = threading.Timer(120, rx.kill)
         watchdog.start()
-        rx.stdin.write(content[:half])
-        assert b"users passed [0, 1, 2, 3, 4, 5]" in rx.stdout.readline()
-        rx.stdin.write(content[half : 2 * half])
-        assert rx.wait() == 0
-        watchdog.cancel()
+        try:
+            rx.stdin.write(np.pad(samples, (0, recordings.CHUNK - len(samples))).tobytes())
+            assert b"users passed [0, 1, 2, 3, 4, 5]" in rx.stdout.readline()
+            rx.send_signal(SIGINT)
+            assert rx.wait() == 0
+        finally:
+            watchdog.cancel()
 
 
 def test_pieces_are_joined_only_if_they_have_piled_up_and_an_error_comes_after_them():
