@@ -3,17 +3,17 @@
 import itertools
 import os
 import queue
+import signal
 import subprocess
 import sys
 import threading
 import time
 from functools import cache
 from pathlib import Path
-from signal import SIGINT
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy.signal import resample_poly
 
 from gr_scma.radio import FrameFormat, Receiver, Transmitter, pipeline, recordings
 from gr_scma.radio.demodulator import Demodulator
@@ -93,7 +93,7 @@ def test_neither_pieces_nor_threads_change_a_bit(monkeypatch, batches, name):
 
 @pytest.mark.parametrize("offset", [0, 0.3])
 def test_nor_do_they_at_another_sample_rate(offset):
-    samples = signal.resample_poly(eventful("downlink"), 12, 5)
+    samples = resample_poly(eventful("downlink"), 12, 5)
     samples = (samples * np.exp(2j * np.pi * offset * np.arange(len(samples)))).astype("c8")
     whole, pieces = (
         everything(ResamplingReceiver(FORMATS["downlink"], 2.4), samples, piece)
@@ -124,19 +124,25 @@ def test_a_frame_comes_out_with_its_last_sample_though_its_batch_is_not_full(cou
 def test_at_another_sample_rate_it_waits_for_one_block_at_most(lead):
     format = FrameFormat()
     samples = np.pad(back_to_back(format, 1), (lead, BLOCK + REACH + 1))
-    assert len(ResamplingReceiver(format, 2).push(signal.resample_poly(samples, 2, 1))) == 1
+    assert len(ResamplingReceiver(format, 2).push(resample_poly(samples, 2, 1))) == 1
 
 
 def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_the_command():
     samples = back_to_back(FrameFormat(), 1)
     words = [SCMA, "rx", "--in-file", "-", "--test-pattern"]
-    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as rx:
+    with subprocess.Popen(
+        words,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as rx:
         watchdog = threading.Timer(120, rx.kill)
         watchdog.start()
         try:
             rx.stdin.write(np.pad(samples, (0, recordings.CHUNK - len(samples))).tobytes())
             assert b"users passed [0, 1, 2, 3, 4, 5]" in rx.stdout.readline()
-            rx.send_signal(SIGINT)
+            rx.send_signal(signal.SIGINT)
             assert rx.wait() == 0
         finally:
             watchdog.cancel()

@@ -149,7 +149,8 @@ class Demodulator:
 
     def _residual_offset(self, estimate: Estimate) -> float:
         """In cycles a sample, from how the strongest port's common phase turns."""
-        phase = estimate.common_phase[abs(estimate.responses).sum((1, 2)).argmax()]
+        strongest = abs(estimate.responses).sum((1, 2)).argmax() if self._grid.ports > 1 else 0
+        phase = estimate.common_phase[strongest]
         turn = cmath.phase(np.vdot(phase[:-1], phase[1:]))
         return turn / (2 * math.pi * self._grid.symbol_samples)
 

@@ -38,7 +38,7 @@ def gathered(pieces: Iterable[Array]) -> Generator[Array, None, None]:
         while isinstance(item := waiting.get(), np.ndarray):
             run.append(item)
             if waiting.empty() or sum(map(len, run)) >= LONGEST_PIECE:
-                yield np.concatenate(run)
+                yield np.concatenate(run) if len(run) > 1 else item
                 run = []
         if run:
             yield np.concatenate(run)

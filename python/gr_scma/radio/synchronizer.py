@@ -80,17 +80,17 @@ def _median(values: Array) -> float:
 
 
 @cache
-def _prefix_window(prefix: int) -> Array:
-    """It tapers by a few percent at its ends: enough to break ties toward the middle, and too
-    little to give up a path."""
+def prefix_window(prefix: int) -> Array:
+    """Sums the powers of a prefix's length of delays. It tapers by a few percent at its ends:
+    enough to break ties toward the middle, and too little to give up a path."""
     reach = 2 * np.arange(-(prefix // 2), prefix // 2 + 1) / prefix
     return 1 - 0.05 * reach**4 - 0.01 * reach**2
 
 
-def delay_centre(profile: Array, prefix: int) -> int:
+def _delay_centre(profile: Array, prefix: int) -> int:
     """Of the stretch of a prefix's length that holds the most power. Delays wrap around."""
     wrapped = np.concatenate([profile[-(prefix // 2) :], profile, profile[: prefix // 2]])
-    return int(np.correlate(wrapped, _prefix_window(prefix)).argmax())
+    return int(np.correlate(wrapped, prefix_window(prefix)).argmax())
 
 
 class Synchronizer:
@@ -169,7 +169,9 @@ class Synchronizer:
         median = _median(best.profile)
         paths = np.maximum(best.profile - PATH_THRESHOLD * median, 0).sum(0)
         # The profiles' delay 0 is half a period after `near`, give or take a period.
-        first_period = self._first_period(samples, near + delay_centre(paths, prefix) - period // 2)
+        first_period = self._first_period(
+            samples, near + _delay_centre(paths, prefix) - period // 2
+        )
         return Lock(first_period - prefix - prefix // 2, best.offset, best.mirrored)
 
     def restart(self, samples: Array) -> int | None:

@@ -13,7 +13,7 @@ from .format import FrameFormat, resource_grid
 from .grid import DELAY_MARGIN
 from .pipeline import Pipeline, Reading
 from .samples import Backlog
-from .synchronizer import LONG_STEP, Lock, Synchronizer, delay_centre
+from .synchronizer import LONG_STEP, Lock, Synchronizer, prefix_window
 
 LEAST_COHERENCE = 0.1
 """Pilots that repeat less than this are noise, or 10 dB below it."""
@@ -162,8 +162,7 @@ class Tracker:
     def _timing_error(self, estimate: Estimate) -> int:
         """How many samples after the prefix's middle the paths' own middle lies."""
         prefix = self._grid.prefix
-        # The zeros keep the delays from wrapping around.
-        middle = delay_centre(np.concatenate([estimate.delay_profile, np.zeros(prefix)]), prefix)
+        middle = int(np.correlate(estimate.delay_profile, prefix_window(prefix), "same").argmax())
         return min(max(middle - DELAY_MARGIN - prefix // 2, -prefix // 2), prefix // 2)
 
     def _read(self, asked: Lock) -> Reading:
