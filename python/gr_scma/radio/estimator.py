@@ -121,9 +121,8 @@ class Estimator:
         if errors.max() <= max(self._outlier_ratio * median, HARMLESS_ERROR):
             return None
         tolerated = FULL_WEIGHT_RATIO * max(median, _native.least_noise)
-        smoothed = np.convolve(
-            np.concatenate([errors[:1], errors, errors[-1:]]), SMOOTHING, "valid"
-        )
+        with_edges = np.concatenate([errors[:1], errors, errors[-1:]])
+        smoothed = np.convolve(with_edges, SMOOTHING, "valid")
         return np.sqrt(tolerated / np.maximum(smoothed, tolerated)).astype(np.float32)
 
     def _fit(self, seen: Array, weights: Array | None) -> tuple[Estimate, Array]:
@@ -165,11 +164,10 @@ class Estimator:
         taps[~active] = 0
         gains = self._native.respond(taps.reshape(-1, taps.shape[3])).reshape(*taps.shape[:3], -1)
         mean_turns = np.angle((taps[:, :, 1:] * taps[:, :, :-1].conj()).sum((1, 2, 3)))
+        common_phase = np.exp(1j * np.outer(mean_turns, np.arange(grid.symbols)))
         return steady._replace(
             responses=gains[:, :, grid.symbols // 2],
-            common_phase=np.exp(1j * np.outer(mean_turns, np.arange(grid.symbols))).astype(
-                np.complex64
-            ),
+            common_phase=common_phase.astype(np.complex64),
             noise_variance=max(float(noises.mean()), _native.least_noise),
             active=active,
             delay_profile=_power(taps).mean(2).sum((0, 1)),

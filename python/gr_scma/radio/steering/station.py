@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from scipy import fft
+from threadpoolctl import ThreadpoolController
 
 from ..._util.checks import Array
 from ..._util.spelling import option
@@ -77,7 +78,7 @@ class Station:
         control.check_settings(format, samp_rate)
         self._samp_rate, self._grid = samp_rate, resource_grid(format)
         self._demodulator = Demodulator(format, **options)
-        self._excisor = Excisor(self._grid)
+        self._excisor, self._blas = Excisor(self._grid), ThreadpoolController()
         users, beat = format.book.users, control.beat(format, samp_rate)
         self.roster = Roster(users, control.digest(format, samp_rate), beat)
         self._session = secrets.randbits(64)
@@ -251,7 +252,10 @@ class Station:
             return
         search = Search(self._stretch(first, 2 * PERIOD), self._grid.prefix)
         for name, hello in newcomers.items():
-            if sighting := search.find(self._signals[hello.users[0]]):
+            # Its matrices are so small that BLAS's threads only get in the way.
+            with self._blas.limit(limits=1):
+                sighting = search.find(self._signals[hello.users[0]])
+            if sighting:
                 self._replies.append((name, self._sighted(hello, sighting, first).pack()))
 
     def _sighted(self, hello: Hello, sighting: Sighting, first: int) -> Reply:
