@@ -84,7 +84,7 @@ void turbo_code::decode_words(const std::vector<size_t>& words,
                               const float* llrs,
                               float* information,
                               float* extrinsic,
-                              const std::function<bool(size_t)>& is_right) const
+                              const std::function<bool(size_t)>& is_done) const
 {
     const auto load = [&](size_t n, float* lane, size_t stride) {
         const float* const frame = llrs + words[n] / users() * coded_length();
@@ -95,7 +95,7 @@ void turbo_code::decode_words(const std::vector<size_t>& words,
         const size_t word = words[n], start = word / users() * coded_length();
         for (size_t k = 0, size = frame_bits(); k < size; k++)
             information[word * size + k] = lane[3 * k * stride];
-        if ((is_right && is_right(word)) || !extrinsic)
+        if ((is_done && is_done(word)) || !extrinsic)
             return;
         for (const sent_bit bit : d_sent[word % users()])
             extrinsic[start + bit.in_frame] =
@@ -103,17 +103,6 @@ void turbo_code::decode_words(const std::vector<size_t>& words,
     };
     simd::turbo_decode(
         mother(), d_options, words.size(), extrinsic != nullptr, load, store);
-}
-
-void turbo_code::make_certain(size_t word,
-                              const uint8_t* information,
-                              float* extrinsic) const
-{
-    std::vector<uint8_t> bits(mother().word_bits());
-    mother().encode(information, bits.data());
-    float* const frame = extrinsic + word / users() * coded_length();
-    for (const sent_bit bit : d_sent[word % users()])
-        frame[bit.in_frame] = largest_llr * (1 - 2 * bits[bit.in_word]);
 }
 
 } // namespace gr::scma

@@ -49,6 +49,29 @@ bool is_awaited(const frame_job& job, size_t user)
     return job.active[user] && !job.words[user];
 }
 
+bool is_whole(const frame_job& job)
+{
+    for (size_t user = 0; user < job.active.size(); user++)
+        if (is_awaited(job, user))
+            return false;
+    return true;
+}
+
+/// The numbers of those words that `is_chosen`, in the frames that aren't whole yet.
+template <class Choice>
+std::vector<size_t> words_of_unfinished(const std::vector<frame_job>& jobs,
+                                        Choice is_chosen)
+{
+    std::vector<size_t> words;
+    for (size_t frame = 0; frame < jobs.size(); frame++) {
+        const frame_job& job = jobs[frame];
+        for (size_t user = 0; !is_whole(job) && user < job.active.size(); user++)
+            if (is_chosen(job, user))
+                words.push_back(frame * job.active.size() + user);
+    }
+    return words;
+}
+
 void write_points(const resource_grid& grid, const observation& input, gr_complex* points)
 {
     const size_t stride = grid.resources * grid.channels;
@@ -118,9 +141,11 @@ void word_receiver::receive(std::vector<frame_job>& jobs) const
             receive_uncoded(jobs[n], inputs[n]);
 }
 
-/// Takes one word's LLRs, and returns whether it passed.
-bool word_receiver::decide(frame_job& job, size_t user, const float* llrs) const
+/// Takes one word's LLRs, unless it has passed already or was never sent.
+void word_receiver::decide(frame_job& job, size_t user, const float* llrs) const
 {
+    if (!is_awaited(job, user))
+        return;
     const size_t count = d_word_bits;
     uint8_t* const bits = job.bits + user * count;
     for (size_t n = 0; n < count; n++)
@@ -132,17 +157,13 @@ bool word_receiver::decide(frame_job& job, size_t user, const float* llrs) const
                    word.begin(),
                    std::bit_xor());
     job.words[user] = checked(std::move(word));
-    return job.words[user].has_value();
 }
 
-/// Takes (users, word bits) LLRs, and returns whether no word is still awaited.
-bool word_receiver::decide_all(frame_job& job, const float* information) const
+/// Takes (users, word bits) LLRs.
+void word_receiver::decide_all(frame_job& job, const float* information) const
 {
-    bool is_whole = true;
     for (size_t user = 0; user < users(); user++)
-        if (is_awaited(job, user))
-            is_whole &= decide(job, user, information + user * d_word_bits);
-    return is_whole;
+        decide(job, user, information + user * d_word_bits);
 }
 
 void word_receiver::receive_uncoded(frame_job& job, const observation& input) const
@@ -162,13 +183,13 @@ void word_receiver::receive_alone(frame_job& job, const observation& input) cons
 {
     std::vector<float> information(users() * d_word_bits);
     d_loop->receive(input, information.data(), [&](const float* llrs, size_t) {
-        return decide_all(job, llrs);
+        decide_all(job, llrs);
+        return is_whole(job);
     });
 }
 
-/// `iterative_receiver`'s loop, for a decoder that has a word in each lane. Only the
-/// words that are still awaited take a lane, whichever frame they are from, and the
-/// detector is told those that have passed for certain.
+/// `iterative_receiver`'s loop, for a decoder that has a word in each lane. The words of
+/// all frames share the lanes, and a frame leaves them once it is whole.
 void word_receiver::receive_together(std::vector<frame_job>& jobs,
                                      std::vector<observation> inputs) const
 {
@@ -178,36 +199,31 @@ void word_receiver::receive_together(std::vector<frame_job>& jobs,
     float* const llrs = static_cast<float*>(memory.data());
     float *const priors = llrs + frames * coded, *const information =
                                                      priors + frames * coded;
-    const auto is_right = [&](size_t word) {
-        return decide(
-            jobs[word / users()], word % users(), information + word * d_word_bits);
+    const auto was_sent = [](const frame_job& job, size_t user) {
+        return job.active[user];
     };
 
     for (int outer = 1; outer <= d_outer_iterations; outer++) {
-        std::vector<size_t> awaited;
-        for (size_t frame = 0; frame < jobs.size(); frame++) {
-            const frame_job& job = jobs[frame];
-            const size_t before = awaited.size();
-            for (size_t user = 0; user < users(); user++)
-                if (is_awaited(job, user))
-                    awaited.push_back(frame * users() + user);
-            if (awaited.size() == before)
-                continue;
-            if (outer > 1) {
-                // A silent user's bits are 0 here, and without a gain they don't matter.
-                for (size_t user = 0; user < users(); user++)
-                    if (!is_awaited(job, user))
-                        d_turbo->make_certain(frame * users() + user,
-                                              job.bits + user * d_word_bits,
-                                              priors);
-                inputs[frame].priors = priors + frame * coded;
-            }
-            d_detector->detect(inputs[frame], llrs + frame * coded);
-        }
-        if (awaited.empty())
+        const std::vector<size_t> words = words_of_unfinished(jobs, was_sent);
+        if (words.empty())
             return;
+        for (size_t frame = 0; frame < jobs.size(); frame++) {
+            inputs[frame].priors = outer > 1 ? priors + frame * coded : nullptr;
+            if (!is_whole(jobs[frame]))
+                d_detector->detect(inputs[frame], llrs + frame * coded);
+        }
+        // Most frames are whole at once. So a word that passes at once gives no extrinsic
+        // values, and is decoded again, with the silent ones, if its frame needs them.
         float* const extrinsic = outer < d_outer_iterations ? priors : nullptr;
-        d_turbo->decode_words(awaited, llrs, information, extrinsic, is_right);
+        d_turbo->decode_words(words, llrs, information, extrinsic, [&](size_t word) {
+            frame_job& job = jobs[word / users()];
+            decide(job, word % users(), information + word * d_word_bits);
+            return outer == 1 && !is_awaited(job, word % users());
+        });
+        if (outer == 1 && extrinsic) {
+            const auto skipped = words_of_unfinished(jobs, std::not_fn(is_awaited));
+            d_turbo->decode_words(skipped, llrs, information, extrinsic);
+        }
     }
 }
 

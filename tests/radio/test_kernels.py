@@ -325,7 +325,6 @@ def decoded_plainly(format, measurement):
                 if passes_its_crc(bits[user], user):
                     passed[user] = outer
         priors = code.extrinsic(llrs)
-        priors[:, [*passed]] = 1e3 * (1 - 2.0 * code.encode(bits[None])[:, [*passed]])
     return bits, passed
 
 
@@ -336,10 +335,11 @@ def test_words_of_many_frames_share_the_lanes_and_come_out_as_they_do_alone(inst
         body = Transmitter(format).test_frame(number)[grid.preamble_samples : -grid.prefix]
         body = body + 0.25 * 10 ** (-snr_db / 20) * noise(len(body), seed=number)
         measurements.append(demodulator.measure(body[None], Lock(0, 0.0)))
-    outcomes = set()
+    outcomes = []
     for frame, measurement in zip(demodulator.frames(measurements), measurements, strict=True):
         bits, passed = decoded_plainly(format, measurement)
         assert np.array_equal(frame.bits, bits)
         assert frame.passed == tuple(sorted(passed))
-        outcomes |= {passed.get(user) for user in range(6)}
-    assert outcomes >= {0, 1, 2, None}
+        outcomes.append({passed.get(user) for user in range(6)})
+    assert set.union(*outcomes) >= {0, 1, 2, None}
+    assert any({0, 1} <= own for own in outcomes)

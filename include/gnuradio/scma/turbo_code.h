@@ -65,16 +65,13 @@ public:
 
     /// As `frame_decoder::decode`, for some of the words of some frames. Word w of frame
     /// f has the number f * users + w.
-    /// \param is_right may say of a word, once its information is written, that it needs
+    /// \param is_done may say of a word, once its information is written, that it needs
     /// no extrinsic values
     void decode_words(const std::vector<size_t>& words,
                       const float* llrs,
                       float* information,
                       float* extrinsic,
-                      const std::function<bool(size_t word)>& is_right = {}) const;
-
-    /// Writes the extrinsic values of a word whose information bits are known.
-    void make_certain(size_t word, const uint8_t* information, float* extrinsic) const;
+                      const std::function<bool(size_t word)>& is_done = {}) const;
 
 private:
     /// A sent bit's place in its word, and among its frame's coded bits.

@@ -47,8 +47,8 @@ public:
     void receive(std::vector<frame_job>& jobs) const;
 
 private:
-    bool decide(frame_job& job, size_t user, const float* llrs) const;
-    bool decide_all(frame_job& job, const float* information) const;
+    void decide(frame_job& job, size_t user, const float* llrs) const;
+    void decide_all(frame_job& job, const float* information) const;
     void receive_uncoded(frame_job& job, const observation& input) const;
     void receive_alone(frame_job& job, const observation& input) const;
     void receive_together(std::vector<frame_job>& jobs,
