@@ -1,6 +1,7 @@
 """The detectors on one core, each beside the exact 4x6 decoder from the same run."""
 
 import ctypes
+import math
 import subprocess
 import tempfile
 from collections.abc import Callable
@@ -66,6 +67,20 @@ def instruction_sets() -> None:
     print()
 
 
+def coded_loss() -> None:
+    """Both detectors meet the same noise, so their difference is finer than either's interval."""
+    row("dB for FER 0.1, 5G LDPC with feedback", "max-log", "max-log-16", "loss")
+    for channel in ("awgn", "rayleigh-uplink"):
+        needs = []
+        for detector in ("max-log", "max-log-16"):
+            found = gr_scma.required_ebn0(
+                "huawei", channel=channel, fer=0.1, code="ldpc", detector=detector, frame_errors=100
+            )
+            needs.append(found.ebn0_db if found else math.nan)
+        row(channel, *(f"{each:.3f}" for each in (*needs, needs[1] - needs[0])))
+    print()
+
+
 def main() -> None:
     uplink = {"channel": "rayleigh-uplink"}
     large = design.random_linear("4x6", 16)
@@ -110,6 +125,7 @@ def main() -> None:
     )
     compare("M = 8", {name: (design.make(name, size=8), {}) for name in ("dcsc", "s-dcsc")})
     instruction_sets()
+    coded_loss()
 
 
 if __name__ == "__main__":
