@@ -47,7 +47,7 @@ public:
     }
 
     /// Takes `rows[half]` blocks of prior LLRs, and clears the lanes with a NaN in
-    /// `usable[half]`. A prior saturates, but beyond any cost in a table.
+    /// `usable[half]`.
     void load_priors(const float* priors, const size_t* rows, Mask* usable)
     {
         d_has_priors = true;

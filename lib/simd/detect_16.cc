@@ -30,9 +30,10 @@ public:
           d_model(graph, d_batches),
           d_messages(graph, options),
           d_llrs(halves * d_messages.beliefs.bits()),
-          // An LLR is the difference of two blocks' costs. Each sums two rounded squares
-          // a sample, and rounding has a variance of 1/12.
-          d_rounding(std::sqrt(4 * graph.nodes.size() * graph.antennas / 12.f))
+          // An LLR is the difference of two blocks' costs. Each has a term from every
+          // sample, whose roundings have a variance of about 1/9.
+          d_rounding(std::sqrt(2 * graph.nodes.size() * graph.antennas / 9.f)),
+          d_largest_cost(largest_cost(graph))
     {
     }
 
@@ -72,6 +73,16 @@ public:
     }
 
 private:
+    /// What a table may hold, which is also the most that its node's messages can.
+    /// `update_mated_cube` counts on no more than half the evidence.
+    static float largest_cost(const factor_graph& graph)
+    {
+        size_t messages = 2;
+        for (const auto& edges : graph.edges_of_user)
+            messages = std::max(messages, edges.size());
+        return largest_evidence / messages;
+    }
+
     /// Clears the lanes in `usable` whose costs are too large for floats.
     HWY_INLINE void choose_scales(Mask* usable)
     {
@@ -79,8 +90,8 @@ private:
         Floats reach[] = { all(0x1p-20f), all(0x1p-20f) };
         d_model.find_reach(reach);
         for (size_t half = 0; half < halves; half++) {
-            d_scales.cost[half] = all(largest_cost) / reach[half];
-            d_scales.amplitude[half] = hn::Sqrt(d_scales.cost[half] * all(q15));
+            d_scales.cost[half] = all(d_largest_cost) / reach[half];
+            d_scales.amplitude[half] = hn::Sqrt(d_scales.cost[half] * all(2 * q15));
             usable[half] = hn::And(usable[half], reach[half] < all(1e30f));
         }
         d_messages.beliefs.set_scales(d_scales.cost);
@@ -112,6 +123,7 @@ private:
     message_passing<min_sum, bit_beliefs_16> d_messages;
     buffer<Floats> d_llrs;
     const float d_rounding; // its usual size in an LLR, in units of cost
+    const float d_largest_cost;
     block_scales d_scales{};
 };
 

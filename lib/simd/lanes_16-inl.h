@@ -52,7 +52,7 @@ HWY_INLINE Floats half_of(Shorts values, [[maybe_unused]] size_t half)
 #endif
 }
 
-/// A factor of 1 in Q15, the fixed point of `times` and `norm`.
+/// A factor of 1 in Q15, the fixed point of `times` and `half_norm`.
 constexpr float q15 = 32768;
 
 /// a * b / q15
@@ -69,15 +69,16 @@ HWY_INLINE ShortComplexes minus(ShortComplexes a, ShortComplexes b)
 {
     return { a.re - b.re, a.im - b.im };
 }
-/// |z|² / q15
-HWY_INLINE Costs norm(ShortComplexes z)
+/// |z|² / (2 q15). The squares are rounded with a bit to spare.
+HWY_INLINE Costs half_norm(ShortComplexes z)
 {
-    return hn::BitCast(du16,
-                       hn::MulFixedPoint15(z.re, z.re) + hn::MulFixedPoint15(z.im, z.im));
+    return hn::AverageRound(hn::BitCast(du16, hn::MulFixedPoint15(z.re, z.re)),
+                            hn::BitCast(du16, hn::MulFixedPoint15(z.im, z.im)));
 }
 
-/// The most that a table may hold: a third of the range, less room for rounding errors.
-constexpr float largest_cost = 21500;
+/// The most that a user's messages may add up to: 15 bits, less room for rounding errors.
+/// Each LLR then fits, and a prior that saturates still outweighs all the evidence.
+constexpr float largest_evidence = 32000;
 
 /// Max-log on costs, as in semirings-inl.h: the best weight is the least. A product that
 /// would overflow saturates, and so loses every comparison.

@@ -23,7 +23,8 @@ namespace gr::scma::simd::HWY_NAMESPACE {
 /// A block's scale, in each half of a vector.
 struct block_scales {
     Floats cost[halves];      ///< from a batch's costs to 16 bits
-    Floats amplitude[halves]; ///< the same for its samples, such that `norm` gives costs
+    Floats amplitude[halves]; ///< the same for its samples, such that `half_norm` gives
+                              ///< costs
 };
 
 class iq_model_16
@@ -147,7 +148,7 @@ private:
     {
         HWY_UNROLL(4)
         for (size_t c = 0; c < size; c++) {
-            const Costs cost = norm(minus(residual, points[c]));
+            const Costs cost = half_norm(minus(residual, points[c]));
             table[c] = accumulate ? table[c] + cost : cost;
         }
     }

@@ -13,10 +13,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::scma::simd::HWY_NAMESPACE {
 
-/// A message straight from a node is at most `largest_cost`, like the node's table. So
-/// the sum of an entry and two messages fits, and no hypothesis that matters saturates.
-/// All is then exact, and an edge's own message can be added in and taken out again. That
-/// reads each entry only once.
+/// An entry and a message straight from a node each take under a quarter of the range, so
+/// their sums need no saturation. All is then exact, and an edge's own message can be
+/// added in and taken out again. That reads each entry only once.
 HWY_INLINE void update_mated_cube(min_sum,
                                   const Costs* HWY_RESTRICT table,
                                   const Costs* const* in,
@@ -38,7 +37,7 @@ HWY_INLINE void update_mated_cube(min_sum,
             HWY_UNROLL(4)
             for (size_t c = 0; c < size; c++) {
                 const Costs part = table[c] + pair;
-                const Costs whole = hn::SaturatedAdd(part, third[c]);
+                const Costs whole = part + third[c];
                 least[2][c] = a || b ? hn::Min(least[2][c], part) : part;
                 best = c ? hn::Min(best, whole) : whole;
             }
