@@ -57,14 +57,26 @@ class Cluster(Executor):
         return self._executor.submit(_same_release, release(), work, *arguments)
 
 
+def _ask_workers(client: Any, work: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
+    """Leaves out a worker whose connection closes: an adaptive cluster retires idle ones."""
+    answers = {}
+    for worker, answer in client.run(work, *arguments, on_error="return").items():
+        if not isinstance(answer, Exception):
+            answers[worker] = answer
+        elif not isinstance(answer, OSError):
+            raise answer
+    return answers
+
+
 def _check_workers(client: Any) -> None:
     if not client.nthreads():
         print(WAITING, file=sys.stderr)
         client.submit(int, pure=False).result()  # an adaptive cluster starts none until it has work
     probe = "__import__('importlib.util').util.find_spec('gr_scma') is not None"
-    if missing := [worker for worker, found in client.run(eval, probe, {}).items() if not found]:
+    answers = _ask_workers(client, eval, probe, {})
+    if missing := [worker for worker, found in answers.items() if not found]:
         raise ValueError(f"the Dask worker at {missing[0]} has no gr-scma. Install it there")
-    client.run(_same_release, release(), int)
+    _ask_workers(client, _same_release, release(), int)
 
 
 @contextmanager
