@@ -296,4 +296,6 @@ def test_a_file_of_format_version_2_still_opens():
     assert curves.labels == ["uncoded", "turbo"]
     assert [str(curve.link.channel) for curve in curves] == ["Shadowed"] * 2
     for curve, own in zip(curves, stored, strict=True):
-        assert curve.fer_interval.tolist() == [point["fer_interval"] for point in own["points"]]
+        # They are worked out again from the counts, and their last three digits vary with SciPy.
+        for interval, point in zip(curve.fer_interval, own["points"], strict=True):
+            assert interval == pytest.approx(point["fer_interval"], rel=1e-10)
