@@ -87,6 +87,9 @@ def test_a_block_survives_a_thousand_lives_and_leaves_nothing_open(name):
         del flowgraph, block
         if cycle == 10:
             before = in_use()
+        if cycle % 100 == 99:
+            # A receiver's buffers wait for the collector, and Linux has only 4096 for all programs.
+            gc.collect()
     assert np.all(np.subtract(in_use(), before) <= 2)
 
 

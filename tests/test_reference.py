@@ -14,7 +14,9 @@ from manual import api, blocks, commands
 NOT_YET_DOCUMENTED = {"radio.Frame", "radio.Transmitter", "scma rx"}
 
 SHAPE = r"\([^()]*,[^()]*\)"
-ARRAY_TYPE = r"\b(Array|ArrayLike|GainsLike|ndarray|_SupportsArray)\b|tuple\[(int|float), \.\.\.\]"
+ARRAY_TYPE = (
+    r"\b(Array|ArrayLike|GainsLike|NDArray|ndarray|_SupportsArray)\b|tuple\[(int|float), \.\.\.\]"
+)
 # What the name of a physical quantity looks like, and the words that give its unit.
 UNITS = {
     r"_db$|^ebn0$|^snr$": r"dB",
