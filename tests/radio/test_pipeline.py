@@ -1,6 +1,7 @@
 """Frames that are decoded together and on several cores: the same results, and no later."""
 
 import itertools
+import json
 import os
 import queue
 import signal
@@ -144,6 +145,28 @@ def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_th
             assert b"users passed [0, 1, 2, 3, 4, 5]" in rx.stdout.readline()
             rx.send_signal(signal.SIGINT)
             assert rx.wait() == 0
+        finally:
+            watchdog.cancel()
+
+
+@pytest.mark.parametrize("options", [[], ["--idle", "1000"]], ids=str)
+def test_ctrl_c_on_a_pipe_loses_no_frame_that_was_read(options):
+    samples = back_to_back(FrameFormat(), 100)
+    # A write ends once all but a pipeful is read, so the frames before this tail have been.
+    tail = np.zeros(3 * recordings.CHUNK, np.complex64)
+    with subprocess.Popen(
+        [SCMA, "rx", "--in-file", "-", "--test-pattern", "--json", *options],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as rx:
+        watchdog = threading.Timer(120, rx.kill)
+        watchdog.start()
+        try:
+            rx.stdin.write(np.concatenate([samples, tail]).astype(np.complex64).tobytes())
+            rx.stdin.flush()
+            rx.send_signal(signal.SIGINT)
+            assert json.load(rx.stdout)["frames"] == 100
         finally:
             watchdog.cancel()
 

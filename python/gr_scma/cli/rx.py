@@ -2,11 +2,13 @@
 
 import dataclasses
 import math
+import signal
 import sys
+import threading
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ from ..radio.inbox import Inbox
 from ..radio.monitor import Monitor
 from ..radio.pattern import PatternCounter
 from ..radio.read_ahead import gathered
+from ..radio.receiver import LONGEST_PIECE
 from ..radio.steering.network import SteeredReceiver
 from ..radio.steering.station import COLUMNS, Station
 from ..radio.streams import BUFFER_ITEMS, SampleSink
@@ -159,17 +162,34 @@ def first_samples(pieces: Iterable[Array], count: float) -> Iterator[Array]:
             return
 
 
-def play(listener: Listener, pieces: Iterator[Array], arguments: Namespace) -> None:
-    if arguments.idle is None:
-        with closing(gathered(pieces)) as long_pieces:
-            for samples in long_pieces:
-                listener.take(samples)
+@contextmanager
+def ctrl_c_as_event() -> Iterator[threading.Event]:
+    """The first press only sets the event, so no frame is left half decoded."""
+    pressed, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+
+    def press(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        pressed.set()
+
+    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+        yield pressed
         return
-    # Where this stops depends on the pieces, so their sizes mustn't be left to a thread's timing.
-    for samples in pieces:
-        listener.take(samples)
-        if listener.is_done():
-            return
+    signal.signal(signal.SIGINT, press)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def play(listener: Listener, pieces: Iterator[Array], arguments: Namespace) -> None:
+    # Where --idle stops depends on the pieces, so their sizes mustn't be left to a thread's timing.
+    may_idle = arguments.idle is not None
+    longest = 1 if may_idle else LONGEST_PIECE
+    with ctrl_c_as_event() as stop, closing(gathered(pieces, stop, longest)) as arriving:
+        for samples in arriving:
+            listener.take(samples)
+            if may_idle and listener.is_done():
+                return
 
 
 def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> None:

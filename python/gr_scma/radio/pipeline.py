@@ -80,7 +80,11 @@ class Pipeline:
         if not self._ahead or self._ahead[0][0].asked != lock:
             # A frame that fails wastes the work on those behind it, so trust is earned slowly.
             length = min(1 + self._whole_in_a_row // 2, LONGEST_RUN)
-            self._ahead = self._decoded(itertools.islice(readings(lock), length))
+            try:
+                self._ahead = self._decoded(itertools.islice(readings(lock), length))
+            except KeyboardInterrupt:
+                self._helpers = None  # It may have struck while one of their locks was held.
+                raise
         reading, frame = self._ahead.popleft()
         if frame:
             self._whole_in_a_row = self._whole_in_a_row + 1 if is_whole(frame) else 0

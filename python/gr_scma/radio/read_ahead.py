@@ -13,13 +13,28 @@ from .receiver import LONGEST_PIECE
 
 MOST_WAITING = 32
 """Pieces. At a recording's size of piece, they last a tenth of a second at 20 MS/s."""
+PATIENCE = 0.05
+"""Seconds between looks at whether to stop, while nothing comes."""
 
 
-def gathered(pieces: Iterable[Array]) -> Generator[Array, None, None]:
-    """The same samples, with the pieces that have piled up joined into one. It never waits for
-    more than one piece. What `pieces` raises is raised here, after the samples before it."""
+def gathered(
+    pieces: Iterable[Array], stop: threading.Event | None = None, longest: int = LONGEST_PIECE
+) -> Generator[Array, None, None]:
+    """The same samples, with the pieces that have piled up joined, until there are `longest`.
+
+    It never waits for more than one piece. What `pieces` raises is raised here, after the samples
+    before it. Once `stop` is set it reads no more, and ends with what it has read.
+    """
     waiting: queue.Queue[Array | Exception | None] = queue.Queue(MOST_WAITING)
-    is_closed = threading.Event()
+    is_closed = stop or threading.Event()
+
+    def take() -> Array | Exception | None:
+        while True:
+            try:
+                return waiting.get(timeout=PATIENCE)
+            except queue.Empty:
+                if is_closed.is_set():
+                    return None
 
     def read() -> None:
         try:
@@ -35,9 +50,9 @@ def gathered(pieces: Iterable[Array]) -> Generator[Array, None, None]:
     threading.Thread(target=contextvars.copy_context().run, args=[read], daemon=True).start()
     try:
         run: list[Array] = []
-        while isinstance(item := waiting.get(), np.ndarray):
+        while isinstance(item := take(), np.ndarray):
             run.append(item)
-            if waiting.empty() or sum(map(len, run)) >= LONGEST_PIECE:
+            if waiting.empty() or sum(map(len, run)) >= longest:
                 yield np.concatenate(run) if len(run) > 1 else item
                 run = []
         if run:
