@@ -11,8 +11,6 @@ from gr_scma._util.checks import Array
 from gr_scma.cli.main import COMMANDS
 from manual import api, blocks, commands
 
-NOT_YET_DOCUMENTED = {"radio.Frame", "radio.Transmitter", "scma rx"}
-
 SHAPE = r"\([^()]*,[^()]*\)"
 ARRAY_TYPE = (
     r"\b(Array|ArrayLike|GainsLike|NDArray|ndarray|_SupportsArray)\b|tuple\[(int|float), \.\.\.\]"
@@ -78,8 +76,6 @@ def all_faults(entry):
 
 @pytest.mark.parametrize("name", api.entries())
 def test_a_public_name_has_its_parameters_shapes_and_units_described(name):
-    if name in NOT_YET_DOCUMENTED:
-        pytest.skip("not yet documented")
     assert all_faults(api.entries()[name]) == []
 
 
@@ -126,8 +122,6 @@ def test_a_careless_docstring_fails():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_commands_options_have_help_and_units(name):
-    if f"scma {name}" in NOT_YET_DOCUMENTED:
-        pytest.skip("not yet documented")
     top, found = commands.parser_of(name), []
     for parser in [top, *commands.subcommands(top)]:
         for option in commands.options(parser):

@@ -42,7 +42,7 @@ def configure(parser: ArgumentParser) -> None:
         type=float,
         default=math.inf,
         metavar="S",
-        help="stop listening after this long",
+        help="stop listening after so many seconds",
     )
     add(
         "--idle",

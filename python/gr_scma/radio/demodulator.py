@@ -44,7 +44,7 @@ class Frame:
     clock_ppm: float
     """How much faster the receiver samples than the transmitter, in parts per million."""
     active: tuple[int, ...]
-    """The users who sent it, counted from 0. Only on an uplink can some be missing."""
+    """The users who sent it, counted from 0: (senders,). Only on an uplink can some be missing."""
     pieces: dict[int, words.Piece]
     """For each user whose CRC holds, its part of a message. A piece has the `payload` in bytes,
     the `message` that it belongs to, its `number` within that message, from 0, and `flags`: 1 on a
@@ -64,7 +64,7 @@ class Frame:
 
     @property
     def passed(self) -> tuple[int, ...]:
-        """The users whose CRC holds, in rising order."""
+        """The users whose checksum (CRC) holds, in rising order: (passing users,)."""
         return tuple(self.pieces)
 
     def report(self) -> dict[str, Any]:

@@ -71,7 +71,7 @@ class Transmitter:
         self._queues[user].append(words.pieces(content, message, self._format.capacity))
 
     def waiting(self, user: int) -> int:
-        """How many of the user's messages aren't wholly sent yet."""
+        """How many messages of `user`, one of `users`, aren't wholly sent yet."""
         return len(self._queues[user])
 
     def frames(self) -> Iterator[Array]:
@@ -96,7 +96,7 @@ class Transmitter:
     def test_frame(self, number: int = 0) -> Array:
         """A frame whose bits the receiver knows, so that it can count errors.
 
-        Its shape is as for `frames`.
+        Its shape is (length,), or in the polarized mode (length, 2), as for `frames`.
 
         Args:
             number: counting it up from frame to frame shows the receiver any that were lost.
@@ -106,7 +106,7 @@ class Transmitter:
     def idle_frame(self) -> Array:
         """A frame in which each of this transmitter's users says that it has nothing to send.
 
-        Its shape is as for `frames`.
+        Its shape is (length,), or in the polarized mode (length, 2), as for `frames`.
         """
         return self._modulate(dict.fromkeys(self.users, words.NOTHING))
 
