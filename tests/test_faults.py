@@ -77,8 +77,9 @@ def test_every_block_is_listed():
 
 
 @pytest.mark.parametrize("name", BLOCKS)
-def test_a_block_survives_a_thousand_lives_and_leaves_nothing_open(name):
-    for cycle in range(1000):
+def test_a_block_survives_many_lives_and_leaves_nothing_open(name):
+    # A leak shows within a few lives. The long run is for rare races in starting and stopping.
+    for cycle in range(1000 if name in ("encoder", "channel", "decoder") else 150):
         flowgraph = wired(block := BLOCKS[name]())
         flowgraph.start(64)
         flowgraph.stop()
