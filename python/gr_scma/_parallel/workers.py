@@ -13,6 +13,7 @@ from typing import NamedTuple
 from threadpoolctl import threadpool_limits
 
 from .._util import checks
+from .._util.cores import usable_cores
 from . import cluster
 
 
@@ -43,8 +44,7 @@ def local_pool(workers: int | None = None) -> Iterator[Pool]:
     script a `__main__` guard.
     """
     if workers is None:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        workers = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        workers = usable_cores()
     count = checks.integer("workers", workers, 1, 1024)
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
     own: set[BaseProcess] = set()

@@ -8,13 +8,13 @@ Nothing waits for a batch to fill: a run holds only frames whose samples have co
 """
 
 import itertools
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
+from .._util.cores import usable_cores
 from .demodulator import Demodulator, Frame, Measurement, is_whole
 from .synchronizer import Lock
 
@@ -34,11 +34,6 @@ class Reading(NamedTuple):
     """None if no pilots follow what looked like a preamble."""
     following: Lock
     """Where a frame that followed at once would be, if all of this one's words pass."""
-
-
-def _threads() -> int:
-    has_affinity = hasattr(os, "sched_getaffinity")
-    return min(len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1, MOST_THREADS)
 
 
 class _Batch:
@@ -64,7 +59,7 @@ class _Batch:
 class Pipeline:
     def __init__(self, demodulator: Demodulator) -> None:
         self._demodulator = demodulator
-        helpers = _threads() - 1
+        helpers = min(usable_cores(), MOST_THREADS) - 1
         self._helpers = ThreadPoolExecutor(helpers, "scma_decoder") if helpers else None
         self._ahead: deque[tuple[Reading, Frame | None]] = deque()
         self._whole_in_a_row = 0
