@@ -120,7 +120,7 @@ documentation: |-
 
   Codebook: the ID of an SCMA Codebook variable.
   Own detector: an object with llrs(y, n0, gains, priors), such as own_detector.Gaussian(codebook) after an Import block. It replaces the algorithm and its settings.
-  Algorithm: the message passing algorithm (MPA) suits most links, and max-log approximates it, about twice as fast in 16 bits. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
+  Algorithm: the message passing algorithm (MPA) suits most links, and max-log approximates it, over twice as fast in 16 bits. Expectation propagation is for a large M or a dense graph, with several antennas. Exact is the reference, for small systems.
   Iterations: how many times each resource's messages are updated.
   Schedule: flooding updates all resources at once, and serial one by one, which converges in fewer iterations.
   Early stopping: a block stops once it is sure of every bit. It suits an output of bits.

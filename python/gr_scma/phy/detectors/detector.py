@@ -38,7 +38,7 @@ class Detector(NativePart):
         codebook: a `Codebook`, a built-in name or a file.
         algorithm: `mpa` is the message-passing algorithm, in its exact sum-product form.
             `max-log` replaces each sum of probabilities by its largest term. `max-log-16` does
-            that in 16-bit integers, about twice as fast, and redoes in floats the few blocks that
+            that in 16-bit integers, over twice as fast, and redoes in floats the few blocks that
             16 bits can't resolve. `epa` is expectation propagation, whose cost is linear in M and
             in the users on a resource. `ml` gives the exact posteriors over all M^J blocks.
         iterations: how many times each resource is updated.
