@@ -20,7 +20,8 @@ from gr_scma.plotting import curves as plotting
 from gr_scma.plotting import figure
 from gr_scma.simulation.baselines import ofdma_codebook
 from gr_scma.simulation.comparison import gain
-from gr_scma.simulation.curve import Crossing, Curve, Curves
+from gr_scma.simulation.crossing import Crossing
+from gr_scma.simulation.curve import Curve, Curves
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs/ofdma.md"

@@ -1,7 +1,9 @@
 """The baselines match textbook curves."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +11,9 @@ from matplotlib.figure import Figure
 from scipy import integrate, optimize, special, stats
 
 import gr_scma
-from gr_scma import Codebook, load_results, simulate
+from gr_scma import Channel, Codebook, load_results, required_ebn0, simulate
+from gr_scma.phy.grid import place_blocks
+from gr_scma.simulation import arrays
 from gr_scma.simulation.arrays import ArrayChain
 from gr_scma.simulation.baselines import candidates
 from gr_scma.simulation.capacity import capacity
@@ -72,6 +76,102 @@ def test_a_user_hops_evenly_over_all_resources_and_meets_nobody(users, resources
     shares = np.array([np.bincount(own, minlength=resources) for own in schedule.resources.T])
     # The rounds at either end of a resource may go either way.
     assert abs(shares - period / resources).max() < 2
+
+
+@pytest.mark.parametrize("mapping", ["spread", "adjacent"])
+def test_a_user_that_stays_has_a_part_of_the_band_to_itself(mapping):
+    band = place_blocks(18, 4, 72, mapping).subcarriers
+    schedule = Schedule(Baseline("ofdma", 6, 4, hopping=False), 120, subcarriers=band)
+    assert len(np.unique(schedule.blocks * 4 + schedule.resources)) == 6 * 120
+    used = band[schedule.blocks % 18, schedule.resources]
+    assert (used // 12 == np.arange(6)).all()
+
+
+def test_a_user_that_stays_meets_nobody_and_over_its_frames_all_resources():
+    class Numbered:
+        coherence = 5
+
+        def apply(self, sent, n0, *, rng):
+            return sent.sum(1) + rng.random(), np.tile([1.0, 2, 3, 4], (len(sent), 1))
+
+    _, staying = candidates(make_link("huawei", channel=Numbered()), "ofdma")
+    sent, rng = np.tile(np.eye(6), (2000, 1, 1)), np.random.default_rng(0)
+    y, gains = staying.make_channel().apply(sent, 1, rng=rng)
+    assert (y == y[0, 0]).all()
+    gains = gains.reshape(400, 5, 6)
+    assert (gains == gains[:, :1]).all()
+    assert gains.mean((0, 1)) == pytest.approx(2.5, abs=0.2)
+
+
+def test_uncoded_ofdma_stays_in_slow_fading_and_says_so(scma):
+    """Two users of QPSK on two resources. Hopping, a frame is lost to either of two fades."""
+    book = Codebook(np.random.default_rng(0).normal(size=(2, 2, 4)) * np.eye(2)[..., None])
+
+    def fer(ebn0_db):
+        return faded(lambda snr: 1 - (1 - Q(np.sqrt(2 * snr))) ** 240, 10 ** (ebn0_db / 10), 1)
+
+    settings = {"fading": "sfic", "frame_bits": 240, "frame_errors": 300, "baseline": "ofdma"}
+    found = required_ebn0(book, channel="rayleigh-uplink", fer=0.1, **settings)["OFDMA QPSK"]
+    expected = optimize.brentq(lambda db: fer(db) - 0.1, 0, 30)
+    assert abs(found.ebn0_db - expected) < found.high - found.low < 1
+    words = ("ber", "huawei", "--channel", "rayleigh-uplink", "--fading", "sfic", "--ebn0", 20)
+    assert "stays on one resource for a frame" in scma(*words, "--baseline", "ofdma").out
+
+
+def test_coded_ofdma_hops_in_slow_fading_and_says_so(scma):
+    words = ("ber", "huawei", "--channel", "rayleigh-uplink", "--fading", "sfic", "--ebn0", 9)
+    printed = scma(*words, "--code", "turbo", "--frame-bits", 64, "--baseline", "ofdma").out
+    assert "each user hops over all resources" in printed
+    assert "QPSK staying" in printed
+
+
+def test_an_older_files_baselines_are_kept_and_measured_anew(scma, tmp_path):
+    out = Path(shutil.copy(Path(__file__).parent / "samples/version-2-baselines.json", tmp_path))
+    old = load_results(out)
+    assert old.labels == ["huawei", "OFDMA 8-QAM", "capacity (outdated)"]
+    settings = {"fading": "sfic", "frame_bits": 240, "baseline": "ofdma,capacity", "out": out}
+    for _ in range(2):
+        ours, ofdma, bound = simulate("huawei", 20, "rayleigh-uplink", **settings)
+        assert ours.points == old[0].points
+        assert ofdma.fer < old[1].fer / 1.5
+        assert not bound.outdated
+        kept = load_results(out)
+        assert [bool(curve.outdated) for curve in kept] == [False, True, True, False, False]
+        assert (kept[1].points, kept[2].bound) == (old[1].points, old[2].bound)
+
+
+class Interfered:
+    """Noise, and interference 15 dB below the signal on a resource."""
+
+    def __init__(self, codebook):
+        self._power = 10**-1.5 * codebook.energy * codebook.users / codebook.resources
+
+    def apply(self, sent, n0, *, rng):
+        noise = rng.normal(0, np.sqrt((n0 + self._power) / 2), (len(sent), sent.shape[2], 2))
+        return sent.sum(1) + noise.view(complex)[..., 0], None
+
+
+@pytest.mark.parametrize("scale", [0.1, 3])
+def test_on_a_users_channel_ofdma_has_the_power_of_scma(scale):
+    link = baseline(Codebook(scale * DENSE.codewords), "ofdma", channel=Interfered)
+    counts = ArrayChain(link, 10).run(0, 100_000)
+    assert_ber(counts, gray_16_qam(1 / (1 / 10 + 4 * 10**-1.5)))
+
+
+@pytest.mark.parametrize("kind", ["ofdma", "single-user"])
+@pytest.mark.parametrize("coherence", [1, 2])
+def test_a_baselines_detector_is_told_the_noise_of_wrong_gains(kind, coherence, monkeypatch):
+    book = gr_scma.load_codebook("opt-balanced")
+    channel = Channel(book, "rayleigh-uplink", coherence=coherence, estimation_error=0.1)
+    link, told = baseline(book, kind, channel=channel), []
+    sent = gr_scma.encode(link.codebook, gr_scma.random_bits(link.codebook, 40_000))
+    y, gains = link.make_channel().apply(sent, 1e-9, rng=np.random.default_rng(0))
+    observed = arrays.observed
+    monkeypatch.setattr(
+        arrays, "observed", lambda *given: told.append(given[3]) or observed(*given)
+    )
+    ArrayChain(link, 100).run(0, 1)
+    assert told == pytest.approx([np.mean(abs(y - gains * sent.sum(1)) ** 2)], rel=0.03)
 
 
 @pytest.mark.parametrize(("fading", "branches"), [("fic", 2), ("fsc", 1), ("sfic", 2)])

@@ -124,7 +124,7 @@ def test_a_file_of_format_version_1_still_opens_and_resumes(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "Upgrade"),
+        ('"version": 1', '"version": 4', "Upgrade"),
         ('"counts"', '"c"', "damaged"),
         ('"frame": 1', '"frame": 0', "frame must be at least 1"),
         ('"settings": {', '"settings": {{', "line 7"),
@@ -157,7 +157,7 @@ def test_exports_hold_the_same_numbers_and_no_formulas(scma, tmp_path):
         tmp_path / "a.svg",
     )
     assert all(
-        text in (tmp_path / "a.svg").read_text() for text in ("=1+1", "seed 7", "union bound")
+        text in (tmp_path / "a.svg").read_text() for text in ("=1+1", "seed 7", "ML union bound")
     )
 
 

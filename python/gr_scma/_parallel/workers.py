@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from multiprocessing.process import BaseProcess
 from typing import NamedTuple
@@ -46,6 +46,15 @@ def local_pool(workers: int | None = None) -> Iterator[Pool]:
     if workers is None:
         workers = usable_cores()
     count = checks.integer("workers", workers, 1, 1024)
+    if multiprocessing.current_process().daemon:
+        # A worker of the caller's own multiprocessing.Pool may start no process, so it does the
+        # work itself.
+        thread = ThreadPoolExecutor(1)
+        try:
+            yield Pool(thread, lambda: 1)
+        finally:
+            thread.shutdown(cancel_futures=True)
+        return
     executor = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _prepare_worker)
     own: set[BaseProcess] = set()
     others = set(multiprocessing.active_children())

@@ -10,6 +10,7 @@ from .._util import checks
 from ..codebook import Codebook, CodebookLike, load_codebook
 from ..phy.channels.channel import Channel, thinned
 from .following import POINT_KEY, announced, differing
+from .log import warn
 
 
 class Conditions(NamedTuple):
@@ -31,11 +32,20 @@ class _Tuner:
         self._first_book = conditions.channel.codebook
         self._is_swept = False
         self.lock = threading.Lock()
+        self._caution: str | None = None
+        self._warn_if_out_of_range()
+
+    def _warn_if_out_of_range(self) -> None:
+        caution = self.conditions.channel._caution(self.conditions.noise_variance)
+        if caution and caution != self._caution:
+            warn(caution)
+        self._caution = caution
 
     def _install(self, block: _native.Channel, conditions: Conditions) -> None:
         own = conditions.channel
         block._retune(own._native, conditions.noise_variance, own.estimation_noise)
         self.conditions = conditions
+        self._warn_if_out_of_range()
 
     def _remade(self, book: Codebook, options: dict[str, Any]) -> Channel:
         present = self.conditions.channel

@@ -11,10 +11,12 @@ from pathlib import Path
 from ..codebook.builtin import NAMES
 from ..simulation import comparison
 from ..simulation.baselines import KINDS, checked_kinds
-from ..simulation.curve import Curve, Point, Target
+from ..simulation.crossing import Point, Target
+from ..simulation.curve import Curve
 from ..simulation.link import Link
-from ..simulation.making import make_links
-from ..simulation.study import Study, checked_target, ebn0_points
+from ..simulation.making import make_links, require_few_curves
+from ..simulation.search import checked_target
+from ..simulation.study import Floor, Study, ebn0_points
 from ..simulation.sweep import ENDLESS_BLOCKS, Limits
 from . import codebook_options, link_options, plot_options
 from .ber_report import JsonReport, TextReport
@@ -98,13 +100,14 @@ def configure(parser: ArgumentParser) -> None:
         metavar="S",
         help="end a point after this many seconds at most (default: no limit)",
     )
-    add(
-        "--min-ber",
-        type=float,
-        default=0,
-        metavar="BER",
-        help="end a curve once its bit error rate is below this (default: never)",
-    )
+    for metric, noun in (("ber", "bit"), ("fer", "frame")):
+        add(
+            f"--min-{metric}",
+            type=float,
+            default=0,
+            metavar=metric.upper(),
+            help=f"end a curve once its {noun} error rate is below this (default: never)",
+        )
     add = parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
     add("--workers", type=whole_number, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="tcp://HOST:PORT", help="use this Dask cluster instead")
@@ -119,6 +122,11 @@ def configure(parser: ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="save as it goes: .json, which resumes, .csv or .mat",
+    )
+    add(
+        "--trust-parts",
+        action="store_true",
+        help="resume that file even if the code or the state of a part of yours has changed",
     )
     add("--plot", type=Path, metavar="FILE", help="draw the curves to a PNG, PDF or SVG file")
     plot_options.configure(add)
@@ -156,6 +164,7 @@ def _links(arguments: Namespace) -> tuple[list[Link], list[str]]:
     sources = [*arguments.codebooks, *arguments.codebook, *vary.pop("codebook", [])]
     if not sources:
         raise ValueError("name a codebook, as in `scma ber opt-balanced`. `scma list` shows them")
+    require_few_curves([sources, *vary.values()])
     settings, links, named = link_options.given_settings(arguments), [], []
     for source, book in zip(sources, codebook_options.load_all(sources, arguments), strict=True):
         own = make_links([book], settings, vary)
@@ -169,12 +178,12 @@ def _sweep(
     curve: Curve,
     points: list[float],
     limits: Limits,
-    min_ber: float,
+    floor: Floor,
     report: TextReport | JsonReport,
 ) -> None:
     shown = []
     try:
-        for point in study.sweep(curve, points, limits, min_ber):
+        for point in study.sweep(curve, points, limits, floor):
             report.point(point)
             shown.append(point.ebn0_db)
     except (KeyboardInterrupt, ValueError):
@@ -201,7 +210,9 @@ def _measure(arguments: Namespace) -> tuple[Study, TextReport | JsonReport]:
         curves.check_axes(links, arguments.metric, arguments.x)
 
     baselines = checked_kinds(",".join(arguments.baseline) or None)
-    study = WatchedStudy(links, arguments.out, link_options.given_variations(arguments), baselines)
+    varied = link_options.given_variations(arguments)
+    study = WatchedStudy(links, arguments.out, varied, baselines, arguments.trust_parts)
+    floor = Floor(arguments.min_ber, arguments.min_fer)
     with study.running(arguments.workers, arguments.scheduler):
         with progress_bar("choosing the baselines") if baselines else nullcontext():
             study.add_baselines(target, limits)
@@ -216,12 +227,13 @@ def _measure(arguments: Namespace) -> tuple[Study, TextReport | JsonReport]:
             if target is None and curve.bound:
                 report.bound(curve, points(curve.link))
             elif target is None:
-                _sweep(study, curve, points(curve.link), limits, arguments.min_ber, report)
+                _sweep(study, curve, points(curve.link), limits, floor, report)
             else:
-                crossings.append(study.search(curve, target, limits))
+                found = study.search(curve, target, limits)
+                crossings.append(found.crossing)
                 for point in curve.points:
                     report.point(point)
-                report.found(target, crossings[-1])
+                report.found(target, found)
     for own, other in comparison.pairs(study.curves) if target else ():
         report.gain(own, other, comparison.gain(crossings[own], crossings[other]))
     return study, report

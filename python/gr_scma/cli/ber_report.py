@@ -10,8 +10,10 @@ import numpy as np
 from ..simulation import baselines, describing
 from ..simulation.charts import feedback_hint
 from ..simulation.comparison import Gain
-from ..simulation.curve import Crossing, Curve, Point, Target
+from ..simulation.crossing import Point, Target
+from ..simulation.curve import Curve
 from ..simulation.link import Link
+from ..simulation.search import Found
 from ..simulation.study import Study
 from ..simulation.table import Table, bound_json, bound_words, point_json, settings_json
 from .terminal import print_json, printable
@@ -30,10 +32,10 @@ def network_seed(link: Link, arguments: Namespace) -> int | None:
     return link.seed if arguments.network_seed is None else arguments.network_seed
 
 
-def _ofdma_note(link: Link, pilots: dict[str, float]) -> str:
-    words = baselines.explanation(link)
-    if len(pilots) > 1:
-        tried = (f"{name.removeprefix('OFDMA ')} {level:.1f} dB" for name, level in pilots.items())
+def _ofdma_note(curve: Curve) -> str:
+    words = baselines.explanation(curve.link)
+    if len(curve._tried) > 1:
+        tried = (f"{name} {level:.1f} dB" for name, level in curve._tried.items())
         words += f"; chosen by short runs, which needed: {', '.join(tried)}"
     return words
 
@@ -41,7 +43,8 @@ def _ofdma_note(link: Link, pilots: dict[str, float]) -> str:
 def _notes(link: Link, arguments: Namespace, study: Study) -> list[str]:
     """What a reader could not tell from the settings."""
     if link.baseline:
-        return [_ofdma_note(link, study.pilots.get(link, {}))] if link.baseline.is_ofdma else []
+        curve = study.curves[study.curves.links.index(link)]
+        return [_ofdma_note(curve)] if link.baseline.is_ofdma else []
     notes = []
     if link.tiers > 1:
         tiers = np.reshape(link.powers_db, (link.tiers, -1))
@@ -67,10 +70,11 @@ def _ends(interval: tuple[float, ...]) -> list[float | None]:
     return [end if math.isfinite(end) else None for end in interval]
 
 
-def _verdict(target: Target, crossing: Crossing | None) -> str:
-    if not crossing:
-        return f"{target} was not reached, or --max-blocks is too low to see it"
-    return "{} at {:.2f} dB (95%: {:.2f} to {:.2f})".format(target, *crossing)
+def _verdict(target: Target, found: Found) -> str:
+    if not found.crossing:
+        return f"{target} was not reached: {found.shortfall}"
+    words = "{} at {:.2f} dB (95%: {:.2f} to {:.2f})".format(target, *found.crossing)
+    return f"{words}; {found.shortfall}" if found.shortfall else words
 
 
 class TextReport:
@@ -121,14 +125,14 @@ class TextReport:
     def point(self, point: Point) -> None:
         self._print(self._label, self._table.row(self._link, point))
 
-    def found(self, target: Target, crossing: Crossing | None) -> None:
+    def found(self, target: Target, found: Found) -> None:
         bound = self._study.curves[self._links.index(self._link)].bound
         if bound and not bound.outage:
             words = bound_words(bound, [])
-        elif bound and not crossing:
+        elif bound and not found.crossing:
             words = "outage bounds the FER alone, and only as far as it was measured"
         else:
-            words = _verdict(target, crossing)
+            words = _verdict(target, found)
         print(self._label.ljust(self._width) + words, flush=True)
 
     def bound(self, curve: Curve, levels: Sequence[float]) -> None:
@@ -138,6 +142,8 @@ class TextReport:
 
     def gain(self, own: int, other: int, gain: Gain | None) -> None:
         words = "{:+.2f} dB (95%: {:+.2f} to {:+.2f})".format(*gain) if gain else "unknown"
+        if gain and gain.low > 0 and self._study.curves[other].bound:
+            words += ". Capacity bounds only long words, and where it is ergodic, no errors at all"
         print(f"gain of {self._labels[own]} over {self._labels[other]}: {words}")
 
     def finish(self) -> None:
@@ -174,8 +180,10 @@ class JsonReport:
     def point(self, point: Point) -> None:
         self._curves[-1]["points"].append(point_json(self._link, point))
 
-    def found(self, target: Target, crossing: Crossing | None) -> None:
+    def found(self, target: Target, found: Found) -> None:
+        crossing = found.crossing
         self._curves[-1] |= {
+            "shortfall": found.shortfall or None,
             f"target_{target.metric}": target.rate,
             "required_ebn0_db": crossing and crossing.ebn0_db,
             "required_ebn0_interval": crossing and _ends(crossing[1:]),
@@ -190,4 +198,6 @@ class JsonReport:
         self._curves[own].setdefault("gains_db", []).append(found | interval)
 
     def finish(self) -> None:
+        for shown, curve in zip(self._curves, self._study.curves, strict=True):
+            shown["warnings"] = self._study.cautions.get(curve, [])
         print_json({"curves": self._curves})

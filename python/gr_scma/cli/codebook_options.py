@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ..codebook import Codebook, load_codebook
+from ..codebook.model import is_same_design
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,7 +26,7 @@ def load_all(sources: list[str], arguments: Namespace) -> list[Codebook]:
     books = [load(source, arguments) for source in sources]
     return [
         Codebook(book.codewords, name=source, origin=book.origin)
-        if any(other.name == book.name and other != book for other in books)
+        if any(other.name == book.name and not is_same_design(other, book) for other in books)
         else book
         for source, book in zip(sources, books, strict=True)
     ]

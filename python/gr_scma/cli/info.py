@@ -144,7 +144,7 @@ def print_reports(reports: list[Report], arguments: Namespace) -> None:
     labels = [
         *ROWS,
         *(f"{rate}, bits" for rate in ("cutoff rate", "mutual information", "water-filling")),
-        *(f"union bound, {channel}" for channel in CHANNELS),
+        *(f"ML union bound, {channel}" for channel in CHANNELS),
     ]
     columns = [[show(r) for show in ROWS.values()] + noise_cells(r) for r in reports]
     print_table(["", *(r["name"] for r in reports)], zip(labels, *columns, strict=True))

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from .._util.spelling import warn
 from ..codebook import Codebook
 from ..formats import holds_results
 from ..plotting import figure
@@ -22,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--union-bound",
         action="store_true",
-        help="add an upper bound on the best detector's bit error rate",
+        help="add an upper bound on the bit error rate of maximum-likelihood (ML) detection",
     )
     add(
         "--exit",
@@ -65,8 +66,13 @@ def run(arguments: Namespace) -> None:
     elif holds_results(first):
         from ..plotting.curves import draw_curves
         from ..simulation import load_results
+        from ..simulation.validity import cautions
 
         curves = [curve for source in arguments.sources for curve in load_results(source)]
+        measured = [curve for curve in curves if curve.measured]
+        said = (words for curve in measured for words in cautions(curve.link, max(curve.measured)))
+        for words in dict.fromkeys(said):
+            warn(words)
         drawn = draw_curves(
             curves,
             arguments.metric or "ber",

@@ -253,3 +253,8 @@ class Codebook:
             f"<Codebook {self._name!r}: {self.users} users, {self.resources} resources, "
             f"M = {self.size}>"
         )
+
+
+def is_same_design(book: Codebook, other: Codebook) -> bool:
+    """Whether two have the same codewords, and were given the same matched codes."""
+    return book == other and book.origin.get("matched_codes") == other.origin.get("matched_codes")

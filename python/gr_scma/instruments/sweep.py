@@ -23,7 +23,8 @@ from ..blocks.carriers import frame_items, item_shape
 from ..blocks.following import POINT_KEY
 from ..blocks.log import warn
 from ..phy.counting import from_native
-from ..simulation.curve import Curve, Curves, Point
+from ..simulation.crossing import Point
+from ..simulation.curve import Curve, Curves
 from ..simulation.link import Link
 from ..simulation.sweep import Limits, units
 from .keeping import keep, results_file

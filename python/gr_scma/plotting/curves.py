@@ -11,7 +11,8 @@ from .._util import checks
 from .._util.checks import Array
 from .._util.spelling import option
 from ..simulation import comparison, describing
-from ..simulation.curve import Bound, Curve, Point
+from ..simulation.crossing import Point
+from ..simulation.curve import Bound, Curve
 from ..simulation.link import Link
 from ..simulation.settings import SETTINGS
 from .figure import MARKERS, literal, new_figure, set_title
@@ -20,6 +21,7 @@ METRICS = {"ber": "Bit error rate", "ser": "Symbol error rate", "fer": "Frame er
 LEVELS = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR on a resource (dB)"}
 NUMERIC_KINDS = ("count", "number", "fraction")
 SIZE = (6, 4.4)  # inches
+ARROW_HEIGHT = 0.015  # of the axes: just above their lower edge
 
 
 class _Drawn(NamedTuple):
@@ -47,9 +49,14 @@ def _plot_points(
     if metric != "ser":
         low, high = np.transpose([getattr(point.counts, f"{metric}_interval") for point in points])
         axes.vlines(places[seen], low[seen], high[seen], color=own["color"], linewidth=1)
-        axes.plot(
-            places[~seen], high[~seen], color=own["color"], marker=r"$\downarrow$", linestyle=""
-        )
+        # A bound above an earlier point would look like a rise, so it goes on the axis instead.
+        lowest_yet = np.minimum.accumulate(np.where(seen, values, np.inf))
+        bounded, unbounded = ~seen & (high < lowest_yet), ~seen & (high >= lowest_yet)
+        arrows = {"color": own["color"], "marker": r"$\downarrow$", "linestyle": ""}
+        axes.plot(places[bounded], high[bounded], **arrows)
+        if unbounded.any():
+            heights = np.full(unbounded.sum(), ARROW_HEIGHT)
+            axes.plot(places[unbounded], heights, transform=axes.get_xaxis_transform(), **arrows)
     return line
 
 
@@ -100,7 +107,7 @@ def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
     ebn0 = np.linspace(curve.ebn0_db[0], curve.ebn0_db[-1], 15)
     bounds = [union_bound(link.codebook, value, str(link.channel)) for value in ebn0]
     values = [bound.value if bound.value < 0.5 else np.nan for bound in bounds]
-    label = "union bound" if bounds[0].exact else "union bound, likeliest events"
+    label = "ML union bound" if bounds[0].exact else "ML union bound, likeliest events"
     axes.plot(ebn0, values, "--", color=style(index)["color"], linewidth=1, label=label)
 
 

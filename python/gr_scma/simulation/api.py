@@ -14,13 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._util import checks
+from .._util.spelling import warn
 from ..codebook import CodebookLike
 from ..phy.protocols import ChannelLike
 from .baselines import checked_kinds
-from .curve import Crossing
 from .making import make_links
+from .search import checked_target
 from .settings import SETTINGS
-from .study import Study, checked_target, ebn0_points
+from .study import Floor, Study, ebn0_points
 from .sweep import ENDLESS_BLOCKS, Limits
 
 Vary = Mapping[str, Iterable[Any]]
@@ -43,12 +44,14 @@ def _study(
     vary: Vary | None,
     out: File | None,
     baseline: str | Iterable[str] | None,
+    trust_parts: bool,
 ) -> Study:
     if vary is not None and not isinstance(vary, Mapping):
         raise ValueError("vary must be a dict, such as {'iterations': [1, 2, 6]}")
     if not isinstance(channel, str) or channel != SETTINGS["channel"].default:
         settings = {"channel": channel, **settings}
-    return Study(make_links([codebook], settings, vary), out, vary or (), checked_kinds(baseline))
+    links = make_links([codebook], settings, vary)
+    return Study(links, out, vary or (), checked_kinds(baseline), trust_parts)
 
 
 def simulate(
@@ -64,7 +67,9 @@ def simulate(
     max_blocks: int = Limits.blocks,
     max_seconds: float = math.inf,
     min_ber: float = 0.0,
+    min_fer: float = 0.0,
     out: File | None = None,
+    trust_parts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     **settings: Any,
@@ -86,9 +91,10 @@ def simulate(
         errors, frame_errors: a point ends with so many bit errors, and with a code or slow
             fading so many independent frame errors too.
         max_blocks, max_seconds: or else after so many blocks, or so many seconds.
-        min_ber: a curve ends with its first point below this bit error rate.
+        min_ber, min_fer: a curve ends with its first point below this bit or frame error rate.
         out: a file to save to as it goes: .json, .csv or .mat. A .json file resumes, and adds its
             points.
+        trust_parts: resume `out` even if the code or the state of a part of yours has changed.
         workers, scheduler: how many local processes, or a Dask scheduler's address.
         settings: any of those below.
 
@@ -113,14 +119,15 @@ def simulate(
     name, given = ("snr_db", snr_db) if ebn0_db is None else ("ebn0_db", ebn0_db)
     decibels = checks.shaped(name, np.atleast_1d(np.asarray(given)), float, ("points",)).tolist()
     limits = _limits(errors, frame_errors, max_blocks, max_seconds)
-    study = _study(codebook, channel, settings, vary, out, baseline)
+    study = _study(codebook, channel, settings, vary, out, baseline, trust_parts)
+    floor = Floor(checks.real("min_ber", min_ber), checks.real("min_fer", min_fer))
     points = partial(ebn0_points, decibels=decibels, are_snr=name == "snr_db")
     for link in study.links:
         points(link)
     with study.running(workers, scheduler):
         study.add_baselines(None, limits)
         for curve in study.curves:
-            list(study.sweep(curve, points(curve.link), limits, min_ber))
+            list(study.sweep(curve, points(curve.link), limits, floor))
     return study.curves[0] if vary is None and not baseline else study.curves
 
 
@@ -137,6 +144,7 @@ def required_ebn0(
     max_blocks: int = ENDLESS_BLOCKS,
     max_seconds: float = math.inf,
     out: File | None = None,
+    trust_parts: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     **settings: Any,
@@ -150,25 +158,28 @@ def required_ebn0(
         channel, vary, baseline, settings: the links, as `simulate` takes them.
         errors, frame_errors, max_blocks, max_seconds: the effort at each point, in errors, blocks
             and seconds, as in `simulate`.
-        out, workers, scheduler: as in `simulate`.
+        out, trust_parts, workers, scheduler: as in `simulate`.
 
     Returns:
         The named tuple `(ebn0_db, low, high)` in dB, with a 95% confidence interval. None means
-        that the error rate levels off above the target, or that there were too few blocks. With
-        `vary` or `baseline` it is a dict of these, by each curve's label.
+        that the error rate levels off above the target, or that a limit came first, and a warning
+        says which. With `vary` or `baseline` it is a dict of these, by each curve's label.
 
     >>> round(required_ebn0("li-4x6", ber=0.01, workers=1).ebn0_db)
     7
     """
     target = checked_target("ber", ber) if fer is None else checked_target("fer", fer)
     limits = _limits(errors, frame_errors, max_blocks, max_seconds)
-    study = _study(codebook, channel, settings, vary, out, baseline)
+    study = _study(codebook, channel, settings, vary, out, baseline, trust_parts)
     with study.running(workers, scheduler):
         study.add_baselines(target, limits)
-        found: list[Crossing | None] = [study.search(c, target, limits) for c in study.curves]
-    if vary is None and not baseline:
-        return found[0]
-    return dict(zip(study.curves.labels, found, strict=True))
+        found = [study.search(curve, target, limits) for curve in study.curves]
+    crossings = {}
+    for label, (crossing, shortfall) in zip(study.curves.labels, found, strict=True):
+        crossings[label] = crossing
+        if shortfall:
+            warn(f"{label}: {target} {'is rough' if crossing else 'was not reached'}: {shortfall}")
+    return found[0].crossing if vary is None and not baseline else crossings
 
 
 def _list_settings(docstring: str) -> str:

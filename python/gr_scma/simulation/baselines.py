@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -84,23 +84,55 @@ def _derived(link: Link, book: Codebook, baseline: Baseline, **changes: Any) -> 
     return dataclasses.replace(link, codebook=book, baseline=baseline, **changes)
 
 
-def _ofdma(link: Link) -> list[Link]:
+def _at_the_links_power(link: Link, bits: int | None) -> Codebook:
+    """Our channels follow a codebook's scale. A user's was made for that of the SCMA link."""
+    book, own = link.codebook, ofdma_codebook(link.codebook, bits)
+    if not isinstance(link.channel, Part):
+        return own
+    # Rounded, so that another machine makes the very same codebook.
+    energy = float(f"{book.energy * book.users / book.resources:.6g}")
+    return Codebook(own.codewords * math.sqrt(energy), name=own.name)
+
+
+def _ofdma(link: Link, hopping: bool) -> list[Link]:
     book = link.codebook
-    baseline, changes = Baseline("ofdma", book.users, book.resources), dict[str, Any]()
+    baseline = Baseline("ofdma", book.users, book.resources, hopping=hopping)
+    changes: dict[str, Any] = {}
     if not link.fades_slowly:  # a user has one resource at a time
         changes["fading"] = SETTINGS["fading"].default
     if not link.coded:
-        return [_derived(link, ofdma_codebook(book), baseline, **changes)]
+        return [_derived(link, _at_the_links_power(link, None), baseline, **changes)]
     changes["ordered_bits"] = True
     if link.code == "ldpc":
         changes |= {"ldpc_graph": "nr", "base_graph": None, "redundancy_version": 0}
     load, links = book.bits_per_block * link.sent_rate / book.resources, []
     for bits in CODED_QAM_BITS:
         if (rate := round(load / bits, 12)) <= HIGHEST_RATE:
-            links.append(_derived(link, ofdma_codebook(book, bits), baseline, rate=rate, **changes))
+            own = _at_the_links_power(link, bits)
+            links.append(_derived(link, own, baseline, rate=rate, **changes))
     if not links:
         raise ValueError(f"OFDMA can't carry {load:.3g} bits a resource with up to 64-QAM")
     return links
+
+
+def _may_stay(link: Link) -> bool:
+    """Whether staying on one resource could differ from hopping.
+
+    Hopping meets more fades. A code can average over them, and an uncoded frame is lost to any.
+    """
+    return link.shares_fades and not link.fading_mode.flat
+
+
+def _capacity_codebook(link: Link) -> Codebook:
+    """Links share one bound where equal powers are the best, and otherwise it knows their own."""
+    book = link.codebook
+    degrees = book.graph.sum(0), book.graph.sum(1)
+    is_regular = all(len(set(each.tolist())) == 1 for each in degrees)
+    treats_all_alike = isinstance(link.channel, str) and "gains" not in link.used
+    amplitudes = book.graph.T.astype(float)
+    if link.shares_fades or not is_regular or not treats_all_alike:
+        amplitudes = np.sqrt((abs(book.codewords) ** 2).mean(2) / book.energy).round(6)
+    return Codebook(amplitudes[..., None] * gray_qam(book.bits_per_codeword), name="capacity")
 
 
 def _alone(link: Link, edges: Array) -> Link:
@@ -114,24 +146,41 @@ def _alone(link: Link, edges: Array) -> Link:
 
 
 def candidates(link: Link, kind: str) -> list[Link]:
-    """The baseline of this kind for an SCMA link: for OFDMA, one for each QAM that could serve."""
+    """The baseline of this kind for an SCMA link: for OFDMA, one for each way that could serve."""
     book, edges = link.codebook, np.flatnonzero(link.codebook.graph.T)
     if book.stokes:
         raise ValueError("a Stokes codebook has no baselines")
     if kind == "capacity":
-        words = book.graph.T[..., None] * gray_qam(book.bits_per_codeword)
         baseline = Baseline(kind, book.users, book.resources, (*edges.tolist(),))
-        return [_derived(link, Codebook(words, name=kind), baseline, estimation_error=0.0)]
+        return [_derived(link, _capacity_codebook(link), baseline, estimation_error=0.0)]
     if isinstance(link.code, Part):
         raise ValueError(f"the {kind} baseline needs a built-in code, which it can make again")
-    return [_alone(link, edges)] if kind == "single-user" else _ofdma(link)
+    if kind == "single-user":
+        return [_alone(link, edges)]
+    return _ofdma(link, hopping=True) + (_ofdma(link, hopping=False) if _may_stay(link) else [])
+
+
+def candidate_name(link: Link, among: Sequence[Link]) -> str:
+    """Such as "16-QAM", or where that was a choice too, "16-QAM staying"."""
+    assert link.baseline
+    qam = link.codebook.name.removeprefix("OFDMA ")
+    if all(other.baseline == link.baseline for other in among):
+        return qam
+    return f"{qam} {'hopping' if link.baseline.hopping else 'staying'}"
 
 
 def explanation(link: Link) -> str:
     """What an OFDMA baseline is, in a few words."""
-    if not link.coded:
-        return "uncoded, with Gray labels"
-    rate = Fraction(link.rate).limit_denominator(64)
-    shown = rate if math.isclose(rate, link.rate, rel_tol=1e-6) else f"{link.rate:.3g}"
-    family = "the 5G LDPC code" if link.code == "ldpc" else f"the {link.code} code"
-    return f"Gray labels, and {family} at rate {shown} with its information on the safest bits"
+    assert link.baseline
+    words = "uncoded, with Gray labels"
+    if link.coded:
+        rate = Fraction(link.rate).limit_denominator(64)
+        shown = rate if math.isclose(rate, link.rate, rel_tol=1e-6) else f"{link.rate:.3g}"
+        family = "the 5G LDPC code" if link.code == "ldpc" else f"the {link.code} code"
+        words = f"Gray labels, and {family} at rate {shown} with its information on the safest bits"
+    if not _may_stay(link):
+        return words
+    if link.baseline.hopping:
+        return f"{words}; each user hops over all resources"
+    place = "its own part of the band" if "subcarriers" in link.used else "one resource"
+    return f"{words}; each user stays on {place} for a frame"

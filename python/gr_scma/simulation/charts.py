@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._util.checks import Array
-from .._util.spelling import option
+from .._util.spelling import option, warn
 from ..codebook import CodebookLike
 from ..phy.protocols import ChannelLike
 from .link import Link
 from .making import make_link
+from .validity import cautions
 
 PREDICTED_FER = 0.1
 CHART_BLOCKS, CHART_WORDS = 16_384, 192
@@ -98,6 +99,12 @@ def chart_of(link: Link, ebn0_db: float | None = None) -> ExitChart:
     if ebn0_db is None and not math.isfinite(predicted):
         raise ValueError("this link decodes at no Eb/N0: give one to draw its chart at")
     level = math.ceil(predicted * 20) / 20 if ebn0_db is None else ebn0_db
+    for words in cautions(link, level):
+        warn(words)
+    if link.ordered_bits:
+        warn(
+            f"EXIT analysis takes all bits as equally safe, so it ignores {option('ordered_bits')}"
+        )
     users = analysis.detector.curve(link.noise_variance(level), PRIOR_LEVELS)
     path = analysis.path(level, link.outer_iterations)
     fed_back = np.interp(path, decoder.levels, decoder.extrinsic)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from . import baselines
-from .curve import Crossing, Curve, Target
+from .crossing import Crossing, Target
+from .curve import Curve
 from .link import Link
 
-PILOT_TARGET = Target("fer", 0.1)
-# A pilot run goes no deeper than this, so that it takes seconds.
-DEEPEST_PILOTS = {"fer": 1e-2, "ber": 1e-3}
+TRIAL_TARGET = Target("fer", 0.1)
+# The runs that choose a baseline go no deeper than this, so that they take seconds.
+DEEPEST_TRIALS = {"fer": 1e-2, "ber": 1e-3}
 
 
 class Gain(NamedTuple):
@@ -50,7 +51,7 @@ def pairs(curves: Sequence[Curve]) -> list[tuple[int, int]]:
     ]
 
 
-def pilot_target(target: Target | None) -> Target:
+def trial_target(target: Target | None) -> Target:
     if target is None:
-        return PILOT_TARGET
-    return Target(target.metric, max(target.rate, DEEPEST_PILOTS[target.metric]))
+        return TRIAL_TARGET
+    return Target(target.metric, max(target.rate, DEEPEST_TRIALS[target.metric]))

@@ -6,67 +6,14 @@ import math
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._util.checks import Array
-from ..phy.counting import ErrorCounts
 from . import describing
+from .crossing import Crossing, Point, Target, crossing_between
 from .link import Link
-
-
-@dataclass(frozen=True)
-class Point:
-    ebn0_db: float
-    counts: ErrorCounts
-    seconds: float
-
-
-class Crossing(NamedTuple):
-    """Where a curve reaches an error rate, with a 95% interval."""
-
-    ebn0_db: float
-    low: float
-    high: float
-
-
-class Target(NamedTuple):
-    metric: str
-    """`ber` or `fer`."""
-    rate: float
-
-    def __str__(self) -> str:
-        return f"{self.metric.upper()} {self.rate:g}"
-
-    def of(self, point: Point) -> float:
-        return getattr(point.counts, self.metric)
-
-    def interval(self, point: Point) -> tuple[float, float]:
-        return getattr(point.counts, f"{self.metric}_interval")
-
-
-def crossing_between(pair: list[Point], points: list[Point], target: Target) -> Crossing:
-    """Interpolates within a `pair` that has errors. All `points` are in order of Eb/N0."""
-    first, second = (math.log(target.of(point)) for point in pair)
-    goal, span = math.log(target.rate), pair[1].ebn0_db - pair[0].ebn0_db
-    share = (first - goal) / (first - second)
-    # Neighbouring points share their noise, so their errors are added as if they were one.
-    intervals = [target.interval(point) for point in pair]
-    edges = np.array([1 - share, share]) @ np.log(intervals)
-    centre = pair[0].ebn0_db + share * span
-    low, high = (centre + (edges - goal) / (first - second) * span).tolist()
-    if intervals[0][0] > intervals[1][1]:
-        return Crossing(centre, low, high)
-
-    # The pair's intervals overlap, so its slope may be chance, and says nothing beyond it.
-    worse = [each.ebn0_db for each in points if target.interval(each)[0] > target.rate]
-    better = [each.ebn0_db for each in points if target.interval(each)[1] < target.rate]
-    if low < pair[0].ebn0_db:
-        low = min(low, max((each for each in worse if each < centre), default=-math.inf))
-    if high > pair[1].ebn0_db:
-        high = max(high, min((each for each in better if each > centre), default=math.inf))
-    return Crossing(centre, low, high)
 
 
 @dataclass(frozen=True)
@@ -82,7 +29,7 @@ class Bound:
         """None beyond the levels that were measured."""
         if not self.outage or ebn0_db > self.ebn0_db[-1]:
             return None
-        return float(np.exp(np.interp(ebn0_db, self.ebn0_db, np.log(self.outage), left=0)))
+        return float(np.exp(np.interp(ebn0_db, self.ebn0_db, np.log(self.outage))))
 
     def crossing(self, target: Target) -> Crossing | None:
         if not self.outage:
@@ -123,6 +70,8 @@ class Curve:
     Its `ebn0_db` is the least Eb/N0 in dB at which any code can work. In slow fading it has
     several, and `outage` is the least frame error rate at each.
     """
+    # For an OFDMA baseline, the Eb/N0 that each candidate needed in a short run.
+    _tried: dict[str, float] = field(default_factory=dict, init=False)
 
     @property
     def name(self) -> str:
@@ -199,7 +148,8 @@ class Curve:
         Returns:
             The named tuple `(ebn0_db, low, high)` in dB, with a 95% confidence interval. It is None
             unless there is a point with errors on either side. An end of the interval is
-            infinite if there are too few errors to place it.
+            infinite if there are too few errors to place it. It also allows for the curve's bend
+            between the two points.
         """
         target = _target(ber, fer)
         if self.bound:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..phy.codes.ldpc import matched
 from .curve import Curve
-from .fingerprint import fingerprint
+from .fingerprint import data_digest
 from .settings import SETTINGS
 from .table import rows_json, settings_json
 
@@ -29,7 +29,7 @@ def _csv_cell(value: Any) -> Any:
 def _description(curve: Curve) -> dict[str, Any]:
     """The settings, and what else tells one link's results from another's."""
     book = curve.link.codebook
-    digest = fingerprint([book.codewords, book.origin.get(matched.KEY)])
+    digest = data_digest([book.codewords, book.origin.get(matched.KEY)])
     return settings_json(curve.link) | dict(
         zip(EXTRAS, (curve.link.powers_db, digest, curve.outdated), strict=True)
     )

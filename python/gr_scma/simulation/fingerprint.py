@@ -1,133 +1,163 @@
-"""A digest of an object's code and state, which is the same in every process.
+"""A digest of a user's part, which is the same in every process.
 
-A results file keeps it, so that counts from two versions of a user's part are never added.
+A results file keeps it, so that counts from two versions of a part are never added. It errs
+toward a change. It covers the part's state, and all of each local module that the part leads to:
+the source, the values of its globals, and the sources of the local modules that it names. Of a
+script or notebook it covers only what the workers are sent, so that its other lines may change.
+
 A pickle won't do: its bytes differ from run to run.
 """
 
-import dis
 import hashlib
+import os
 import sys
-import sysconfig
 from functools import cached_property
-from importlib.util import find_spec
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from ..phy.protocols import NativePart
+from .local_modules import installed_sources, is_installed, local_sources
 
-def _is_library_file(name: str, file: str | None) -> bool:
-    if name.partition(".")[0] == "gr_scma":
-        return True
-    if file is None or name in sys.stdlib_module_names:
-        return True
-    in_packages = bool({"site-packages", "dist-packages"} & set(Path(file).parts))
-    return in_packages or Path(file).is_relative_to(sysconfig.get_path("stdlib"))
+# Results files of version 2 have fingerprints without this, which were made another way.
+PREFIX = "2-"
 
 
-def is_installed(module_name: str | None) -> bool:
-    """Whether this is a library, rather than the user's own script, notebook or module."""
-    module = sys.modules.get(module_name or "")
-    if module is None or module_name == "__main__":
-        return False
-    folders = list(getattr(module, "__path__", ()))
-    file = getattr(module, "__file__", None) or next(iter(folders), None)
-    return file is None or _is_library_file(module.__name__, file)
+def _names(code: CodeType) -> set[str]:
+    """The names and texts that a function mentions, in inner functions too."""
+    names = {*code.co_names, *(each for each in code.co_consts if isinstance(each, str))}
+    return names.union(*(_names(each) for each in code.co_consts if isinstance(each, CodeType)))
 
 
-def _imported_sources(code: CodeType) -> list[bytes]:
-    """Of the user's modules that a function imports when it runs."""
-    sources = []
-    for step in dis.get_instructions(code):
-        if step.opname != "IMPORT_NAME" or not (top := step.argval.partition(".")[0]):
-            continue
-        spec = None if top == "__main__" else find_spec(top)
-        folders = list(spec.submodule_search_locations or ()) if spec else []
-        if spec and not _is_library_file(top, next(iter(folders), spec.origin)):
-            files = [file for folder in folders for file in sorted(Path(folder).rglob("*.py"))]
-            sources += [
-                file.read_bytes() for file in files or [Path(str(spec.origin))] if file.is_file()
-            ]
-    return sources
-
-
-def _names(code: CodeType) -> list[str]:
-    inner = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
-    return sorted({*code.co_names}.union(*inner))
-
-
-def _function_contents(function: FunctionType) -> list[Any]:
-    names, known = _names(function.__code__), function.__globals__
-    used = [known[name] for name in names if name in known]
-    followed = set()
-    for each in used:  # which grows, as submodules turn up
-        if (
-            isinstance(each, ModuleType)
-            and each not in followed
-            and not is_installed(each.__name__)
-        ):
-            followed.add(each)
-            used += [vars(each)[name] for name in names if name in vars(each)]
-    closure = [cell.cell_contents for cell in function.__closure__ or ()]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, closure, used]
-
-
-def _class_contents(kind: type) -> list[Any]:
-    # Python adds dunder attributes of its own, some only once an object has been pickled.
-    members = {
-        name: member
-        for name, member in vars(kind).items()
-        if isinstance(member, FunctionType) or not name.startswith(("__", "_abc"))
+def _without_dunders(namespace: Any) -> dict[str, Any]:
+    """Python adds such names of its own, some only once an object has been pickled."""
+    return {
+        name: value
+        for name, value in namespace.items()
+        if isinstance(value, FunctionType) or not name.startswith(("__", "_abc"))
     }
-    return [kind.__name__, kind.__bases__, members]
 
 
-def _contents(value: Any) -> list[Any]:
-    """What makes up a value that isn't a plain number or text."""
-    if isinstance(value, list | tuple):
-        return list(value)
-    if isinstance(value, dict):
-        return list(value.items())
-    if isinstance(value, set | frozenset):
-        return sorted(map(fingerprint, value))
-    if isinstance(value, np.ndarray):
-        numbers = value.tolist() if value.dtype.hasobject else value.tobytes()
-        return [str(value.dtype), value.shape, numbers]
-    if isinstance(value, ModuleType):
-        return [value.__name__]
-    if isinstance(value, CodeType):
-        return [value.co_code, value.co_consts, value.co_names, _imported_sources(value)]
-    if isinstance(value, type | FunctionType):
-        if is_installed(value.__module__):
-            return [value.__name__]
-        return _class_contents(value) if isinstance(value, type) else _function_contents(value)
-    if isinstance(value, property):
-        return [value.fget]
-    if isinstance(value, cached_property):
-        return [value.func]
-    if hasattr(value, "__wrapped__"):  # static methods, caches and numba's functions
-        return [value.__wrapped__]
+def _pickled_contents(value: Any) -> list[Any]:
     try:
         reduced = value.__reduce_ex__(4)
-    except TypeError:
+    except Exception:  # such as a lock or a file, which has no state that we could read
         return [type(value)]
     if isinstance(reduced, str):
         return [reduced]
     return [*reduced[:3], *(list(items or ()) for items in reduced[3:5])]
 
 
-def fingerprint(value: object) -> str:
-    known: dict[int, tuple[object, bytes]] = {}  # holding an object keeps its id from reuse
+def _tensor_contents(tensor: Any) -> list[Any]:
+    """The pickle of a PyTorch tensor holds its address in memory."""
+    try:
+        return [type(tensor), str(tensor.dtype), np.array(tensor.tolist())]
+    except Exception:
+        return _pickled_contents(tensor)
 
-    def digest(own: object) -> bytes:
-        if isinstance(own, bytes):
-            return hashlib.sha256(own).digest()
-        if isinstance(own, str | int | float | complex | None):
-            return digest(repr(own).encode())
-        if id(own) not in known:
-            known[id(own)] = own, b"itself"
-            known[id(own)] = own, digest(b"".join(map(digest, _contents(own))))
-        return known[id(own)][1]
 
-    return digest(value).hex()[:16]
+class _Digester:
+    def __init__(self, mentioned: set[str]) -> None:
+        """It adds to `mentioned` each name that may be of a local module."""
+        self._mentioned = mentioned
+        self._known: dict[int, tuple[object, bytes]] = {}  # holding an object keeps its id
+
+    def _module(self, module: ModuleType) -> list[Any]:
+        if is_installed(module.__name__) or module.__name__ == "__main__":
+            return [module.__name__]
+        self._mentioned.add(module.__name__)
+        return [_without_dunders(vars(module))]
+
+    def _home(self, name: str) -> ModuleType | None:
+        """The local module that defines a class or a function. A script or notebook is none."""
+        return None if name == "__main__" else sys.modules.get(name)
+
+    def _function(self, function: FunctionType) -> list[Any]:
+        cells = [cell.cell_contents for cell in function.__closure__ or () if _is_filled(cell)]
+        home = self._home(function.__globals__.get("__name__", ""))
+        if home and is_installed(home.__name__):  # it may wrap a function of the user's
+            return [function.__qualname__, getattr(function, "__wrapped__", None), cells]
+        own = [function.__code__, function.__defaults__, function.__kwdefaults__, cells]
+        if home and vars(home) is function.__globals__:
+            return [*own, vars(function), home]
+        names = sorted(_names(function.__code__))
+        used = [function.__globals__[name] for name in names if name in function.__globals__]
+        self._mentioned.update(names)
+        return [*own, vars(function), used]
+
+    def _contents(self, value: Any) -> list[Any]:
+        """What makes up a value that isn't a plain number or text."""
+        if type(value) in (list, tuple):
+            return list(value)
+        if type(value) is dict:
+            return list(value.items())
+        if isinstance(value, set | frozenset):
+            return sorted(_Digester(self._mentioned).digest(each) for each in value)
+        if type(value) is np.ndarray:
+            numbers = value.tolist() if value.dtype.hasobject else value.tobytes()
+            return [str(value.dtype), value.shape, numbers]
+        if isinstance(value, ModuleType):
+            return self._module(value)
+        if isinstance(value, CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
+        if isinstance(value, FunctionType):
+            return self._function(value)
+        if isinstance(value, type):
+            if is_installed(value.__module__):
+                return [value.__name__]
+            home = self._home(value.__module__)
+            return [value.__name__, value.__bases__, _without_dunders(vars(value)), home]
+        return self._object(value)
+
+    def _object(self, value: Any) -> list[Any]:
+        kind = type(value)
+        if isinstance(value, NativePart) and is_installed(kind.__module__):
+            # Its other attributes may change from one release to the next.
+            replaced = {name: each for name, each in vars(value).items() if callable(each)}
+            return [kind, value.codebook, value.arguments, replaced]
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, cached_property):
+            return [value.func]
+        if hasattr(kind, "__dlpack__") and not isinstance(value, np.ndarray):
+            return _tensor_contents(value)
+        is_wrapper = isinstance(value, staticmethod | classmethod) or (
+            is_installed(kind.__module__) and "__wrapped__" in getattr(value, "__dict__", ())
+        )
+        # Caches and numba's functions are wrappers too.
+        return [value.__wrapped__] if is_wrapper else _pickled_contents(value)
+
+    def digest(self, value: object) -> bytes:
+        if isinstance(value, bytes):
+            return hashlib.sha256(value).digest()
+        if value is None or type(value) in (str, int, float, complex, bool):
+            return self.digest(repr(value).encode())
+        if id(value) not in self._known:
+            self._known[id(value)] = value, b"itself"
+            parts = [self.digest(each) for each in self._contents(value)]
+            self._known[id(value)] = value, self.digest(b"".join(parts))
+        return self._known[id(value)][1]
+
+
+def _is_filled(cell: Any) -> bool:
+    try:
+        cell.cell_contents  # noqa: B018
+    except ValueError:
+        return False
+    return True
+
+
+def data_digest(value: object) -> str:
+    """For arrays and plain values."""
+    return _Digester(set()).digest(value).hex()[:16]
+
+
+def fingerprint(part: object) -> str:
+    mentioned: set[str] = set()
+    try:
+        state = _Digester(mentioned).digest(part)
+    except RecursionError:  # what can't be read counts as changed
+        state = os.urandom(16)
+    sources = local_sources(mentioned) + installed_sources(type(part).__module__)
+    return PREFIX + data_digest([state, sources])

@@ -10,6 +10,7 @@ import numpy as np
 from .._util import checks
 from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
+from ..phy.channels.tdl import DelayLine
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.ldpc.matched import own_protograph
 from ..phy.codes.table import CODES
@@ -101,14 +102,17 @@ class Link(Settings):
         return plain | {"baseline": self.baseline._asdict()} if self.baseline else plain
 
     def same_as(self, other: "Link") -> bool:
-        """Whether they are one curve. Their codewords may still differ, by mistake."""
+        """Whether they are one curve. A user's codewords may still differ, by mistake."""
+        if self.baseline and self.codebook != other.codebook:  # one name serves all sizes
+            return False
         return (self.codebook.name, self.identity) == (other.codebook.name, other.identity)
 
     def same_codebook(self, other: "Link") -> bool:
         """A matched code is part of its codebook."""
         if self.codebook != other.codebook:
             return False
-        if self.ldpc_graph != "matched" or (self.baseline and self.baseline.is_capacity):
+        is_matched = self.ldpc_graph in ("matched", "matched-v1")
+        if not is_matched or (self.baseline and self.baseline.is_capacity):
             return True
         return own_protograph(self.codebook, self.rate) == own_protograph(other.codebook, self.rate)
 
@@ -170,15 +174,20 @@ class Link(Settings):
         return self.baseline is not None and not self.baseline.is_capacity
 
     def _scheduled_channel(self, baseline: Baseline) -> ChannelLike:
-        if isinstance(self.channel, Part):
-            schedule = Schedule(baseline, self.frame_blocks, self.channel.coherence)
-            return ScheduledChannel(self.channel.make(), baseline, schedule)
-        schedule, options = Schedule(baseline, self.frame_blocks), self.channel_options()
+        book, channel = self.codebook, self.channel
+        energy = book.energy * book.users / book.resources
+        if isinstance(channel, Part):
+            schedule = Schedule(baseline, self.frame_blocks, channel.coherence)
+            return ScheduledChannel(channel.make(), baseline, schedule, energy)
+        options, subcarriers = self.channel_options(), None
+        if "subcarriers" in options:
+            line = DelayLine(*(options[name] for name in DelayLine._fields))
+            subcarriers = line.symbol(baseline.resources).subcarriers
+        schedule = Schedule(baseline, self.frame_blocks, subcarriers=subcarriers)
         if self.shares_fades:
             options["coherence"] = schedule.fade
-        book = self.codebook
-        shape = shape_only(baseline, book.energy * book.users / book.resources)
-        return ScheduledChannel(CHANNELS[self.channel].make(shape, **options), baseline, schedule)
+        real = CHANNELS[channel].make(shape_only(baseline, energy), **options)
+        return ScheduledChannel(real, baseline, schedule, energy)
 
     def make_channel(self) -> ChannelLike:
         if self.baseline and self.is_scheduled:

@@ -2,7 +2,8 @@
 
 import dataclasses
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from .._util import checks
 from .._util.spelling import option
 from ..codebook import Codebook, CodebookLike, load_codebook
+from ..codebook.model import is_same_design
 from ..codebook.tiers import tiered
 from ..phy.channels.channel import MODELS
 from ..phy.channels.table import CHANNELS
@@ -123,12 +125,17 @@ def _checked(link: Link) -> Link:
     return link
 
 
+def require_few_curves(choices: Iterable[Sized]) -> None:
+    if (count := math.prod(map(len, choices))) > MOST_LINKS:
+        raise ValueError(f"that makes {count:,} curves, and the most is {MOST_LINKS}")
+
+
 def _named_apart(codebooks: Sequence[CodebookLike]) -> list[Codebook]:
     """Results and legends know a codebook by its name, and arrays are all called "custom"."""
     books: list[Codebook] = []
     for book in map(load_codebook, codebooks):
         namesakes = [other for other in books if other.name.partition(" #")[0] == book.name]
-        if namesakes and book not in namesakes:
+        if namesakes and not any(is_same_design(book, other) for other in namesakes):
             book = Codebook(
                 book.codewords, name=f"{book.name} #{len(namesakes) + 1}", origin=book.origin
             )
@@ -169,8 +176,7 @@ def make_links(
             raise ValueError(f"{option(name)} is both set and varied: leave one out")
         choices[name] = listed
     choices["codebook"] = _named_apart([*codebooks, *choices["codebook"]])
-    if (count := np.prod([len(values) for values in choices.values()])) > MOST_LINKS:
-        raise ValueError(f"that makes {count} curves, and the most is {MOST_LINKS}")
+    require_few_curves(choices.values())
     links = []
     for values in itertools.product(*choices.values()):
         own = dict(zip(choices, values, strict=True))
@@ -179,9 +185,7 @@ def make_links(
     used = set().union(*(link.used for link in links))
     distinct: list[Link] = []
     for link in (_checked(_without_unused(link, used)) for link in links):
-        if not vary or not any(
-            link.same_as(other) and link.codebook == other.codebook for other in distinct
-        ):
+        if not vary or not any(link.same_as(own) and link.same_codebook(own) for own in distinct):
             distinct.append(link)
     return distinct
 

@@ -24,7 +24,8 @@ import numpy as np
 from .._util import checks
 from ..codebook import Codebook
 from ..phy.protocols import NativePart, PartError, own_traceback
-from .fingerprint import fingerprint, is_installed
+from .fingerprint import fingerprint
+from .local_modules import is_installed
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,9 @@ class Part:
         """A fresh copy, so that no unit of work sees what another has left behind."""
         if self.original is not None:
             # Unpickling here would cut the user's class off from its globals.
+            modules = {id(module): module for module in list(sys.modules.values())}
             try:
-                return copy.deepcopy(self.original)
+                return copy.deepcopy(self.original, modules)  # these are shared, not copied
             except RecursionError:  # it forwards attributes, even those of an empty copy
                 return self.original
         if not self.pickled:

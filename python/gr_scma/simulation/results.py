@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,16 +16,17 @@ from ..codebook import Codebook
 from ..formats import native, text
 from ..phy.counting import ErrorCounts
 from .baselines import KINDS
-from .curve import Bound, Curve, Curves, Point
+from .crossing import Point
+from .curve import Bound, Curve, Curves
 from .link import Link
 from .making import checked_value
+from .migration import migrate
 from .parts import Part
 from .schedule import Baseline
 from .settings import SETTINGS
 from .table import point_json, settings_json
 
-FORMAT, VERSION = "gr-scma results", 2
-OLD_ESTIMATION = "its detector didn't count the estimation error as noise, as it now does"
+FORMAT, VERSION = "gr-scma results", 3
 
 
 def write(curves: Sequence[Curve]) -> bytes:
@@ -35,6 +37,7 @@ def write(curves: Sequence[Curve]) -> bytes:
             "settings": settings_json(curve.link),
             "outdated": curve.outdated,
             "bound": dataclasses.asdict(curve.bound) if curve.bound else None,
+            "tried": {name: db if math.isfinite(db) else None for name, db in curve._tried.items()},
             "points": [
                 point_json(curve.link, point) | {"counts": dataclasses.asdict(point.counts)}
                 for point in curve.points
@@ -67,7 +70,8 @@ def _counts(link: Link, fields: dict[str, Any]) -> ErrorCounts:
 def _baseline(stored: dict[str, Any]) -> Baseline:
     checks.choose("baseline", stored["kind"], KINDS)
     shape = (checks.integer(name, stored[name], 1) for name in ("users", "resources"))
-    return Baseline(stored["kind"], next(shape), next(shape), tuple(map(int, stored["edges"])))
+    edges, hopping = tuple(map(int, stored["edges"])), bool(stored.get("hopping", True))
+    return Baseline(stored["kind"], next(shape), next(shape), edges, hopping)
 
 
 def _bound(stored: dict[str, Any]) -> Bound:
@@ -112,12 +116,12 @@ def _link(stored: dict[str, Any]) -> Link:
     )
 
 
-def _curve(stored: dict[str, Any], version: int) -> Curve:
+def _curve(stored: dict[str, Any]) -> Curve:
     curve = Curve(_link(stored), outdated=str(stored.get("outdated", "")))
     if stored.get("bound"):
         curve.bound = _bound(stored["bound"])
-    if version == 1 and curve.link.estimation_error > 0:
-        curve.outdated = OLD_ESTIMATION
+    for name, level in stored.get("tried", {}).items():
+        curve._tried[name] = math.inf if level is None else checks.finite(name, level)
     for point in stored["points"]:
         ebn0_db, seconds = (checks.finite(key, point[key]) for key in ("ebn0_db", "seconds"))
         curve.measured[ebn0_db] = Point(
@@ -141,7 +145,9 @@ def load_results(path: str | os.PathLike[str]) -> Curves:
                 f"it has format version {document['version']!r}, and this gr-scma reads up to "
                 f"{VERSION}. Upgrade gr-scma"
             )
-        return Curves(_curve(curve, document["version"]) for curve in document["curves"])
+        curves = Curves(map(_curve, document["curves"]))
+        migrate(curves, document["version"])
+        return curves
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}: line {error.lineno}: the JSON is damaged or cut short") from None
     except (KeyError, TypeError, AttributeError, RecursionError) as error:

@@ -6,34 +6,38 @@ import time
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 from .._parallel.workers import Pool, open_pool
-from .._util import checks
+from .._util.spelling import warn
 from ..phy.protocols import PartError
 from . import comparison
-from .baselines import candidates
+from .baselines import candidate_name, candidates
 from .capacity import capacity
-from .curve import Crossing, Curve, Curves, Point, Target, crossing_between
-from .destination import Destination, resume
+from .crossing import Point, Target
+from .curve import Curve, Curves
+from .destination import Destination
 from .link import Link
-from .sweep import ENDLESS_BLOCKS, Limits, errs_together, run_point
+from .resuming import resumed_links
+from .search import Found, search
+from .sweep import ENDLESS_BLOCKS, Limits, run_point
+from .validity import cautions
 
 SAVE_SECONDS = 1.0
-PILOT_ERRORS = 30  # good to about 0.05 dB in fast fading
-LONGEST_STEP_DB = 4.0
-USUAL_GAP_DB = 2.0  # of a coded link, from Shannon's limit in AWGN
-SEARCHED_DB = (-20, 100)
-# About the share of its bits that a failed frame gets wrong.
-BURST_SHARE = 1 / 25
+# Frame errors in the short runs that choose a baseline. The fewest are good to about 0.05 dB in
+# fast fading. In slow fading the curves are so flat that even the most are only good to 0.5 dB.
+LEAST_TRIAL_ERRORS, MOST_TRIAL_ERRORS = 30, 200
+SUPERSEDED = "OFDMA does better with other settings, which the release that made it didn't try"
 
 
-def checked_target(metric: str, rate: float) -> Target:
-    most = 0.5 if metric == "ber" else 1
-    if not 0 < checks.finite(f"the target {metric.upper()}", rate) < most:
-        raise ValueError(
-            f"the target {metric.upper()} must be above 0 and below {most}, not {rate:g}"
-        )
-    return Target(metric, rate)
+class Floor(NamedTuple):
+    """A curve ends with its first point below either rate."""
+
+    ber: float = 0.0
+    fer: float = 0.0
+
+    def is_passed(self, point: Point) -> bool:
+        return point.counts.ber < self.ber or point.counts.fer < self.fer
 
 
 def ebn0_points(link: Link, decibels: Sequence[float], are_snr: bool = False) -> list[float]:
@@ -43,37 +47,6 @@ def ebn0_points(link: Link, decibels: Sequence[float], are_snr: bool = False) ->
     for ebn0_db in points:
         link.noise_variance(ebn0_db)
     return points
-
-
-def _effort(link: Link, target: Target, errors: int, frame_errors: int, most: Limits) -> Limits:
-    """Limits that see so many errors at the target, and give up on a point far below it."""
-    book = link.codebook
-    frame_bits = link.frame_blocks * book.bits_per_codeword * link.sent_rate
-    burst = max(frame_bits * BURST_SHARE, 1)
-    bad_frames = frame_errors * book.users if errs_together(link) else frame_errors
-    if target.metric == "fer":
-        frames = max(bad_frames, errors / burst) / target.rate
-    else:
-        bit_errors = max(errors, bad_frames * burst) if link.frame_blocks > 1 else errors
-        frames = bit_errors / target.rate / frame_bits
-    blocks = math.ceil(2 * frames / book.users * link.frame_blocks)
-    return Limits(errors, min(blocks, most.blocks), most.seconds, frame_errors)
-
-
-def _first_bracket(link: Link, near: float | None) -> tuple[float, float]:
-    """Its lower end and its width. A coded link is slowest where it fails, so it starts close."""
-    if not link.coded:
-        return 4.0, LONGEST_STEP_DB
-    if near is None or not math.isfinite(near):
-        load = 10 ** (link.snr_offset_db / 10)  # bits on a resource
-        near = 10 * math.log10((2**load - 1) / load / link.antennas) + USUAL_GAP_DB
-    return float(math.floor(near)), 1.0
-
-
-def _is_straight(left: float, right: float, target: Target) -> bool:
-    """Whether two rates are so close that the logarithm between them is about a line."""
-    # A FER bends sharply as it leaves 1, and the chord would then lie well below it.
-    return right > target.rate / 10 and (target.metric == "ber" or left < 5 * right)
 
 
 class Study:
@@ -88,78 +61,110 @@ class Study:
         out: str | os.PathLike[str] | None = None,
         varied: Collection[str] = (),
         baselines: Sequence[str] = (),
+        trust_parts: bool = False,
     ) -> None:
         self._destination = None if out is None else Destination(Path(out))
-        self.links, self._varied = links, varied
+        self.links, self._varied, self._trust_parts = links, varied, trust_parts
+        self._baselines = baselines
         self._kept: list[Curve] = []
-        self._candidates = [candidates(link, kind) for kind in baselines for link in links]
-        for own in self._candidates:
+        for own in self._candidates():  # one that can't be made is refused before any work
             own[0].make_channel()
-        self.pilots: dict[Link, dict[str, float]] = {}
-        """For an OFDMA baseline, the Eb/N0 that each QAM needed in a short run."""
+        self.cautions: dict[Curve, list[str]] = {}
+        """What has been said of each curve's models."""
         self._saved_at, self._unsaved = -math.inf, False
 
-    def _curve(self, link: Link) -> Curve:
+    def _candidates(self) -> list[list[Link]]:
+        return [candidates(link, kind) for kind in self._baselines for link in self.links]
+
+    def _stored(self, link: Link) -> Curve | None:
         for curve in self._kept:
-            if curve.link.same_as(link) and curve.link.same_codebook(link):
+            if curve.outdated or not curve.link.same_as(link):
+                continue
+            if curve.link.same_codebook(link):
                 curve.link = link  # a stored one can't run a user's parts
                 return curve
-            if curve.link.same_as(link) and self._destination:
+            if self._destination:
                 raise ValueError(f"two codebooks are named {curve.name}: give one another name")
-        self._kept.append(Curve(link))
-        return self._kept[-1]
+        return None
 
-    def _choose(self, links: Sequence[Link], target: Target | None, limits: Limits) -> Link:
+    def _curve(self, link: Link) -> Curve:
+        if (curve := self._stored(link)) is None:
+            self._kept.append(curve := Curve(link))
+        return curve
+
+    def _choose(self, links: Sequence[Link], target: Target | None, limits: Limits) -> Curve:
         """The best of a baseline's candidates, by short searches in rising order of QAM."""
-        if len(links) == 1:
-            return links[0]
-        pilots = Study(links)
-        pilots.pool, goal = self.pool, comparison.pilot_target(target)
-        brief = Limits(1, ENDLESS_BLOCKS, limits.seconds, PILOT_ERRORS)
+        trials = Study(links)
+        trials.pool, goal = self.pool, comparison.trial_target(target)
+        errors = min(limits.frame_errors, MOST_TRIAL_ERRORS) if links[0].shares_fades else 0
+        brief = Limits(1, ENDLESS_BLOCKS, limits.seconds, max(errors, LEAST_TRIAL_ERRORS))
         needs: dict[Curve, float] = {}
-        for link in links:
-            curve, start = Curve(link), min(needs.values(), default=None)
-            found = pilots.search(curve, goal, brief, start)
-            needs[curve] = found.ebn0_db if found else math.inf
-            if start is not None and needs[curve] > start:
-                break
+        for hopping in (True, False):
+            start = None
+            for link in (each for each in links if each.baseline.hopping == hopping):  # type: ignore[union-attr]
+                found = trials.search(curve := Curve(link), goal, brief, start).crossing
+                needs[curve] = found.ebn0_db if found else math.inf
+                if start is not None and needs[curve] > start:
+                    break
+                start = needs[curve]
         best = min(needs, key=needs.__getitem__)
-        self.pilots[best.link] = {curve.name: level for curve, level in needs.items()}
-        if goal == target:  # the search goes on from these counts
+        for link in links:
+            if link is not best.link and (beaten := self._stored(link)):
+                beaten.outdated = SUPERSEDED
+        if goal == target and not self._stored(best.link):  # the search goes on from these counts
             self._kept.append(best)
-            self._unsaved = True
-        return best.link
+        chosen = self._curve(best.link)
+        chosen._tried = {candidate_name(curve.link, links): db for curve, db in needs.items()}
+        self._unsaved = True
+        return chosen
+
+    def _baseline(self, links: Sequence[Link], target: Target | None, limits: Limits) -> Curve:
+        """One that the file holds is not chosen again, unless it was never tried staying."""
+        if len(links) == 1:
+            return self._curve(links[0])
+        may_stay = any(link.baseline and not link.baseline.hopping for link in links)
+        for stored in filter(None, map(self._stored, links)):
+            if stored._tried or not may_stay:
+                return stored
+        return self._choose(links, target, limits)
 
     def add_baselines(self, target: Target | None, limits: Limits) -> None:
-        """Appends them to `curves`. One that the file holds already is not chosen again."""
-        for own in self._candidates:
-            known = [link for link in own if any(link.same_as(kept.link) for kept in self._kept)]
-            link = known[0] if known else self._choose(own, target, limits)
-            if (curve := self._curve(link)) not in self.curves:
+        """Appends them to `curves`."""
+        for own in self._candidates():
+            if (curve := self._baseline(own, target, limits)) not in self.curves:
                 self.curves.append(curve)
-            if link.baseline and link.baseline.is_capacity and not curve.bound:
-                curve.bound, self._unsaved = capacity(link), True
+            if curve.link.baseline and curve.link.baseline.is_capacity and not curve.bound:
+                curve.bound, self._unsaved = capacity(curve.link), True
 
     def save(self) -> None:
         if self._destination and self._unsaved:
             self._destination.write(self._kept)
             self._saved_at, self._unsaved = time.monotonic(), False
 
+    def _resume(self, destination: Destination) -> None:
+        self._kept = destination.stored()
+        try:
+            self.links = resumed_links(
+                self._kept, self.links, self._varied, self._trust_parts, self.pool
+            )
+        except ValueError as error:
+            raise ValueError(f"cannot resume {destination.path}: {error}") from None
+
     @contextmanager
     def running(self, workers: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-        with self._destination.held() if self._destination else nullcontext():
+        held = self._destination.held() if self._destination else nullcontext()
+        with held, open_pool(workers, scheduler) as self.pool:
             if self._destination:
-                self._kept = resume(self._destination, self.links, self._varied)
+                self._resume(self._destination)
             self.curves = Curves(self._curve(link) for link in self.links)
-            with open_pool(workers, scheduler) as self.pool:
-                try:
-                    yield
-                except PartError as error:
-                    failure = PartError(str(error))  # without the pool's own traceback
-                    failure.curves = self.curves
-                    raise failure from None
-                finally:
-                    self.save()
+            try:
+                yield
+            except PartError as error:
+                failure = PartError(str(error))  # without the pool's own traceback
+                failure.curves = self.curves
+                raise failure from None
+            finally:
+                self.save()
 
     def advance(self, curve: Curve, point: Point, limits: Limits) -> None:
         curve.measured[point.ebn0_db], self._unsaved = point, True
@@ -172,40 +177,29 @@ class Study:
             curve.link, ebn0_db, limits, self.pool, lambda p: self.advance(curve, p, limits), known
         )
 
+    def _warn(self, curve: Curve, ebn0_db: float) -> None:
+        for words in cautions(curve.link, ebn0_db):
+            if not any(words in said for said in self.cautions.values()):
+                warn(words)
+            if words not in self.cautions.setdefault(curve, []):
+                self.cautions[curve].append(words)
+
     def sweep(
-        self, curve: Curve, ebn0_db: Sequence[float], limits: Limits, min_ber: float = 0
+        self, curve: Curve, ebn0_db: Sequence[float], limits: Limits, floor: Floor
     ) -> Iterator[Point]:
-        """Skips the points beyond one whose BER is below `min_ber`."""
+        """Skips the points beyond one that is below the `floor`."""
         beyond = -math.inf if curve.bound else math.inf
         for value in ebn0_db:
             if value <= beyond:
+                self._warn(curve, value)
                 yield (point := self.point(curve, value, limits))
-                beyond = value if point.counts.ber < min_ber else beyond
+                beyond = value if floor.is_passed(point) else beyond
 
     def search(
         self, curve: Curve, target: Target, limits: Limits, start: float | None = None
-    ) -> Crossing | None:
-        """Brackets the target's Eb/N0 with short runs, and runs the final pair to `limits`."""
+    ) -> Found:
         if curve.bound:
-            return curve.bound.crossing(target)
-        brief = _effort(curve.link, target, min(limits.errors, 100), 10, limits)
-        full = _effort(curve.link, target, limits.errors, limits.frame_errors, limits)
-        low, step = _first_bracket(curve.link, start)
-        is_bracketed = False
-        while True:
-            narrow = step <= 0.5
-            left, right = (
-                target.of(self.point(curve, low + s, full if narrow else brief)) for s in (0, step)
-            )
-            if left <= target.rate or right > target.rate:
-                ends = low, low + step
-                if not is_bracketed:
-                    step = min(2 * step, LONGEST_STEP_DB)
-                low = ends[1] if left > target.rate else ends[0] - step
-                if not SEARCHED_DB[0] <= low <= SEARCHED_DB[1] - step:
-                    return None
-            elif narrow and (_is_straight(left, right, target) or step < 0.02):
-                pair = [curve.measured[value] for value in (low, low + step)]
-                return crossing_between(pair, curve.points, target) if right else None
-            else:
-                step, is_bracketed = step / 2, True
+            return Found(curve.bound.crossing(target))
+        found = search(curve, target, limits, self.point, start)
+        self._warn(curve, found.crossing.ebn0_db if found.crossing else max(curve.measured))
+        return found

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
@@ -9,9 +10,10 @@ from dataclasses import dataclass
 
 from .._parallel.workers import Pool
 from .._util import checks
+from ..phy.channels.channel import RangeWarning
 from ..phy.counting import ErrorCounts
 from .arrays import ArrayChain
-from .curve import Point
+from .crossing import Point
 from .flowgraph import run_flowgraph
 from .link import Link
 from .uncoded import run_uncoded
@@ -66,13 +68,17 @@ class Limits:
     def frames(self, link: Link) -> int:
         return math.ceil(self.blocks / link.frame_blocks)
 
-    def progress(self, link: Link, point: Point) -> float:
+    def errors_progress(self, link: Link, point: Point) -> float:
+        """The share that a point has of the errors that it waits for."""
         counts = point.counts
         frames = (
             independent_failures(link, counts) / self.frame_errors if counts.frame > 1 else math.inf
         )
-        errors = min(counts.bit_errors / self.errors, frames)
-        return max(errors, counts.trials / self.frames(link), point.seconds / self.seconds)
+        return min(counts.bit_errors / self.errors, frames)
+
+    def progress(self, link: Link, point: Point) -> float:
+        blocks, seconds = point.counts.trials / self.frames(link), point.seconds / self.seconds
+        return max(self.errors_progress(link, point), blocks, seconds)
 
 
 def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
@@ -91,7 +97,9 @@ def units(link: Link, start: int, limit: int) -> Iterator[tuple[int, int]]:
 
 def run_unit(link: Link, ebn0_db: float, first_frame: int, frames: int) -> ErrorCounts:
     if link.has_own_parts or link.baseline:
-        return ArrayChain(link, ebn0_db).run(first_frame, frames)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RangeWarning)  # the study says that, and only once
+            return ArrayChain(link, ebn0_db).run(first_frame, frames)
     if not link.coded:
         return run_uncoded(link, ebn0_db, first_frame, frames)
     return run_flowgraph(link, ebn0_db, first_frame, frames)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from . import describing
-from .curve import Bound, Curve, Curves, Point
+from .crossing import Point
+from .curve import Bound, Curve, Curves
 from .link import Link
 from .settings import SETTINGS
 

@@ -15,7 +15,7 @@ from ...phy import protocols
 from ...phy.codes.adapter import native_code
 from ...phy.detectors.adapter import native_detector
 from ...phy.observation import observed
-from ...phy.protocols import ChannelLike, CodeLike, DetectorLike
+from ...phy.protocols import ChannelLike, CodeLike, DetectorLike, NativePart
 from ...phy.transmitter import encode, random_bits
 from .information import MOST_LLR, deviation_of, gaussian_llrs, information
 
@@ -42,17 +42,25 @@ class DecoderTransfer:
     """The level at which half of the words fail."""
     spread: float
     """The standard deviation of the level that a word needs."""
+    across_users: bool = False
+    """Whether each word is dealt out to all users."""
 
     @property
     def extrinsic(self) -> Array:
         return self.word_extrinsic.mean(1)
+
+    def word_levels(self, user_levels: Array) -> Array:
+        """The information that each word gets, from each user's in the last axis."""
+        if not self.across_users:
+            return user_levels
+        return np.broadcast_to(user_levels.mean(-1, keepdims=True), user_levels.shape)
 
     def predicted_fer(self, priors: Array, detected: Array, rounds: int) -> float:
         """Plays the loop on frames of the measured words, with a detector's `curve` at `priors`.
 
         The mean curves would predict too little: they let one lucky word help every frame.
         """
-        users = detected.shape[1]
+        users, detected = detected.shape[1], self.word_levels(detected)
         words = np.random.default_rng(0).integers(self.word_fails.shape[1], size=(FRAMES, users))
 
         def read(table: Array, levels: Array) -> Array:
@@ -62,6 +70,7 @@ class DecoderTransfer:
         levels = np.broadcast_to(detected[0], words.shape)
         for _ in range(rounds - 1):
             fed = read(self.word_extrinsic, levels)
+            fed = self.word_levels(fed)  # each user carries a part of every word
             others = (fed.sum(1, keepdims=True) - fed) / (users - 1) if users > 1 else fed
             levels = np.transpose(
                 [
@@ -85,7 +94,7 @@ class DecoderTransfer:
 
     def feedback(self, levels: Array) -> Array:
         """(users, QUANTILES)"""
-        below, share = self._place(levels[:, None])
+        below, share = self._place(self.word_levels(levels)[:, None])
         return (1 - share) * self.quantiles[below[:, 0]] + share * self.quantiles[below[:, 0] + 1]
 
 
@@ -127,7 +136,8 @@ def measure_decoder(code: CodeLike, book: Codebook, words: int, seed: int = 0) -
     )
     mean = float(shares @ middles)
     spread = math.sqrt(max(shares @ (middles - mean) ** 2, 1e-5))
-    return DecoderTransfer(levels, extrinsic, fails, quantiles, mean, spread)
+    across_users = isinstance(code, NativePart) and code.arguments.get("across_users", False)
+    return DecoderTransfer(levels, extrinsic, fails, quantiles, mean, spread, across_users)
 
 
 class DetectorTransfer:
@@ -176,12 +186,12 @@ class DetectorTransfer:
         )
 
     def trajectory(self, n0: float, decoder: DecoderTransfer, rounds: int) -> Array:
-        """(rounds, users): the information that each user's decoder gets in each round."""
+        """(rounds, users): the information that each word's decoder gets in each round."""
         extrinsic = self.at(n0)
         levels = [extrinsic(None)]
         while len(levels) < rounds:
             levels.append(extrinsic(decoder.feedback(levels[-1])))
-        return np.array(levels)
+        return decoder.word_levels(np.array(levels))
 
 
 def threshold(

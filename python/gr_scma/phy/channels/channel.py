@@ -17,7 +17,7 @@ from ..observation import checked_antennas, gain_shapes, sample_shape
 from ..polarization import to_jones
 from ..protocols import NativePart
 from ..transmitter import fresh_seed, superpose
-from .tdl import DelayLine
+from .tdl import CLARKE_PERIODS, DelayLine
 
 
 class Model(NamedTuple):
@@ -75,6 +75,12 @@ REPEATED = (
     "rng=numpy.random.default_rng(seed), made once before it. To repeat on purpose, pass "
     "first_block=0"
 )
+# Interference of this share of the noise moves a curve by 0.2 dB.
+NOTABLE_LEAKAGE = 0.05
+
+
+class RangeWarning(UserWarning):
+    """A model is being used where it is no longer true."""
 
 
 def _cross_power(name: str, xpd_db: float | None) -> float:
@@ -133,7 +139,8 @@ class Channel(NativePart):
             path has its own phase for each user, antenna and fade, the same on all resources.
         nakagami_m: for `nakagami`, 0.5 or more. 1 is Rayleigh fading, and more is milder.
         profile: the echoes of `tdl`: 5G's `tdl-a` to `tdl-e`, or LTE's `epa`, `eva` or `etu`. They
-            give a gain for each subcarrier, with no interference between subcarriers.
+            give a gain for each subcarrier, with no leakage between subcarriers. A warning says
+            where that would matter.
         delay_spread: the root-mean-square spread of the delays of `tdl-a` to `tdl-e`, in seconds.
         spacing: between the subcarriers of `tdl`, in Hz.
         subcarriers: how many `tdl` has: a multiple of K. The default is 72, rounded up to one.
@@ -253,6 +260,42 @@ class Channel(NativePart):
         energy_per_bit = book.noise_variance(0, stokes_mapping=self._options["stokes_mapping"])
         return error * energy_per_bit * book.bits_per_block / book.resources
 
+    @property
+    def _delay_line(self) -> DelayLine | None:
+        if self._model.fading != _Fading.tdl:
+            return None
+        return DelayLine(*(self._options[name] for name in DelayLine._fields))
+
+    @property
+    def _period(self) -> int:
+        """After how many blocks the gains of one fade repeat."""
+        if (line := self._delay_line) is None:
+            return 1
+        if line.doppler:
+            return self.coherence
+        return min(len(line.symbol(self._codebook.resources).symbols), self.coherence)
+
+    def _caution(self, n0: float) -> str | None:
+        """What the model leaves out, if that would matter beside this noise."""
+        if (line := self._delay_line) is None:
+            return None
+        book, leakage = self._codebook, line.doppler_leakage + line.echo_leakage
+        if leakage * book.energy * book.users / book.resources > NOTABLE_LEAKAGE * n0:
+            cause = f"a Doppler shift of {line.doppler:g} Hz"
+            if line.echo_leakage > line.doppler_leakage:
+                cause = "echoes that outlast the cyclic prefix"
+            return (
+                f"{self._name} leaves out the leakage between subcarriers, which with {cause} is "
+                f"{-10 * math.log10(leakage):.0f} dB below the signal. Its error rates are too "
+                f"good above an SNR of {10 * math.log10(NOTABLE_LEAKAGE / leakage):z.0f} dB"
+            )
+        if line.outlasts_clarke(book.resources, self.coherence):
+            return (
+                f"a fade of {self._name} lasts more than {CLARKE_PERIODS} periods of the Doppler "
+                "shift, so its gains no longer follow Clarke's model. Use shorter frames"
+            )
+        return None
+
     def _fixed_gains(self, cross: float) -> list[complex]:
         gains, takes_gains = self._options["gains"], "gains" in self._model.settings
         if takes_gains and gains is None:
@@ -273,8 +316,7 @@ class Channel(NativePart):
         line_of_sight, tdl = 0.0, _native.TdlOptions()
         if model.fading == _Fading.rician:
             line_of_sight = _rician_share(options["k_factor_db"])
-        if model.fading == _Fading.tdl:
-            line = DelayLine(*(options[name] for name in DelayLine._fields))
+        if line := self._delay_line:
             line_of_sight, tdl = line.line_of_sight, line.native(book.resources, self.coherence)
         return _native.ChannelModel(
             _native.ChannelOptions(
@@ -342,6 +384,8 @@ class Channel(NativePart):
                 warnings.warn(REPEATED, stacklevel=2)
         first = checks.integer("first_block", first_block or 0, most=2**48)
         received, gains = model.apply(sent, checks.finite("n0", n0), first)
+        if caution := self._caution(n0):
+            warnings.warn(caution, RangeWarning, stacklevel=2)
         received = received.reshape(len(sent), *sample_shape(self._codebook, self.antennas))
         if self._gain_shape is None:
             return received, None

@@ -8,13 +8,15 @@ import numpy as np
 from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
-from ..grid import place_blocks
+from ..grid import Cells, place_blocks
 from .profiles import PROFILES, Profile
 
 USUAL_SUBCARRIERS = 72  # six resource blocks, LTE's narrowest band
 MOST_SUBCARRIERS = 2**15  # ten times NR's widest
 # With the normal cyclic prefix, 14 symbols last as long as 15 without one.
 SYMBOL_LENGTH = 15 / 14
+# How many periods of the largest Doppler shift lib/channel/tapped_delay_line.cc follows.
+CLARKE_PERIODS = 75
 # Lets a singular covariance be factored, and is far below float32's rounding.
 DIAGONAL_LOADING = 1e-12
 
@@ -68,13 +70,40 @@ class DelayLine(NamedTuple):
                 f"below a symbol's {1 / self.spacing:.3g}, not {self.delay_spread:g}"
             )
 
-    def _responses(self, resources: int) -> Array:
-        """Of the Rayleigh taps: (taps, places in a symbol, K)."""
+    def symbol(self, resources: int) -> Cells:
+        """Where the blocks of one OFDM symbol lie."""
         if self.subcarriers is None:
             count = math.ceil(USUAL_SUBCARRIERS / resources) * resources
         else:
             count = checks.integer("subcarriers", self.subcarriers, 1, MOST_SUBCARRIERS)
-        cells = place_blocks(count // resources, resources, count, self.mapping)
+        return place_blocks(count // resources, resources, count, self.mapping)
+
+    @property
+    def _delays(self) -> Array:
+        """Of the Rayleigh taps, in seconds."""
+        return np.multiply(self._table.delays, self.delay_spread if self._table.scalable else 1e-9)
+
+    @property
+    def doppler_leakage(self) -> float:
+        """The share of a subcarrier's power that moving taps would spill onto the others."""
+        shift = self.doppler / self.spacing
+        # A path at angle a keeps sinc²(shift · cos a) of its power, and all angles are alike.
+        angles = (np.arange(64) + 0.5) * np.pi / 64
+        return float(1 - np.mean(np.sinc(shift * np.cos(angles)) ** 2))
+
+    @property
+    def echo_leakage(self) -> float:
+        """The share of the power that echoes beyond the cyclic prefix would turn into noise."""
+        late = np.clip(self._delays * self.spacing - (SYMBOL_LENGTH - 1), 0, 1)
+        return float(self._powers[1:] @ (1 - (1 - late) ** 2))
+
+    def outlasts_clarke(self, resources: int, coherence: int) -> bool:
+        symbols = coherence / len(self.symbol(resources).symbols)
+        return symbols * SYMBOL_LENGTH / self.spacing * self.doppler > CLARKE_PERIODS
+
+    def _responses(self, resources: int) -> Array:
+        """Of the Rayleigh taps: (taps, places in a symbol, K)."""
+        cells = self.symbol(resources)
         unit = self.delay_spread if self._table.scalable else 1e-9
         cycles = np.multiply.outer(self._table.delays, cells.subcarriers) * unit * self.spacing
         return np.sqrt(self._powers[1:, None, None]) * np.exp(-2j * np.pi * cycles)

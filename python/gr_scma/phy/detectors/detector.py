@@ -36,7 +36,8 @@ class Detector(NativePart):
 
     Args:
         codebook: a `Codebook`, a built-in name or a file.
-        algorithm: `mpa` is the message-passing algorithm, in its exact sum-product form.
+        algorithm: `mpa` is the message-passing algorithm, in its sum-product form. It comes close
+            to `ml` on a sparse graph, where no two users share two resources.
             `max-log` replaces each sum of probabilities by its largest term. `max-log-16` does
             that in 16-bit integers, over twice as fast, and redoes in floats the few blocks that
             16 bits can't resolve. `epa` is expectation propagation, whose cost is linear in M and
