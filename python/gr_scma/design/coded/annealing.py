@@ -97,7 +97,10 @@ class _Scorer:
 
 
 def is_sound(matrix: Array) -> bool:
-    """Whether it can be encoded, and has none of the light words that make an error floor."""
+    """Whether it can be encoded, and its weakest columns form no cycle, which makes light words.
+
+    Other light words remain. Lifting to a long word adds outer checks against those.
+    """
     degrees, information = matrix.sum(0), matrix.shape[1] - len(matrix)
     if degrees[:information].min() < 3 or degrees.max() > MOST_DEGREE or matrix.sum(1).min() < 2:
         return False

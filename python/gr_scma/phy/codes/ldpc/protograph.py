@@ -1,9 +1,10 @@
 """Protographs: small parity-check matrices that are lifted to any word length."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,6 +22,7 @@ DEGREE_WEIGHTS = {2: 8, 3: 4, 4: 2}
 SWEEPS = 2
 ATTEMPTS = 20
 MOST_COLUMNS = 62
+KNUTH_MULTIPLIER = 2654435761
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,49 @@ class Protograph:
         return np.array([[int(entry) for entry in row] for row in self.rows])
 
     @property
+    def columns(self) -> int:
+        return len(self.rows[0])
+
+    @property
     def information_columns(self) -> int:
-        return len(self.rows[0]) - len(self.rows)
+        return self.columns - len(self.rows)
+
+    @property
+    def sent_columns(self) -> int:
+        return self.columns - self.punctured
 
     @property
     def rate(self) -> float:
-        return self.information_columns / (len(self.rows[0]) - self.punctured)
+        return self.information_columns / self.sent_columns
+
+    @property
+    def most_frame_bits(self) -> int:
+        return MOST_BITS // self.columns * self.information_columns
+
+    def least_lifting(self, frame_bits: int) -> int:
+        """The smallest lifting that holds so much information."""
+        if frame_bits > self.most_frame_bits:
+            raise ValueError(f"this code's words hold at most {self.most_frame_bits} bits")
+        return math.ceil(frame_bits / self.information_columns)
 
     def lift(self, frame_bits: int) -> LdpcGraph:
-        """The smallest graph that holds so much information."""
-        lifting = math.ceil(frame_bits / self.information_columns)
-        if lifting > (most := MOST_BITS // len(self.rows[0])):
+        """The smallest graph that holds so much information, whatever its error floor."""
+        return next(self.lifted_graphs([self.least_lifting(frame_bits)]))
+
+    def lifted_graphs(self, liftings: Sequence[int]) -> Iterator[LdpcGraph]:
+        """Graphs that can be encoded, each with new shifts, for one lifting after another.
+
+        Raises ValueError if there are none.
+        """
+        is_singular = True
+        for lifting, attempt in product(liftings, range(ATTEMPTS)):
+            if graph := _lifted(self, lifting, attempt):
+                is_singular = False
+                yield graph
+        if is_singular:
             raise ValueError(
-                f"this code's words hold at most {most * self.information_columns} bits"
+                f"the protograph's parity columns are singular when lifted by {liftings[0]}"
             )
-        return _lifted(self, lifting)
 
 
 def _cycle_costs(edges: Array, lifting: int, weights: Array, row: int, column: int) -> Array:
@@ -106,7 +136,7 @@ def _shifts(matrix: Array, lifting: int, attempt: int) -> Array:
             costs = _cycle_costs(others, lifting, weights, *edges[index, :2])
             best = np.flatnonzero(costs == costs.min())
             # Knuth's multiplicative hash scatters the choice among equals.
-            edges[index, 2] = best[((step + 997 * attempt + 1) * 2654435761 >> 8) % len(best)]
+            edges[index, 2] = best[((step + 997 * attempt + 1) * KNUTH_MULTIPLIER >> 8) % len(best)]
     return edges
 
 
@@ -129,12 +159,10 @@ def _has_full_rank(graph: LdpcGraph) -> bool:
     return are_independent(sum(1 << bit for bit in row.tolist()) for row in rows)
 
 
-@lru_cache(maxsize=16)
-def _lifted(protograph: Protograph, lifting: int) -> LdpcGraph:
+@lru_cache(maxsize=2 * ATTEMPTS)
+def _lifted(protograph: Protograph, lifting: int, attempt: int) -> LdpcGraph | None:
+    """None if this attempt's parity columns are singular."""
     matrix = protograph.matrix
     sent = np.arange(protograph.punctured * lifting, matrix.shape[1] * lifting)
-    for attempt in range(ATTEMPTS):
-        graph = LdpcGraph(_shifts(matrix, lifting, attempt), lifting, sent)
-        if _has_full_rank(graph):
-            return graph
-    raise ValueError(f"the protograph's parity columns are singular when lifted by {lifting}")
+    graph = LdpcGraph(_shifts(matrix, lifting, attempt), lifting, sent)
+    return graph if _has_full_rank(graph) else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ....codebook import Codebook
 from .graph import LdpcGraph
-from .matched import matched_graph
+from .matched import matched_graph, matched_v1_graph
 from .nr import nr_graph
 
 
@@ -37,4 +37,5 @@ def _nr_graph(_: Codebook, frame_bits: int, rate: float, **options: int) -> Ldpc
 GRAPHS = {
     "nr": GraphFamily(_nr_graph, USUAL_BUDGET, ("base_graph", "redundancy_version")),
     "matched": GraphFamily(matched_graph, MATCHED_BUDGET),
+    "matched-v1": GraphFamily(matched_v1_graph, MATCHED_BUDGET),
 }
