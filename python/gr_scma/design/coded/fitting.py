@@ -222,7 +222,7 @@ def matched_code(
 ) -> Codebook:
     """Designs a low-density parity-check (LDPC) code that suits a codebook and a channel.
 
-    It searches among *protographs*, small parity-check matrices that expand to any word length, and
+    It searches among *protographs*, small parity-check matrices that expand to the word length, and
     races the best through the real receiver. That takes a few minutes.
 
     Args:

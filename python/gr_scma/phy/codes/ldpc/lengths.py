@@ -8,8 +8,8 @@ from itertools import islice
 
 from .graph import MOST_BITS, LdpcGraph
 from .light_words import LightWords, light_words
-from .outer_checks import with_outer_checks
-from .protograph import Protograph
+from .long_words import lifted_again, with_outer_checks
+from .protograph import Protograph, has_full_rank
 
 # Shorter words leave too few shifts to avoid cycles of four edges, and the decoder gets stuck.
 SHORTEST_BITS = 49
@@ -60,17 +60,21 @@ def _plain_graph(protograph: Protograph, frame_bits: int) -> LdpcGraph | None:
 
 
 def _long_graph(protograph: Protograph, frame_bits: int) -> LdpcGraph:
-    checks_by_lifting: dict[int, int] = {}
+    """A graph that is lifted twice. The second lifting is also the number of its outer checks."""
+    second_liftings: dict[int, int] = {}
     for lifting, checks in _long_sizes(protograph, frame_bits):
-        checks_by_lifting.setdefault(lifting, checks)
-    if not checks_by_lifting:
+        second_liftings.setdefault(lifting // checks, checks)
+    if not second_liftings:
         raise ValueError(f"{frame_bits} bits leave no room for outer checks. Use shorter words")
-    graph = next(protograph.lifted_graphs(list(checks_by_lifting)))
-    return with_outer_checks(graph, checks_by_lifting[graph.lifting])
+    for first in protograph.lifted_graphs(list(second_liftings)):
+        graph = lifted_again(first, second_liftings[first.lifting])
+        if has_full_rank(graph):
+            return with_outer_checks(graph)
+    raise ValueError(f"the protograph's parity columns are singular at {frame_bits} bits")
 
 
 def _long_sizes(protograph: Protograph, frame_bits: int) -> list[tuple[int, int]]:
-    """Pairs of a lifting and a number of outer checks that divides it, with the best first."""
+    """Pairs of a whole lifting and a number of outer checks that divides it, the best first."""
     least = protograph.least_lifting(frame_bits)
     wanted_checks = max(LEAST_WANTED_CHECKS, frame_bits // BITS_PER_OUTER_CHECK)
     ranked = []

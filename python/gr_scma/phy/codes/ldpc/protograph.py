@@ -22,7 +22,6 @@ DEGREE_WEIGHTS = {2: 8, 3: 4, 4: 2}
 SWEEPS = 2
 ATTEMPTS = 20
 MOST_COLUMNS = 62
-KNUTH_MULTIPLIER = 2654435761
 
 
 @dataclass(frozen=True)
@@ -136,7 +135,7 @@ def _shifts(matrix: Array, lifting: int, attempt: int) -> Array:
             costs = _cycle_costs(others, lifting, weights, *edges[index, :2])
             best = np.flatnonzero(costs == costs.min())
             # Knuth's multiplicative hash scatters the choice among equals.
-            edges[index, 2] = best[((step + 997 * attempt + 1) * KNUTH_MULTIPLIER >> 8) % len(best)]
+            edges[index, 2] = best[((step + 997 * attempt + 1) * 2654435761 >> 8) % len(best)]
     return edges
 
 
@@ -152,7 +151,7 @@ def are_independent(vectors: Iterable[int]) -> bool:
     return True
 
 
-def _has_full_rank(graph: LdpcGraph) -> bool:
+def has_full_rank(graph: LdpcGraph) -> bool:
     """Of the parity columns alone, so that the information can be in the first."""
     parity = graph.matrix()[:, graph.free_bits :]
     rows = np.split(parity.indices, parity.indptr[1:-1])
@@ -165,4 +164,4 @@ def _lifted(protograph: Protograph, lifting: int, attempt: int) -> LdpcGraph | N
     matrix = protograph.matrix
     sent = np.arange(protograph.punctured * lifting, matrix.shape[1] * lifting)
     graph = LdpcGraph(_shifts(matrix, lifting, attempt), lifting, sent)
-    return graph if _has_full_rank(graph) else None
+    return graph if has_full_rank(graph) else None
