@@ -90,7 +90,7 @@ def test_a_matched_code_has_no_short_cycles_and_its_words_pass_its_checks(name, 
     assert code.rate == pytest.approx(rate)
 
 
-@pytest.mark.parametrize("frame_bits", [40, 101, 5000])
+@pytest.mark.parametrize("frame_bits", [49, 101, 5000])
 def test_a_matched_code_lifts_to_any_length(frame_bits):
     code = LdpcCode("huawei", frame_bits, graph="matched")
     bits = np.random.default_rng(0).integers(2, size=(2, 6, frame_bits))

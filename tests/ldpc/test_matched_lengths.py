@@ -163,10 +163,10 @@ def test_in_a_long_word_hardly_any_information_bit_makes_a_light_word(name, rate
     assert (new <= weight).sum() <= 4
 
 
-@pytest.mark.parametrize("algorithm", ["sum-product", "min-sum"])
-def test_outer_checks_remove_the_floor(algorithm):
+@pytest.mark.parametrize(("algorithm", "ebn0_db"), [("sum-product", 1.8), ("min-sum", 2.2)])
+def test_outer_checks_lower_the_floor(algorithm, ebn0_db):
     """The decoder alone, at an Eb/N0 well past its threshold, where light words make it fail."""
-    mean = 4 * 0.5 * 10 ** (1.8 / 10)
+    mean = 4 * 0.5 * 10 ** (ebn0_db / 10)
     noise = np.random.default_rng(0).standard_normal((3000 * 7680, 1, 1), np.float32)
     llrs = mean + (2 * mean) ** 0.5 * noise
     codes = (bpsk_code("opt-coded", 3840, 0.5, g, algorithm=algorithm) for g in OLD_AND_NEW)
