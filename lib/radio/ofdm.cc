@@ -57,6 +57,14 @@ std::vector<Value> windowed(std::vector<Value> values, size_t window)
     return values;
 }
 
+/// How many have over a third of the greatest. Most of a steady signal's hops do.
+size_t count_strong(const std::vector<double>& energies)
+{
+    const double least = *std::max_element(energies.begin(), energies.end()) / 3;
+    return std::count_if(
+        energies.begin(), energies.end(), [&](double energy) { return energy > least; });
+}
+
 /// Of (ports, size) powers, whose delays wrap around.
 double excess_within(size_t prefix, const float* profile, size_t ports, size_t size)
 {
@@ -76,8 +84,8 @@ double excess_within(size_t prefix, const float* profile, size_t ports, size_t s
 
 } // namespace
 
-std::vector<double>
-timing_metric(const stretch& input, size_t hop, size_t period, size_t window)
+std::vector<double> timing_metric(
+    const stretch& input, size_t hop, size_t period, size_t window, size_t* strong_hops)
 {
     const size_t hops = input.count / hop, back = window + period;
     require(hops >= 2 * back, "too few samples for the timing metric");
@@ -104,6 +112,8 @@ timing_metric(const stretch& input, size_t hop, size_t period, size_t window)
         for (size_t n = 0; n < dc_products.size(); n++)
             dc_products[n] += times(sums[n + period], conj(sums[n])) / length;
     }
+    if (strong_hops)
+        *strong_hops = count_strong(energies);
     energies = windowed(std::move(energies), window);
     products = windowed(std::move(products), window);
     const auto energy = [&](size_t n) {

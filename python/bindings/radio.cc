@@ -71,10 +71,12 @@ void bind_ofdm(py::module_& module)
                [](const complexes& in, size_t hop, size_t period, size_t window) {
                    const radio::stretch input = stretch_of(in);
                    std::vector<double> metric;
+                   size_t strong_hops = 0;
                    without_gil([&] {
-                       metric = radio::timing_metric(input, hop, period, window);
+                       metric =
+                           radio::timing_metric(input, hop, period, window, &strong_hops);
                    });
-                   return shaped(metric, { metric.size() });
+                   return py::make_tuple(shaped(metric, { metric.size() }), strong_hops);
                });
     module.def(
         "notch_peaks",

@@ -83,7 +83,11 @@ def test_the_timing_metric(instruction_set, channels, hop):
 
     expected = np.array([*map(metric, range(3 * period, 203 * hop - 3 * period + 1, hop))])
     assert expected.max() > 18
-    assert_close(_native.timing_metric(samples, hop, 16, 32), expected)
+    found, strong_hops = _native.timing_metric(samples, hop, 16, 32)
+    assert_close(found, expected)
+    whole = samples[:, : 203 * hop].astype(complex)
+    energies = power(whole - whole.mean(1, keepdims=True)).reshape(channels, -1, hop).sum((0, 2))
+    assert strong_hops == (energies > energies.max() / 3).sum()
 
 
 @each_grid

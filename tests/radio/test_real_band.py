@@ -180,3 +180,22 @@ def test_a_stronger_neighbour_with_the_same_format_gives_way_to_the_centre():
     offsets = [frame.offset for frame in frames]
     assert offsets == pytest.approx([1.2] * FRAMES + [0] * FRAMES, abs=1e-5)
     assert_all_pass(frames[FRAMES:])
+
+
+@pytest.mark.parametrize("name", ["downlink", "polarized"])
+@pytest.mark.parametrize("size", [100, 1e9])
+@pytest.mark.parametrize(
+    "places",
+    [[1000], [2400], [9000], range(500, 60_000, 1700)],
+    ids=["before", "preamble", "data", "many"],
+)
+def test_impulses_lose_no_frame(name, size, places):
+    samples = sent(name).copy()
+    samples[places, -1] = size
+    assert_all_pass(receive(Receiver(FORMATS[name]), samples, 20, chunk=5000))
+
+
+def test_impulses_lose_no_frame_through_the_resampler():
+    samples = signal.resample_poly(sent("downlink"), 12, 5)
+    samples[[2400, 5800, 20_000]] = 1e9
+    assert_all_pass(receive(ResamplingReceiver(FORMATS["downlink"], 2.4), samples, 10))

@@ -8,7 +8,7 @@ from scipy import fft
 
 from .._util.checks import Array
 from .._util.spelling import option
-from . import spectrum
+from . import impulses, spectrum
 from .demodulator import Frame, is_whole
 from .format import FrameFormat
 from .grid import USED_SHARE
@@ -92,7 +92,8 @@ class Monitor:
     def _samples(self) -> Array:
         if self._count >= BINS:
             self._end_stretch()
-        return without_bad_samples(self._strongest)[0]
+        channels = np.ascontiguousarray(without_bad_samples(self._strongest)[0].T)
+        return np.ascontiguousarray(impulses.blanked(channels).T)
 
     def periodogram(self) -> Array:
         """Of the strongest stretch, as `spectrum.periodogram` gives it. Empty if there is none."""

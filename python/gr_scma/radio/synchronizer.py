@@ -22,6 +22,7 @@ from scipy import fft
 
 from .. import _native
 from .._util.checks import Array
+from . import impulses
 from .grid import PREAMBLE_PERIODS, ResourceGrid, native_grid
 from .samples import TINY, centred, shifted
 
@@ -52,6 +53,8 @@ SAME_PERIOD = 0.62
 the preamble, and this lies midway between that and 1."""
 COPY_THRESHOLD = 4
 """Times the median of a correlation's magnitude. Noise passes it at one lag in 65,000."""
+IMPULSE_HOPS = 16
+"""Where no more hops than this stand out, the search looks for impulses. A preamble has 48."""
 
 
 class Lock(NamedTuple):
@@ -111,7 +114,7 @@ class Synchronizer:
             for share in (MATCH_SHARE, WIDE_MATCH_SHARE)
         )
         self.history = self._window_hops * self._hop + self._period
-        """Samples before a start that `candidates` looks at."""
+        """Samples before a start that `search` looks at."""
         self.future = (self._window_hops + PREAMBLE_PERIODS * HOPS + HOPS // 2 + 1) * self._hop
         """And after it."""
         # A frame must be found before its end, since no more samples may come.
@@ -119,10 +122,22 @@ class Synchronizer:
         self.short_step = min(room, SHORT_STEP * HOPS) * self._hop
         self.long_step = min(room, LONG_STEP * HOPS) * self._hop
 
-    def candidates(self, samples: Array) -> list[int]:
+    def search(self, samples: Array) -> Lock | None:
+        """The first preamble that begins between `history` and `future`."""
+        metric, strong_hops = self._timing_metric(samples)
+        may_have_impulse = 0 < strong_hops <= IMPULSE_HOPS
+        if may_have_impulse and (cleaned := impulses.blanked(samples)) is not samples:
+            samples = cleaned
+            metric, _ = self._timing_metric(samples)
+        locks = (self._lock(samples, near) for near in self._candidates(metric))
+        return next(filter(None, locks), None)
+
+    def _timing_metric(self, samples: Array) -> tuple[Array, int]:
+        return _native.timing_metric(samples, self._hop, HOPS, self._window_hops)
+
+    def _candidates(self, metric: Array) -> list[int]:
         """The samples at which the timing metric peaks."""
         window = self._window_hops
-        metric = _native.timing_metric(samples, self._hop, HOPS, window)
         found, end = [], 0
         for first in np.flatnonzero(metric[:-window] > METRIC_THRESHOLD):
             if first >= end:
@@ -145,7 +160,7 @@ class Synchronizer:
             return guess - self._period
         return guess
 
-    def lock(self, samples: Array, near: int) -> Lock | None:
+    def _lock(self, samples: Array, near: int) -> Lock | None:
         """None if what lies there isn't our preamble."""
         prefix, period = self._grid.prefix, self._period
         seen = samples[:, near : near + PREAMBLE_PERIODS * period]

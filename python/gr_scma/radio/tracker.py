@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._util.checks import Array
+from . import impulses
 from .demodulator import Demodulator, Frame, Measurement, is_whole
 from .estimator import Estimate
 from .excision import Excisor
@@ -106,7 +107,7 @@ class Tracker:
     def finish(self) -> list[Frame]:
         """As `Receiver.finish`."""
         grid, start, end = self._grid, self._held.start, self._held.end
-        dc_offset = self._held.stretch(start, end - start).mean(1)
+        dc_offset = impulses.blanked(self._held.stretch(start, end - start)).mean(1)
         self.take(np.tile(dc_offset, (grid.frame_samples + FLUSH_PERIODS * grid.fft_size, 1)))
         frames = self.frames()
         self.begin(end)
@@ -128,7 +129,7 @@ class Tracker:
             return self._held.stretch(first, count)
         margin = self._excisor.margin
         wider = self._held.stretch(first - margin, count + 2 * margin)
-        return self._excisor.cleaned(wider)[:, margin:-margin]
+        return self._excisor.cleaned(impulses.blanked(wider))[:, margin:-margin]
 
     def _body(self, lock: Lock, filtered: bool) -> Array:
         """The frame's samples after its preamble."""
@@ -137,7 +138,8 @@ class Tracker:
         return self._stretch(lock.start + grid.preamble_samples, count, filtered)
 
     def _has_interferer(self, lock: Lock) -> bool:
-        return self._excisor.is_needed(self._body(lock, False))
+        body = self._body(lock, False)
+        return self._excisor.is_needed(body) or impulses.find(body) is not None
 
     def _search(self, end: int) -> Lock | None:
         """Looks at stretches of fixed length, as far as sample number `end`."""
@@ -150,9 +152,8 @@ class Tracker:
                 self._is_search_filtered = True
                 continue
             self._is_search_filtered = False
-            for near in finder.candidates(seen):
-                if lock := finder.lock(seen, near):
-                    return lock._replace(start=first + lock.start)
+            if lock := finder.search(seen):
+                return lock._replace(start=first + lock.start)
             self._searched, self._step = self._searched + self._step, finder.long_step
         return None
 

@@ -20,8 +20,14 @@ struct stretch {
 ///
 /// \param hop samples from one value to the next
 /// \param period, window in hops. The window is a power of two
-SCMA_API std::vector<double>
-timing_metric(const stretch& input, size_t hop, size_t period, size_t window);
+/// \param strong_hops if given, gets the count of hops with over a third of the strongest
+///        one's energy. Few of them hint at an impulse, without another pass over the
+///        samples
+SCMA_API std::vector<double> timing_metric(const stretch& input,
+                                           size_t hop,
+                                           size_t period,
+                                           size_t window,
+                                           size_t* strong_hops = nullptr);
 
 /// How well a spectrum matches the known preambles, at one whole carrier offset.
 struct preamble_match {
