@@ -24,6 +24,7 @@ dependencies:
   - matplotlib-base
   - numba
   - numpy
+  - pysoundfile
   - pyzmq
   - rich
   - scipy

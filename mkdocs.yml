@@ -45,6 +45,7 @@ nav:
       - GRC blocks: reference/blocks.md
       - Conventions: conventions.md
       - Frame format: frame-format.md
+      - SigMF extension: scma.sigmf-ext.md
       - Glossary: glossary.md
   - Project:
       - Contributing: contributing.md

@@ -8,6 +8,7 @@ import pytest
 
 from gr_scma.phy.grid import place_blocks
 from gr_scma.radio import FrameFormat, Transmitter, recordings
+from gr_scma.radio.playback import Playback
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -33,7 +34,7 @@ def test_subcarriers_must_hold_whole_blocks(subcarriers):
 @pytest.mark.parametrize("mode", ["downlink", "uplink", "polarized"])
 def test_the_transmitter_still_sends_the_recordings_of_format_version_1(mode):
     path = SAMPLES / f"version-1-{mode}.sigmf-meta"
-    format = FrameFormat(**recordings.stored(str(path)).settings)
+    format = FrameFormat(**recordings.stored(Playback(str(path))).settings)
     transmitter = Transmitter(format, [2] if mode == "uplink" else None)
     transmitter.send(2, b"Sparse code multiple access\n")
     sent = 127 * np.concatenate([*transmitter.frames()]).view(np.float32).ravel()

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from gr_scma.radio import FrameFormat, Receiver, Transmitter, pipeline, recordings
+from gr_scma.radio import FrameFormat, Receiver, Transmitter, pipeline, playback
 from gr_scma.radio.demodulator import Demodulator
 from gr_scma.radio.front_end import BLOCK, ResamplingReceiver
 from gr_scma.radio.read_ahead import gathered
@@ -141,7 +141,7 @@ def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_th
         watchdog = threading.Timer(120, rx.kill)
         watchdog.start()
         try:
-            rx.stdin.write(np.pad(samples, (0, recordings.CHUNK - len(samples))).tobytes())
+            rx.stdin.write(np.pad(samples, (0, playback.CHUNK - len(samples))).tobytes())
             assert b"users passed [0, 1, 2, 3, 4, 5]" in rx.stdout.readline()
             rx.send_signal(signal.SIGINT)
             assert rx.wait() == 0
@@ -153,7 +153,7 @@ def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_th
 def test_ctrl_c_on_a_pipe_loses_no_frame_that_was_read(options):
     samples = back_to_back(FrameFormat(), 100)
     # A write ends once all but a pipeful is read, so the frames before this tail have been.
-    tail = np.zeros(3 * recordings.CHUNK, np.complex64)
+    tail = np.zeros(3 * playback.CHUNK, np.complex64)
     with subprocess.Popen(
         [SCMA, "rx", "--in-file", "-", "--test-pattern", "--json", *options],
         stdin=subprocess.PIPE,

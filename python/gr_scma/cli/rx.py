@@ -21,6 +21,7 @@ from ..radio.front_end import ResamplingReceiver, as_pushed, receiver_for
 from ..radio.inbox import Inbox
 from ..radio.monitor import Monitor
 from ..radio.pattern import PatternCounter
+from ..radio.playback import Playback
 from ..radio.read_ahead import gathered
 from ..radio.receiver import LONGEST_PIECE
 from ..radio.steering.network import SteeredReceiver
@@ -139,8 +140,11 @@ class Listener:
             line += f", failed {failed}"
         return line
 
-    def problems(self) -> list[str]:
+    def problems(self, playback: Playback | None) -> list[str]:
         found, monitor = self.keeper.problems(), self.monitor
+        # What the monitor saw in bytes that were misread would only mislead.
+        if playback and not monitor.good_frames and (doubt := playback.doubt()):
+            return [f"nothing was decoded from {self.samples:,} samples: {doubt}"]
         if self.station:
             found = self.station.problems() + found
         elif not monitor.frames:
@@ -229,7 +233,8 @@ def run(arguments: Namespace) -> int:
         from ..plotting import figure
 
         figure.check_destination(arguments.plot)
-    stored = recordings.stored(arguments.in_file) if from_file else recordings.Stored({})
+    playback = Playback(arguments.in_file, arguments.format) if from_file else None
+    stored = recordings.stored(playback) if playback else recordings.Stored({})
     format = radio_options.frame_format(arguments, stored.settings)
     samp_rate, device_rate = radio_options.rates(arguments, stored)
     tuning = radio_options.tuning(arguments, format, device_rate)
@@ -239,8 +244,8 @@ def run(arguments: Namespace) -> int:
         stack.callback(listener.table.close)
         if isinstance(listener.receiver, SteeredReceiver):
             stack.callback(listener.receiver.close)
-        if from_file:
-            pieces = recordings.read(arguments.in_file, arguments.format, format.channels)
+        if playback:
+            pieces = playback.pieces(format.channels)
             play(listener, first_samples(pieces, arguments.seconds * device_rate), arguments)
         else:
             listen(listener, tuning, arguments)
@@ -249,7 +254,9 @@ def run(arguments: Namespace) -> int:
     name, rows = (
         ("files", keeper.files()) if isinstance(keeper, Inbox) else ("users", keeper.users())
     )
-    problems = listener.problems()
+    problems = listener.problems(playback)
+    for note in playback.notes() if playback else ():
+        radio_options.say(note)
     for path in keeper.earlier_files() if isinstance(keeper, Inbox) else ():
         print(f"scma: an earlier file is now {path}", file=sys.stderr)
     if listener.monitor.mirrored_frames:

@@ -14,11 +14,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from .._util import checks
-from .._util.checks import Array
-from . import encodings
+from ..._util import checks
+from .. import encodings
+from .dataset import Dataset, between
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.bz2", ".sigmf.zip")
 DAMAGE = (
     ValueError,
@@ -54,7 +54,7 @@ def _only_recording(names: list[str]) -> str:
 
 def _folder_or_archive(file: Path, stack: ExitStack) -> tuple[str, Opener]:
     """The name of the metadata, and how to open it and its neighbours."""
-    if not (file.name.lower().endswith(ARCHIVES) and file.exists()):
+    if not file.name.lower().endswith(ARCHIVES):
         return str(file.with_suffix(META)), lambda name: (
             stack.enter_context(Path(name).open("rb")),
             Path(name).stat().st_size,
@@ -76,9 +76,7 @@ def _folder_or_archive(file: Path, stack: ExitStack) -> tuple[str, Opener]:
     return _only_recording([*members]), extract
 
 
-class Recording:
-    """Use `opened`."""
-
+class _Recording:
     def __init__(self, file: Path, stack: ExitStack) -> None:
         name, open_file = _folder_or_archive(file, stack)
         meta = json.load(open_file(name)[0])
@@ -87,7 +85,7 @@ class Recording:
             "core:num_channels", self.facts.get("core:num_channels", 1), 1
         )
         self._captures = meta.get("captures") or []
-        self._encoding = encodings.of_sigmf(self.facts["core:datatype"])
+        self.encoding = encodings.of_sigmf(self.facts["core:datatype"])
         data = PurePosixPath(name).with_suffix(DATA)
         if "core:dataset" in self.facts:
             data = data.with_name(PurePosixPath(self.facts["core:dataset"]).name)
@@ -98,7 +96,7 @@ class Recording:
 
     def _runs(self) -> Iterator[tuple[int, int]]:
         """Where the bytes of samples begin and end, between the captures' headers."""
-        sample_bytes = self._encoding.sample_bytes * self.channels
+        sample_bytes = self.encoding.sample_bytes * self.channels
         first_sample = checks.integer("core:offset", self.facts.get("core:offset", 0))
         trailer = checks.integer("core:trailing_bytes", self.facts.get("core:trailing_bytes", 0))
         start = headers = 0
@@ -110,24 +108,32 @@ class Recording:
                 start, headers = end + header, headers + header
         yield start, self._size - trailer
 
-    def pieces(self, count: int) -> Iterator[Array]:
-        """Of up to `count` samples, (count, channels)."""
-        piece_bytes = count * self._encoding.sample_bytes * self.channels
+    def contents(self, piece_bytes: int) -> Iterator[bytes]:
         for start, end in self._runs():
-            for position in range(start, end, piece_bytes):
-                self._data.seek(position)
-                content = self._data.read(min(piece_bytes, end - position))
-                yield self._encoding.decode(content, self.channels)
+            yield from between(self._data, start, end, piece_bytes)
 
 
 @contextmanager
-def opened(path: str) -> Iterator[Recording]:
+def _opened(path: str) -> Iterator[_Recording]:
     file = Path(path).expanduser()
-    if not (file.exists() or file.with_suffix(META).exists()):
+    # A pair and an archive of the same name stand in for each other.
+    names = (file, file.with_suffix(META), file.with_suffix(ARCHIVE))
+    if not (found := next(filter(Path.exists, names), None)):
         raise ValueError(f"{path}: there is no such recording")
     try:
         with ExitStack() as stack:
-            yield Recording(file, stack)
+            yield _Recording(found, stack)
     except DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
         raise ValueError(f"{path}: cannot read it as SigMF: {cause}") from None
+
+
+def describe(path: str) -> Dataset:
+    def contents(piece_bytes: int) -> Iterator[bytes]:
+        with _opened(path) as recording:
+            yield from recording.contents(piece_bytes)
+
+    with _opened(path) as recording:
+        facts = recording.facts
+    rate = facts.get("core:sample_rate")
+    return Dataset(recording.encoding, recording.channels, contents, rate, facts)
