@@ -138,8 +138,10 @@ class Tracker:
         return self._stretch(lock.start + grid.preamble_samples, count, filtered)
 
     def _has_interferer(self, lock: Lock) -> bool:
-        body = self._body(lock, False)
-        return self._excisor.is_needed(body) or impulses.find(body) is not None
+        return self._excisor.is_needed(self._body(lock, False))
+
+    def _has_impulse(self, lock: Lock) -> bool:
+        return impulses.find(self._body(lock, False)) is not None
 
     def _search(self, end: int) -> Lock | None:
         """Looks at stretches of fixed length, as far as sample number `end`."""
@@ -199,4 +201,7 @@ class Tracker:
         reading, frame = self._pipeline.result(lock, self._readings)
         if is_whole(frame):
             return frame, reading.following
-        return frame, reading.following._replace(filtered=self._has_interferer(reading.lock))
+        # A guess fails after every burst. If a frame is there, the search will find it again.
+        has_impulse = not self._is_guess and self._has_impulse(reading.lock)
+        is_disturbed = has_impulse or self._has_interferer(reading.lock)
+        return frame, reading.following._replace(filtered=is_disturbed)
