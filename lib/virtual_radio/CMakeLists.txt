@@ -5,7 +5,7 @@ if(NOT SoapySDR_FOUND)
     return()
 endif()
 
-add_library(scma_virtual_radio MODULE air.cc device.cc)
+add_library(scma_virtual_radio MODULE air.cc device.cc filter.cc front_end.cc)
 target_link_libraries(scma_virtual_radio PRIVATE SoapySDR)
 # Lets the filter's sums be vectorised.
 target_compile_options(scma_virtual_radio PRIVATE -fassociative-math -fno-signed-zeros

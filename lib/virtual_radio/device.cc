@@ -3,11 +3,11 @@
 // The SoapySDR driver `virtual`. docs/virtual-radios.md lists its arguments.
 
 #include "air.h"
+#include "front_end.h"
 #include "models.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
-#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 
 #include <algorithm>
@@ -95,6 +95,7 @@ public:
         : d_options(arguments),
           d_model(models.at(d_options.model_name)),
           d_full_scale(1 << (d_model.bits - 1)),
+          d_front_ends{ { d_model, d_model.transmit }, { d_model, d_model.receive } },
           d_agc(d_model.starts_with_agc),
           d_random(int64_t(d_options.seed))
     {
@@ -138,30 +139,60 @@ public:
         return direction == SOAPY_SDR_RX && d_agc;
     }
 
+    std::vector<std::string> listGains(int direction, size_t) const override
+    {
+        std::vector<std::string> names;
+        for (const auto& [name, each] : path_of(direction).stages)
+            names.push_back(name);
+        return names;
+    }
     SoapySDR::Range getGainRange(int direction, size_t) const override
     {
-        return path_of(direction).gains;
+        return d_front_ends[direction].gain_range(d_settings[direction].carrier);
+    }
+    SoapySDR::Range
+    getGainRange(int direction, size_t, const std::string& name) const override
+    {
+        return path_of(direction).stages.at(name).range;
     }
     void setGain(int direction, size_t channel, double gain) override
     {
-        const auto& range = path_of(direction).gains;
-        if (contains(range, gain) && !getGainMode(direction, channel))
-            d_settings[direction].gain = range.step() ? std::trunc(gain) : gain;
+        if (!getGainMode(direction, channel))
+            d_front_ends[direction].set_gain(gain);
+    }
+    void
+    setGain(int direction, size_t channel, const std::string& name, double gain) override
+    {
+        if (!getGainMode(direction, channel))
+            d_front_ends[direction].set_gain(name, gain);
     }
     double getGain(int direction, size_t) const override
     {
-        return d_settings[direction].gain;
+        return d_front_ends[direction].stated_gain();
+    }
+    double getGain(int direction, size_t, const std::string& name) const override
+    {
+        return d_front_ends[direction].stated_gain(name);
     }
 
-    SoapySDR::RangeList getFrequencyRange(int, size_t) const override
+    void setBandwidth(int direction, size_t, double bandwidth) override
     {
-        return { d_model.stated_frequencies };
+        d_front_ends[direction].set_bandwidth(bandwidth);
+    }
+    double getBandwidth(int direction, size_t) const override
+    {
+        return d_front_ends[direction].stated_bandwidth();
+    }
+
+    SoapySDR::RangeList getFrequencyRange(int direction, size_t) const override
+    {
+        return { path_of(direction).stated_frequencies };
     }
     void
     setFrequency(int direction, size_t, double carrier, const SoapySDR::Kwargs&) override
     {
         auto& side = d_settings[direction];
-        if (contains(d_model.frequencies, carrier))
+        if (contains(path_of(direction).frequencies, carrier))
             side.carrier = side.stated_carrier = carrier;
         else if (d_model.on_bad_tune == bad_tune::echoed)
             side.stated_carrier = carrier;
@@ -184,11 +215,11 @@ public:
         const auto has_rate = [=](const auto& range) { return contains(range, rate); };
         if (std::none_of(d_model.rates.begin(), d_model.rates.end(), has_rate))
             throw std::runtime_error("setSampleRate failed");
-        d_settings[direction].rate = rate;
+        d_front_ends[direction].set_rate(rate);
     }
     double getSampleRate(int direction, size_t) const override
     {
-        return d_settings[direction].rate;
+        return d_front_ends[direction].rate();
     }
 
     SoapySDR::Stream* setupStream(int direction,
@@ -243,7 +274,7 @@ public:
         if (d_filling.empty() && !wait_for(timeout_us, has_room))
             return SOAPY_SDR_TIMEOUT;
         count = std::min(count, out.buffer - d_filling.size());
-        const float gain = amplitude(d_settings[SOAPY_SDR_TX].gain - d_options.loss);
+        const float gain = amplitude(d_front_ends[SOAPY_SDR_TX].gain() - d_options.loss);
         const auto* samples = static_cast<const sample*>(buffers[0]);
         for (size_t n = 0; n < count; n++)
             d_filling.push_back(gain *
@@ -264,7 +295,8 @@ public:
         const int64_t capacity = in.buffers * in.buffer;
         if (!d_options.patient && !d_options.replay && samples_waiting() > capacity) {
             d_read += samples_waiting() - (d_model.overflow_empties_queue ? 0 : capacity);
-            return SOAPY_SDR_OVERFLOW;
+            if (d_model.reports_overflow)
+                return SOAPY_SDR_OVERFLOW;
         }
         auto* samples = static_cast<sample*>(buffers[0]);
         d_receiver.carrier = d_settings[SOAPY_SDR_RX].carrier;
@@ -283,7 +315,7 @@ public:
 
 private:
     struct settings {
-        double rate = 1e6, gain = 0, carrier = 0, stated_carrier = 0;
+        double carrier = 0, stated_carrier = 0;
     };
 
     const path& path_of(int direction) const
@@ -299,7 +331,7 @@ private:
     {
         header facts;
         facts.clock = { now(), d_options.ppm, d_options.drift };
-        facts.rate = d_settings[SOAPY_SDR_TX].rate;
+        facts.rate = d_front_ends[SOAPY_SDR_TX].rate();
         facts.carrier = d_settings[SOAPY_SDR_TX].carrier;
         facts.echo_delay = d_options.echo_delay;
         facts.echo_gain = d_options.echo_delay ? amplitude(-d_options.echo_loss) : 0;
@@ -314,7 +346,8 @@ private:
         return facts.clock.counted_by_now() * facts.rate;
     }
 
-    // A radio that finds its queue empty sends a whole buffer of silence.
+    // A radio that finds its queue empty sends a whole buffer of silence. No driver says
+    // so in writeStream, and gr-soapy never calls readStreamStatus, where some would.
     void queue_buffer()
     {
         const path& out = d_model.transmit;
@@ -322,8 +355,7 @@ private:
         const int64_t soonest =
             (samples_sent() / out.buffer + std::max(out.in_flight, 1L)) * out.buffer;
         const bool has_run_dry = soonest > written && !(d_options.patient && written);
-        if (has_run_dry && written)
-            SoapySDR::log(SOAPY_SDR_SSI, "U");
+        d_front_ends[SOAPY_SDR_TX].filter(d_filling.data(), d_filling.size());
         d_transmission->write(has_run_dry ? soonest : written, d_filling);
         d_filling.clear();
     }
@@ -340,7 +372,7 @@ private:
         d_antenna.emplace(d_options.air);
         const double start = d_options.replay ? d_antenna->earliest_start() : now();
         d_receiver.clock = { start, d_options.ppm, d_options.drift };
-        d_receiver.rate = d_settings[SOAPY_SDR_RX].rate;
+        d_receiver.rate = d_front_ends[SOAPY_SDR_RX].rate();
         d_read = 0;
     }
 
@@ -350,27 +382,29 @@ private:
         return taken - taken % d_model.receive.buffer - d_read;
     }
 
-    // Noise, gain, DC offset, and the converter.
+    // The filter, noise, gain, DC offset, and the converter.
     void digitise(sample* samples, int64_t count)
     {
+        front_end& input = d_front_ends[SOAPY_SDR_RX];
+        input.filter(samples, count);
         std::normal_distribution<float> noise(0, amplitude(d_options.noise) * M_SQRT1_2);
         double energy = 0;
         for (int64_t n = 0; n < count; n++) {
             samples[n] += sample{ noise(d_random), noise(d_random) };
             energy += std::norm(samples[n]);
         }
-        double& gain_db = d_settings[SOAPY_SDR_RX].gain;
-        const float gain = amplitude(gain_db);
+        const float gain = amplitude(input.gain());
         const sample dc_offset = d_removes_dc ? 0 : d_model.dc_offset;
         for (int64_t n = 0; n < count; n++) {
             const sample value = gain * samples[n] + dc_offset;
             samples[n] = { adc(value.real()), adc(value.imag()) };
         }
         // An AGC follows the samples that have passed, so the start of a frame clips.
-        if (d_agc)
-            gain_db = std::clamp(20 * std::log10(agc_level / std::sqrt(energy / count)),
-                                 d_model.receive.gains.minimum(),
-                                 d_model.receive.gains.maximum());
+        if (d_agc) {
+            const auto range = getGainRange(SOAPY_SDR_RX, 0);
+            const double wanted = 20 * std::log10(agc_level / std::sqrt(energy / count));
+            input.set_gain(std::clamp(wanted, range.minimum(), range.maximum()));
+        }
     }
 
     float adc(float value) const
@@ -382,7 +416,8 @@ private:
     const options d_options;
     const model& d_model;
     const float d_full_scale;
-    settings d_settings[2]; // by direction
+    settings d_settings[2];    // by direction
+    front_end d_front_ends[2]; // likewise
     bool d_agc, d_removes_dc = false;
 
     std::optional<transmission> d_transmission;

@@ -1,6 +1,7 @@
 """The virtual radios themselves, against closed forms and their drivers' figures."""
 
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -39,20 +40,29 @@ def tone(cycles_in_100):
     return 0.5 * np.exp(2j * np.pi * cycles_in_100 * np.arange(100) / 100)
 
 
-def hear_tones(transmitters, receiver, count, **settings):
-    flowgraphs = [
-        sending(tone(c), radio(soapy.sink, f"patient=1,{a}"), True) for c, a in transmitters
-    ]
+@contextmanager
+def on_air(flowgraphs):
     for flowgraph in flowgraphs:
         flowgraph.start()
     while sum(f.stat().st_size > HEADER.size for f in Path("air").glob("*")) < len(flowgraphs):
         time.sleep(0.002)
     try:
-        return heard(radio(soapy.source, f"patient=1,{receiver}", **settings), count)
+        yield
     finally:
         for flowgraph in flowgraphs:
             flowgraph.stop()
             flowgraph.wait()
+
+
+def tones_on_air(transmitters):
+    return on_air(
+        [sending(tone(c), radio(soapy.sink, f"patient=1,{a}"), True) for c, a in transmitters]
+    )
+
+
+def hear_tones(transmitters, receiver, count, **settings):
+    with tones_on_air(transmitters):
+        return heard(radio(soapy.source, f"patient=1,{receiver}", **settings), count)
 
 
 def amplitude(samples, cycles):
@@ -79,7 +89,7 @@ def test_a_crystal_drifts():
 
 @pytest.mark.parametrize(("model", "levels", "dc"), [("hackrf", 128, 0.03), ("lime", 2048, -0.01)])
 def test_a_receiver_has_its_noise_sample_width_and_dc_offset(model, levels, dc):
-    samples = heard(radio(soapy.source, f"model={model},noise=-40,patient=1", 4e6, gain=20), 10**5)
+    samples = heard(radio(soapy.source, f"model={model},noise=-42,patient=1", 4e6, gain=22), 10**5)
     assert samples.std() == pytest.approx(0.1, rel=0.01)
     assert samples.mean().real == pytest.approx(dc, abs=1e-3)
     assert np.diff(np.unique(samples.real)).min() == 1 / levels
@@ -100,25 +110,94 @@ def test_closing_a_stream_discards_its_queue(air, model, queue):
         assert HEADER.unpack(content.read(HEADER.size))[-1] <= seconds * RATE
 
 
-def test_a_slow_computer_overflows_a_receiver_unless_it_is_patient(capfd):
-    for patient in (0, 1):
-        source = radio(soapy.source, f"model=bladerf,patient={patient}", 60e6)
-        flowgraph = gr.top_block()
-        flowgraph.connect(
-            source, blocks.throttle(8, 1e6), blocks.head(8, 10**5), blocks.null_sink(8)
-        )
-        flowgraph.run()
-        assert ("O" in capfd.readouterr().err) == (not patient)
+@pytest.mark.parametrize(
+    ("args", "is_reported"),
+    [
+        ("model=bladerf", True),
+        ("model=hackrf", True),
+        ("model=bladerf,patient=1", False),
+        ("model=plutosdr", False),
+        ("model=lime", False),
+    ],
+)
+def test_only_some_receivers_report_an_overflow(capfd, args, is_reported):
+    # A quarter of a second at this rate overfills the deepest queue.
+    flowgraph, source = gr.top_block(), radio(soapy.source, args, 20e6)
+    flowgraph.connect(
+        source, blocks.throttle(8, 2e5), blocks.head(8, 7 * 10**4), blocks.null_sink(8)
+    )
+    flowgraph.run()
+    assert ("O" in capfd.readouterr().err) == is_reported
 
 
-def test_a_slow_computer_leaves_gaps_in_a_transmission():
+def test_a_slow_computer_leaves_gaps_in_a_transmission_without_a_word(capfd):
     flowgraph, sink = gr.top_block(), radio(soapy.sink, "model=plutosdr,loss=0", 4e6)
     source = blocks.vector_source_c(tone(0), True)
     flowgraph.connect(source, blocks.throttle(8, 1e6), blocks.head(8, 10**5), sink)
     flowgraph.run()
     samples = heard(radio(soapy.source, "replay=1", 4e6), 10**5 * 4)
     on = np.flatnonzero(abs(samples) > 0.25)
-    assert np.diff(on).max() >= 4096
+    assert np.diff(on).max() >= 4000
+    assert "U" not in "".join(capfd.readouterr())
+
+
+def butterworth_db(hertz, corner, order):
+    return 10 * np.log10(1 + (hertz / corner) ** (2 * order))
+
+
+@pytest.mark.parametrize(
+    ("model", "rate", "bandwidth", "hertz", "loss_db", "within"),
+    [
+        # The HackRF's manual gives these two for its narrowest filter.
+        ("hackrf", 8e6, 1.75e6, 1e6, 4, 0.5),
+        ("hackrf", 8e6, 1.75e6, 2e6, 33, 1.5),
+        ("hackrf", 3e6, None, 1e6, 4, 0.5),
+        ("hackrf", 3e6, 0, 1e6, 4, 0.5),
+        ("hackrf", 3e6, 2.6e6, 1e6, 0, 0.1),
+        ("plutosdr", 2e6, None, 7e5, 0, 0.1),
+        ("plutosdr", 2e6, 0, 7e5, butterworth_db(7e5, 1.4 * 200e3, 3), 0.2),
+        ("bladerf", 2e6, 0, 3e5, butterworth_db(3e5, 1.4 * 200e3, 3), 0.2),
+        ("lime", 2e6, 0, 5e5, 0, 0.1),
+        ("rtlsdr", 2e6, 0, 5e5, 0, 0.1),
+    ],
+)
+def test_a_receiver_has_its_analogue_filter(model, rate, bandwidth, hertz, loss_db, within):
+    source = radio(soapy.source, f"model={model},patient=1,noise=-45", rate, FREQ - hertz)
+    source.set_gain_mode(0, False)
+    if bandwidth is not None:
+        source.set_bandwidth(0, bandwidth)
+    with tones_on_air([(0, "loss=0")]):
+        samples = heard(source, 60_000)[20_000:]
+    level = amplitude(samples, hertz * np.arange(len(samples)) / rate)
+    assert 20 * np.log10(0.5 / level) == pytest.approx(loss_db, abs=within)
+
+
+def test_a_transmitter_has_its_analogue_filter():
+    sink = radio(soapy.sink, "model=bladerf,loss=0,patient=1", 4e6)
+    sink.set_bandwidth(0, 0)
+    assert sink.get_bandwidth(0) == 200e3
+    flowgraph = sending(tone(30), sink, True)
+    with on_air([flowgraph]):
+        samples = heard(radio(soapy.source, "patient=1", 4e6), 60_000)[20_000:]
+    level = amplitude(samples, 0.3 * np.arange(len(samples)))
+    loss_db = butterworth_db(1.2e6, 1.6 * 625e3, 3)
+    assert 20 * np.log10(0.5 / level) == pytest.approx(loss_db, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("model", "asked", "true"),
+    [("hackrf", 20, 14), ("hackrf", 51, 48), ("hackrf", 52, 50), ("rtlsdr", 30.9, 32.8)],
+)
+def test_a_gain_is_echoed_and_another_is_taken(model, asked, true):
+    source = radio(soapy.source, f"model={model},noise={-20 - true},patient=1", 3e6, gain=asked)
+    assert source.get_gain(0) == asked
+    assert heard(source, 10**5).std() == pytest.approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("freq", "least"), [(915e6, -16), (2.44e9, -15), (5.8e9, -12)])
+def test_a_bladerfs_receive_gain_depends_on_its_band(freq, least):
+    gains = radio(soapy.source, "model=bladerf", freq=freq).get_gain_range(0)
+    assert (gains.minimum(), gains.maximum()) == (least, 60)
 
 
 def test_a_bladerf_ignores_its_gain_until_the_agc_is_off():
