@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gr_scma.radio import FrameFormat, devices
+from gr_scma.radio import FrameFormat, references
 from support import usrp
 
 pytestmark = pytest.mark.usefixtures("air")
@@ -43,6 +43,10 @@ def on(model, words, extra="", **changed):
             del words[words.index(flag) : words.index(flag) + 2]
         words += [flag, str(value)]
     return words
+
+
+def with_reference(words, reference):
+    return [*(word for word in words if word != "--external-reference"), "--reference", reference]
 
 
 @pytest.fixture
@@ -147,9 +151,17 @@ def test_a_rate_that_the_radio_lacks_is_resampled(scma, contents):
     assert received("received") == contents[:2]
 
 
-@pytest.mark.parametrize("model", ["b200", "n210"])
-def test_uplink_bursts_all_leave_and_in_slots_that_count_from_the_pps(scma, contents, model):
-    scma(*on(model, UPLINK_TX, ",ppm=7"))
+@pytest.mark.parametrize(
+    ("model", "extra"), [("b200", ""), ("n210", ""), ("b200mini", ""), ("b200", ",gpsdo=fix")]
+)
+def test_uplink_bursts_all_leave_and_in_slots_that_count_from_the_pps(scma, contents, model, extra):
+    words = on(model, UPLINK_TX, f",ppm=7{extra}")
+    if "gpsdo" in extra:
+        words = with_reference(on(model, words, f",ppm=7,cables=none{extra}"), "gpsdo")
+    printed = scma(*words)
+    assert ("follows the PPS" in printed.err) == (model == "b200mini")
+    assert "in step" not in printed.err
+    assert usrp.opened[0].ppm == 0
     bursts = np.array(usrp.opened[0].bursts)
     usrp.close_all()
     slots = bursts % 1 * 1e6 / (FrameFormat(mode="uplink").length + 1000)
@@ -170,10 +182,10 @@ def test_uplink_bursts_all_leave_and_in_slots_that_count_from_the_pps(scma, cont
         ("hackrf", "", {"freq": "8G"}, "tunes from 0 Hz to 7.25 GHz"),
         ("n210", "", {"freq": "144M"}, "--freq is 144 MHz, but the radio is at 400 MHz"),
         ("plutosdr", "", {"freq": "144M"}, "but the radio is at 2.45 GHz"),
-        ("bladerf", "", {"freq": "10M"}, "tunes from 70 MHz to 6 GHz"),
+        ("bladerf", "", {"freq": "10M"}, "tunes from 47 MHz to 6 GHz"),
         ("plutosdr", "", {"gain": -10}, "--gain is -10 dB, but the radio's goes from 0 to 89 dB"),
         ("n210", "", {"gain": 32}, "from 0 to 31.5 dB"),
-        ("hackrf", "", {"samp_rate": "250k"}, "give --device-rate 1M"),
+        ("hackrf", "", {"samp_rate": "250k"}, "give --device-rate 8M"),
         ("hackrf", "", {"samp_rate": "30M"}, "can at 20 MS/s: lower --samp-rate"),
         ("lime", "", {"antenna": "TX/RX"}, "refused --antenna"),
         ("rtlsdr", "", {}, "cannot open soapy"),
@@ -189,11 +201,44 @@ def test_a_setting_that_fails_is_refused_before_any_sample(
     assert not [*air.glob("*")]
 
 
-@pytest.mark.parametrize(("cables", "message"), [("none", "10 MHz cable"), ("10mhz", "PPS")])
-def test_a_missing_reference_is_refused(scma, air, contents, monkeypatch, cables, message):
-    monkeypatch.setattr(devices, "LOCK_POLLS", 2)
-    assert message in scma(*on("b200", UPLINK_TX, f",cables={cables}"), status=2).err
+@pytest.mark.parametrize(
+    ("model", "cables", "reference", "message"),
+    [
+        ("b200", "none", "external", "10 MHz cable"),
+        ("b200", "10mhz", "external", "PPS"),
+        ("b200", "both", "gpsdo", "refused --reference"),
+        ("b200mini", "none", "external", "connect the PPS"),
+        ("b200mini", "10mhz", "external", "give --reference 10mhz"),
+        ("b200mini", "pps", "gpsdo", "refused --reference"),
+    ],
+)
+def test_a_missing_reference_is_refused(
+    scma, air, contents, monkeypatch, model, cables, reference, message
+):
+    monkeypatch.setattr(references, "LOCK_POLL_SECONDS", 0)
+    words = with_reference(on(model, UPLINK_TX, f",cables={cables}"), reference)
+    assert message in scma(*words, status=2).err
     assert not air.exists()
+
+
+@pytest.mark.parametrize(
+    ("model", "extra", "reference", "message"),
+    [
+        ("b200mini", ",cables=10mhz", "10mhz", "other radios won't be in step"),
+        ("b200", ",gpsdo=searching", "gpsdo", "has no fix"),
+    ],
+)
+def test_a_reference_without_a_shared_time_warns(scma, contents, model, extra, reference, message):
+    assert message in scma(*with_reference(on(model, UPLINK_TX, extra, repeat=1), reference)).err
+    assert usrp.opened[0].is_locked
+
+
+def test_a_bladerf_sends_below_the_frequencies_that_it_receives(scma, contents):
+    scma(*on("bladerf", FILES_TX, freq="50M"))
+    assert "tunes from 70 MHz" in scma(*on("bladerf", FILES_RX, freq="50M"), status=2).err
+    assert "from -16 to 60 dB" in scma(*on("bladerf", FILES_RX, gain=65), status=2).err
+    scma(*on("rtlsdr", FILES_RX, ",replay=1", freq="50M", idle=0.05))
+    assert received("received") == contents[:2]
 
 
 @pytest.mark.parametrize(("gain", "message"), [(49, "clipping"), (0, "only noise")])

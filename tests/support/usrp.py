@@ -1,12 +1,15 @@
-"""A stand-in for `gnuradio.uhd`: a B200, and an N210 with an SBX, on the virtual radios' air.
+"""A stand-in for `gnuradio.uhd`: a B200, a B200mini, and an N210 with an SBX, on the virtual air.
 
-The device arguments are `type=b200` or `type=n210`, with `air`, `ppm` and `replay` as for the
-virtual radios, and `cables=none`, `10mhz` or `both`. A PPS edge comes at each whole second of the
-monotonic clock.
+The device arguments are `type=b200`, `b200mini` or `n210`, with `air`, `ppm` and `replay` as for
+the virtual radios, `cables=none`, `10mhz`, `pps` or `both`, and `gpsdo=fix` or `searching` if one
+is fitted. A PPS edge comes at each whole second of the monotonic clock. The analogue filter's width
+is reported, and has no effect.
 
 From UHD's source: settings are clipped without a word; an N210 divides 100 MHz by a whole number,
 and has 1 MiB for waiting samples; a B200 starts at 16 MHz, picks a new master clock for each rate
-(b200_io_impl.cpp), and keeps its count of ticks when it does.
+(b200_io_impl.cpp), and keeps its count of ticks when it does. A B200mini has one input, which
+may be the clock source or the time source, and no GPSDO (b200_impl.cpp). Its FPGA locks to either
+signal on it, and takes any edge there for a pulse (b205.v, b205_core.v and b205_ref_pll.v).
 """
 
 import fcntl
@@ -36,11 +39,13 @@ class Model(NamedTuple):
     receive_gain: float
     first_clock: float
     queue: int
+    bandwidths: tuple[float, float]
 
 
 MODELS = {
-    "b200": Model((50e6, 6e9), 89.75, 76, 16e6, 2**15),
-    "n210": Model((400e6, 4.4e9), 31.5, 31.5, 100e6, 2**18),
+    "b200": Model((50e6, 6e9), 89.75, 76, 16e6, 2**15, (200e3, 56e6)),
+    "b200mini": Model((50e6, 6e9), 89.75, 76, 16e6, 2**15, (200e3, 56e6)),
+    "n210": Model((400e6, 4.4e9), 31.5, 31.5, 100e6, 2**18, (40e6, 40e6)),
 }
 opened = []
 
@@ -54,13 +59,29 @@ class Usrp:
         )
         self.model = MODELS[self.args["type"]]
         self.most_gain, self.antennas = getattr(self.model, most_gain), antennas
-        self.rate, self.freq, self.gain, self.clock_source = 1e6, self.model.frequencies[0], 0, ""
+        self.rate, self.freq, self.gain = 1e6, self.model.frequencies[0], 0
+        self.bandwidth = self.model.bandwidths[1]
+        self.sources = {"clock": "internal", "time": "internal"}
+        self.is_mini = self.args["type"] == "b200mini"
+        self.cables = self.args.get("cables", "pps" if self.is_mini else "both")
         self.clock, self.ticks, self.ticks_at = self.model.first_clock, 0, time.monotonic()
+        self.own_phase = self.ticks_at % 1
         opened.append(self)
 
     @property
     def is_locked(self):
-        return self.clock_source == "external" and self.args.get("cables", "both") != "none"
+        if self.is_mini:
+            return "external" in self.sources.values() and self.cables != "none"
+        if self.sources["clock"] == "external":
+            return self.cables in ("10mhz", "both")
+        return self.sources["clock"] == "gpsdo"
+
+    @property
+    def pulse_period(self):
+        """In seconds, or None if no pulses come."""
+        if self.sources["time"] != "external" or self.cables in ("pps", "both"):
+            return 1
+        return 1e-7 if self.is_mini and self.cables == "10mhz" else None
 
     @property
     def ppm(self):
@@ -70,7 +91,7 @@ class Usrp:
         return self.ticks_at + own_time - self.ticks / self.clock
 
     def set_samp_rate(self, rate):
-        if self.args["type"] == "b200":
+        if self.args["type"].startswith("b200"):
             if rate > 61.44e6:
                 raise RuntimeError("ValueError: Requested sampling rate exceeds maximum tick rate")
             now = time.monotonic()
@@ -80,9 +101,21 @@ class Usrp:
 
     def set_time_unknown_pps(self, seconds):
         """At the last edge, which spares the wait for the next."""
-        if self.args.get("cables", "both") != "both":
+        if self.pulse_period is None:
             raise RuntimeError("RuntimeError: Board 0 may not be getting a PPS signal!")
-        self.ticks, self.ticks_at = seconds * self.clock, math.floor(time.monotonic())
+        self.ticks, self.ticks_at = seconds * self.clock, self.last_pulse()
+
+    def last_pulse(self):
+        period = self.pulse_period
+        if period is None:
+            return self.ticks_at
+        is_shared = self.sources["time"] == "external" or self.args.get("gpsdo") == "fix"
+        phase = 0 if is_shared and self.sources["time"] != "internal" else self.own_phase
+        return (time.monotonic() - phase) // period * period + phase
+
+    def get_time_last_pps(self):
+        seconds = self.last_pulse() - self.true_time(0)
+        return types.SimpleNamespace(get_real_secs=lambda: seconds)
 
     def get_time_now(self):
         return types.SimpleNamespace(get_real_secs=lambda: time.monotonic() - self.true_time(0))
@@ -97,11 +130,31 @@ class Usrp:
         if name not in self.antennas:
             raise RuntimeError(f"ValueError: invalid antenna {name}")
 
+    def set_source(self, kind, other, source):
+        if source == "gpsdo" and self.is_mini:
+            raise RuntimeError(f"ValueError: Invalid option chosen for: {kind} source")
+        if source == "gpsdo" and "gpsdo" not in self.args:
+            raise RuntimeError(
+                f"LookupError: KeyError: update_{kind}_source: unknown source: gpsdo"
+            )
+        if self.is_mini and source == self.sources[other] == "external":
+            raise RuntimeError(
+                "ValueError: external reference cannot be both "
+                f"a {kind} source and a {other} source"
+            )
+        self.sources[kind] = source
+
     def set_clock_source(self, source, board=0):
-        self.clock_source = source
+        self.set_source("clock", "time", source)
 
     def set_time_source(self, source, board=0):
-        pass
+        self.set_source("time", "clock", source)
+
+    def set_bandwidth(self, bandwidth, channel):
+        self.bandwidth = float(np.clip(bandwidth, *self.model.bandwidths))
+
+    def get_bandwidth(self, channel):
+        return self.bandwidth
 
     def get_samp_rate(self):
         return self.rate
@@ -116,13 +169,14 @@ class Usrp:
         return types.SimpleNamespace(start=lambda: 0, stop=lambda: self.most_gain)
 
     def get_clock_source(self, board):
-        return self.clock_source
+        return self.sources["clock"]
 
     def get_mboard_sensor_names(self, board):
-        return ["ref_locked"]
+        return ["ref_locked", "gps_locked"] if "gpsdo" in self.args else ["ref_locked"]
 
     def get_mboard_sensor(self, name, board):
-        return types.SimpleNamespace(to_bool=lambda: self.is_locked)
+        value = self.args["gpsdo"] == "fix" if name == "gps_locked" else self.is_locked
+        return types.SimpleNamespace(to_bool=lambda: value)
 
 
 class usrp_sink(Usrp, gr.sync_block):

@@ -5,16 +5,19 @@ import math
 import re
 import sys
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 from .._util import checks
 from ..radio import FrameFormat
 from ..radio.codes import CODES
-from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning
+from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning, hides_dropouts
+from ..radio.dropouts import OverflowWatch
 from ..radio.encodings import ENCODINGS
 from ..radio.format import MODES
 from ..radio.recordings import Stored
+from ..radio.references import REFERENCES
 from ..radio.resampler import check_rates
 from . import codebook_options
 from .values import fraction, whole_number
@@ -85,8 +88,19 @@ def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     )
     add("--gain", type=float, metavar="DB", help="the radio's gain, which turns off its AGC")
     add("--antenna", metavar="NAME", help="the radio's port, such as RX2")
-    add("--bandwidth", type=hertz, metavar="HZ", help="of the radio's analogue filter")
-    add("--external-reference", action="store_true", help="lock a UHD radio to 10 MHz and PPS")
+    add(
+        "--bandwidth",
+        type=hertz,
+        metavar="HZ",
+        help="of the radio's analogue filter (default: the driver's, widened if it is too narrow)",
+    )
+    add(
+        "--reference",
+        choices=REFERENCES,
+        help="lock a UHD radio to 10 MHz and PPS (a B200mini to PPS alone), to its GPSDO, or to "
+        "10 MHz alone",
+    )
+    add("--external-reference", action="store_true", help="the same as --reference external")
     add(
         "--steer",
         metavar="tcp://HOST:PORT",
@@ -133,13 +147,23 @@ def rates(arguments: Namespace, stored: Stored) -> tuple[float, float]:
 
 
 def tuning(arguments: Namespace, format: FrameFormat, device_rate: float) -> Tuning:
+    if arguments.external_reference and arguments.reference not in (None, "external"):
+        raise ValueError("give either --external-reference or --reference")
+    if arguments.bandwidth is not None and arguments.bandwidth < 0:
+        raise ValueError("--bandwidth can't be negative")
     return Tuning(
         args=arguments.args,
         channels=format.channels,
         samp_rate=device_rate,
+        modem_rate=arguments.samp_rate or DEFAULT_SAMP_RATE,
         freq=arguments.freq,
         gain=None if arguments.gain is None else checks.finite("--gain", arguments.gain),
-        external_reference=arguments.external_reference,
+        reference="external" if arguments.external_reference else arguments.reference,
         antenna=arguments.antenna,
         bandwidth=arguments.bandwidth,
     )
+
+
+def overflow_watch(kind: str, tuning: Tuning) -> Callable[[int], None] | None:
+    """What a `SampleSink` should tell of its arrivals, if the radio may drop samples silently."""
+    return OverflowWatch(tuning.samp_rate, say).arrived if hides_dropouts(kind, tuning) else None

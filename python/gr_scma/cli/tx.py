@@ -17,8 +17,11 @@ from gnuradio import gr
 from .._util import checks
 from .._util.checks import Array
 from ..radio import FrameFormat, Transmitter, devices, recordings
+from ..radio.dropouts import watch_underruns
 from ..radio.pacing import SETTLING_SECONDS, Pacer, silence
+from ..radio.references import WITH_TIME
 from ..radio.resampler import resampled
+from ..radio.soapy_drivers import driver_of
 from ..radio.steering.handset import Handset
 from ..radio.steering.network import SteeredTransmitter
 from ..radio.streams import FrameSource, Slots
@@ -133,6 +136,9 @@ def transmit(
         slots = Slots(format, tuning.samp_rate, lambda: sink.get_time_now().get_real_secs())
     else:
         frames = Pacer(tuning.samp_rate, format.channels).stream(frames)
+        if devices.hides_dropouts(kind, tuning):
+            gathered = driver_of(sink, 0).gathered
+            frames = watch_underruns(frames, tuning.samp_rate, radio_options.say, gathered)
     source = FrameSource(format.channels, frames.__next__, slots)
     for channel in range(format.channels):
         flowgraph.connect((source, channel), (sink, channel))
@@ -185,8 +191,11 @@ def deliver(
     is_timed = arguments.sink == "uhd" and format.mode == "uplink" and not is_steered
     if is_timed and samp_rate != tuning.samp_rate:
         raise ValueError("timed bursts aren't resampled: choose a --samp-rate that the radio has")
-    if is_timed and not tuning.external_reference:
-        radio_options.say("without --external-reference or --steer, other radios won't be in step")
+    if is_timed and tuning.reference not in WITH_TIME:
+        radio_options.say(
+            "without --external-reference, --reference gpsdo or --steer, "
+            "other radios won't be in step"
+        )
     return transmit(samples, format, arguments.sink, tuning, is_timed)
 
 

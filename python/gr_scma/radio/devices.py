@@ -2,33 +2,35 @@
 
 Drivers don't reliably say when a setting fails. UHD clips it, a Pluto ignores it, and a HackRF
 echoes whatever it was asked for. So each setting is held against the radio's stated range, and is
-read back, before any sample flows.
+read back, before any sample flows. `soapy_drivers` knows what lies behind an echo.
 """
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from gnuradio import gr
 
-from .._util.spelling import option
-from . import virtual
+from .._util.spelling import option, warn
+from . import references, virtual
 from .resampler import LEAST_RATIO
+from .settings import (
+    FILTER_SHARE,
+    GAIN_TOLERANCE,
+    Ranges,
+    RateError,
+    SettingError,
+    check_filter,
+    check_frequency,
+    check_gain,
+    check_gain_range,
+    check_rate,
+    check_units,
+    one_line,
+    setting,
+)
+from .soapy_drivers import HACKRF_ADVISED_RATE, HACKRF_LEAST_RATE, Driver, HackRF, driver_of
 from .units import short, with_unit
 
 ZMQ_ADDRESS = "tcp://127.0.0.1:5555"
-LOWEST_FREQUENCY = 10e3
-"""Below this, a number was meant in MHz or GHz. 0 is for baseband boards."""
-FREQUENCY_TOLERANCE = 1e3
-"""Hz. Synthesisers step more finely, and crystals are further off."""
-RATE_TOLERANCE = 1e-5
-"""Drivers round a rate by a few ppm, which the receiver follows as it does a crystal's error."""
-GAIN_TOLERANCE = 2
-"""dB: the coarsest step of these radios' overall gains."""
-LOCK_POLLS, LOCK_POLL_SECONDS = 30, 0.1
-
-Ranges = list[tuple[float, float]]
 
 
 class Tuning(NamedTuple):
@@ -36,64 +38,13 @@ class Tuning(NamedTuple):
     channels: int
     samp_rate: float
     """The radio's own, which may differ from the modem's."""
+    modem_rate: float
     freq: float | None
     gain: float | None
-    external_reference: bool
+    reference: str | None
+    """One of `references.REFERENCES`, or None for the radio's own crystal."""
     antenna: str | None
     bandwidth: float | None
-
-
-class SettingError(ValueError):
-    """The radio opened, but isn't doing what was asked."""
-
-
-class RateError(SettingError):
-    def __init__(self, wanted: float, usable: float) -> None:
-        super().__init__(
-            f"the radio can't sample at {with_unit(wanted, 'S/s')}, "
-            f"but can at {with_unit(usable, 'S/s')}"
-        )
-        self.usable = usable
-
-
-def _is_within(value: float, ranges: Ranges) -> bool:
-    return any(low <= value <= high for low, high in ranges)
-
-
-def _check_frequency(wanted: float, actual: float, ranges: Ranges) -> None:
-    asked = f"{option('freq')} is {with_unit(wanted, 'Hz')}"
-    if ranges and not _is_within(wanted, ranges):
-        spans = (f"{with_unit(low, 'Hz', 4)} to {with_unit(high, 'Hz', 4)}" for low, high in ranges)
-        raise SettingError(f"{asked}, but the radio tunes from {' and '.join(spans)}")
-    if abs(actual - wanted) > FREQUENCY_TOLERANCE:
-        raise SettingError(
-            f"{asked}, but the radio is at {with_unit(actual, 'Hz')}: choose one that it can reach"
-        )
-
-
-def _check_gain(wanted: float, actual: float, low: float, high: float) -> None:
-    asked = f"{option('gain')} is {wanted:g} dB"
-    if not low <= wanted <= high:
-        raise SettingError(f"{asked}, but the radio's goes from {low:g} to {high:g} dB")
-    if abs(actual - wanted) > GAIN_TOLERANCE:
-        raise SettingError(f"{asked}, but the radio's is {actual:g} dB: choose one that it takes")
-
-
-def _check_rate(wanted: float, actual: float) -> None:
-    if abs(actual - wanted) > RATE_TOLERANCE * wanted:
-        raise RateError(wanted, actual)
-
-
-@contextmanager
-def _setting(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (RuntimeError, ValueError, LookupError) as error:
-        raise SettingError(f"the radio refused {option(name)}: {_one_line(error)}") from None
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split())
 
 
 def _zmq(transmit: bool, tuning: Tuning) -> Any:
@@ -123,18 +74,64 @@ def _set_soapy_rate(block: Any, channel: int, rate: float) -> None:
         block.set_sample_rate(channel, rate)
     except ValueError:  # gr-soapy found it in none of the driver's ranges.
         ranges = _soapy_ranges(block.get_sample_rate_range(channel))
-        faster = [low for low, _ in ranges if low > rate]
+        least = HACKRF_ADVISED_RATE if isinstance(driver_of(block, channel), HackRF) else 0
+        faster = [low for low, _ in ranges if low > rate and low >= least]
         fastest = max((high for _, high in ranges), default=0)
         raise RateError(rate, min(faster, default=fastest)) from None
-    _check_rate(rate, block.get_sample_rate(channel))
+    check_rate(rate, block.get_sample_rate(channel))
 
 
-def _check_soapy(block: Any, channel: int, freq: float, gain: float | None) -> None:
+def _check_hackrf_rate(driver: Driver, rate: float, cure: str) -> None:
+    """Its driver offers rates that its makers don't stand behind, though they may work."""
+    if not isinstance(driver, HackRF) or rate >= HACKRF_ADVISED_RATE:
+        return
+    if rate < HACKRF_LEAST_RATE:
+        warn(f"a HackRF doesn't support rates below {with_unit(HACKRF_LEAST_RATE, 'S/s')}: {cure}")
+    else:
+        advised = with_unit(HACKRF_ADVISED_RATE, "S/s")
+        warn(f"below {advised}, a HackRF's filter may let neighbouring bands through: {cure}")
+
+
+def _check_soapy_frequency(block: Any, channel: int, freq: float) -> None:
     ranges = _soapy_ranges(block.get_frequency_range(channel))
-    _check_frequency(freq, block.get_frequency(channel), ranges)
+    check_frequency(freq, block.get_frequency(channel), ranges)
+
+
+def _set_soapy_filter(block: Any, channel: int, tuning: Tuning) -> None:
+    """A HackRF's default filter can be too narrow, and a Pluto keeps the last program's."""
+    driver, roomy = driver_of(block, channel), FILTER_SHARE * tuning.samp_rate
+    with setting("bandwidth"):
+        if tuning.bandwidth:
+            block.set_bandwidth(channel, tuning.bandwidth)
+        elif (present := driver.bandwidth()) and present < roomy:
+            block.set_bandwidth(channel, roomy)
+    check_filter(driver.bandwidth(), tuning.modem_rate)
+
+
+def _set_soapy_gain(block: Any, channel: int, gain: float, transmit: bool) -> None:
+    driver, gains = driver_of(block, channel), block.get_gain_range(channel)
+    check_gain_range(gain, gains.minimum(), gains.maximum())
+    with setting("gain"):
+        if not transmit:
+            block.set_gain_mode(channel, False)
+        driver.set_gain(gain)
+    check_gain(gain, driver.gain())
+    if driver.is_amplified():
+        warn(f"{option('gain', f'{gain:g}')} turns on the HackRF's amplifier at the antenna")
+
+
+def _check_soapy(block: Any, samp_rate: float, freq: float, gain: float | None) -> None:
+    driver = driver_of(block, 0)
+    check_rate(samp_rate, block.get_sample_rate(0))
+    _check_soapy_frequency(block, 0, freq)
     if gain is not None:
-        gains = block.get_gain_range(channel)
-        _check_gain(gain, block.get_gain(channel), gains.minimum(), gains.maximum())
+        gains = block.get_gain_range(0)
+        check_gain_range(gain, gains.minimum(), gains.maximum())
+        check_gain(gain, block.get_gain(0))
+        if abs(driver.gain() - gain) > GAIN_TOLERANCE:
+            warn(f"gain is {gain:g} dB, but the radio's steps make that {driver.gain():g} dB")
+    check_filter(driver.bandwidth(), samp_rate)
+    _check_hackrf_rate(driver, samp_rate, f"resample to {with_unit(HACKRF_ADVISED_RATE, 'S/s')}")
 
 
 def _soapy(transmit: bool, tuning: Tuning) -> Any:
@@ -149,38 +146,29 @@ def _soapy(transmit: bool, tuning: Tuning) -> Any:
         try:
             block.set_frequency(channel, tuning.freq)
         except RuntimeError:
-            _check_soapy(block, channel, tuning.freq, None)  # which gives the better message
+            _check_soapy_frequency(block, channel, tuning.freq)  # which gives the better message
             raise
+        _check_soapy_frequency(block, channel, tuning.freq)
         if tuning.antenna is not None:
-            with _setting("antenna"):
+            with setting("antenna"):
                 block.set_antenna(channel, tuning.antenna)
-        if tuning.bandwidth is not None:
-            with _setting("bandwidth"):
-                block.set_bandwidth(channel, tuning.bandwidth)
+        _set_soapy_filter(block, channel, tuning)
         if tuning.gain is not None:
-            with _setting("gain"):
-                if not transmit:
-                    block.set_gain_mode(channel, False)
-                block.set_gain(channel, tuning.gain)
-        _check_soapy(block, channel, tuning.freq, tuning.gain)
+            _set_soapy_gain(block, channel, tuning.gain, transmit)
+    cure = f"give {option('device_rate', short(HACKRF_ADVISED_RATE))}"
+    _check_hackrf_rate(driver_of(block, 0), tuning.samp_rate, cure)
     return block
 
 
-def _check_uhd(block: Any, channel: int, freq: float, gain: float | None) -> None:
-    _check_frequency(freq, block.get_center_freq(channel), [])
+def _check_uhd(
+    block: Any, channel: int, modem_rate: float, freq: float, gain: float | None
+) -> None:
+    check_frequency(freq, block.get_center_freq(channel), [])
     if gain is not None:
         gains = block.get_gain_range(channel)
-        _check_gain(gain, block.get_gain(channel), gains.start(), gains.stop())
-
-
-def _check_reference(block: Any) -> None:
-    if "ref_locked" not in block.get_mboard_sensor_names(0):
-        return
-    for _ in range(LOCK_POLLS):
-        if block.get_mboard_sensor("ref_locked", 0).to_bool():
-            return
-        time.sleep(LOCK_POLL_SECONDS)
-    raise SettingError("the radio doesn't lock to its reference: check the 10 MHz cable")
+        check_gain_range(gain, gains.start(), gains.stop())
+        check_gain(gain, block.get_gain(channel))
+    check_filter(block.get_bandwidth(channel), modem_rate)
 
 
 def _uhd(transmit: bool, tuning: Tuning) -> Any:
@@ -189,43 +177,26 @@ def _uhd(transmit: bool, tuning: Tuning) -> Any:
     assert tuning.freq is not None
     stream = uhd.stream_args(cpu_format="fc32", channels=list(range(tuning.channels)))
     block = (uhd.usrp_sink if transmit else uhd.usrp_source)(tuning.args, stream)
-    if tuning.external_reference:
-        with _setting("external_reference"):
-            block.set_clock_source("external")
-            block.set_time_source("external")
-    with _setting("samp_rate"):
+    follows_pps = tuning.reference is not None and references.select(block, tuning.reference)
+    with setting("samp_rate"):
         block.set_samp_rate(tuning.samp_rate)
-    _check_rate(tuning.samp_rate, block.get_samp_rate())
+    check_rate(tuning.samp_rate, block.get_samp_rate())
     for channel in range(tuning.channels):
         block.set_center_freq(tuning.freq, channel)
         if tuning.gain is not None:
             block.set_gain(tuning.gain, channel)
         if tuning.antenna is not None:
-            with _setting("antenna"):
+            with setting("antenna"):
                 block.set_antenna(tuning.antenna, channel)
-        if tuning.bandwidth is not None:
+        if tuning.bandwidth:
             block.set_bandwidth(tuning.bandwidth, channel)
-        _check_uhd(block, channel, tuning.freq, tuning.gain)
-    if tuning.external_reference:
-        _check_reference(block)
-        # This comes last, since a new rate changes the clock that a B200 counts its time with.
-        with _setting("external_reference"):
-            block.set_time_unknown_pps(uhd.time_spec(0))
-        time.sleep(1)
+        _check_uhd(block, channel, tuning.modem_rate, tuning.freq, tuning.gain)
+    if tuning.reference is not None:
+        references.synchronize(block, tuning.reference, follows_pps)
     return block
 
 
 DEVICES = {"zmq": _zmq, "soapy": _soapy, "uhd": _uhd}
-
-
-def _check_units(freq: float) -> None:
-    if freq < 0:
-        raise SettingError(f"{option('freq')} can't be negative")
-    if 0 < freq < LOWEST_FREQUENCY:
-        raise SettingError(
-            f"{option('freq')} is in Hz, and {freq:g} Hz is no radio frequency: "
-            f"for {freq:g} MHz, write {freq:g}e6"
-        )
 
 
 def check_radio(block: Any, samp_rate: float, freq: float, gain: float | None = None) -> None:
@@ -233,7 +204,11 @@ def check_radio(block: Any, samp_rate: float, freq: float, gain: float | None = 
 
     Drivers often clip or ignore a setting without a word. Call this before the flowgraph starts.
     It looks at the block's channel 0, and also checks that a USRP is locked to any external
-    reference.
+    reference or GPS-disciplined oscillator (GPSDO).
+
+    It warns of what may still work: an analogue filter that is too narrow for a modem at
+    `samp_rate`, a gain that a HackRF or an RTL-SDR reports but doesn't have, a HackRF below
+    8 million samples a second, and a GPSDO without a fix.
 
     Args:
         block: one of GNU Radio's Soapy or UHD sources or sinks.
@@ -244,15 +219,13 @@ def check_radio(block: Any, samp_rate: float, freq: float, gain: float | None = 
     Raises:
         ValueError: if a setting differs. The message says which, and what the radio has.
     """
-    _check_units(freq)
+    check_units(freq)
     if hasattr(block, "get_center_freq"):
-        _check_rate(samp_rate, block.get_samp_rate())
-        _check_uhd(block, 0, freq, gain)
-        if block.get_clock_source(0) == "external":
-            _check_reference(block)
+        check_rate(samp_rate, block.get_samp_rate())
+        _check_uhd(block, 0, samp_rate, freq, gain)
+        references.check_lock(block)
     else:
-        _check_rate(samp_rate, block.get_sample_rate(0))
-        _check_soapy(block, 0, freq, gain)
+        _check_soapy(block, samp_rate, freq, gain)
 
 
 def _cure(kind: str, args: str) -> str:
@@ -276,9 +249,11 @@ def open_device(kind: str, transmit: bool, tuning: Tuning) -> Any:
             )
         if tuning.freq is None:
             raise ValueError(f"give the frequency to receive on, with {option('freq')}")
-        _check_units(tuning.freq)
-    if tuning.external_reference and kind != "uhd":
-        raise ValueError(f"{option('external_reference')} needs a UHD radio")
+        check_units(tuning.freq)
+    if tuning.reference and kind != "uhd":
+        raise ValueError(
+            f"{option('external_reference')} or {option('reference')} needs a UHD radio"
+        )
     try:
         return DEVICES[kind](transmit, tuning)
     except RateError as error:
@@ -290,8 +265,13 @@ def open_device(kind: str, transmit: bool, tuning: Tuning) -> Any:
         raise
     except (RuntimeError, ValueError, LookupError, ImportError) as error:
         raise ValueError(
-            f"cannot open {kind} {tuning.args!r} ({_one_line(error)}): {_cure(kind, tuning.args)}"
+            f"cannot open {kind} {tuning.args!r} ({one_line(error)}): {_cure(kind, tuning.args)}"
         ) from None
+
+
+def hides_dropouts(kind: str, tuning: Tuning) -> bool:
+    """Whether a slow computer can lose samples without a word. UHD prints `U` and `O` itself."""
+    return kind == "soapy" and not virtual.is_patient(tuning.args)
 
 
 def outputs(flowgraph: Any, block: Any, kind: str, channels: int) -> list[Any]:

@@ -125,16 +125,23 @@ class FrameSource(gr.sync_block):
 class SampleSink(gr.sync_block):
     """Calls `take` with the samples, as `Receiver.push` wants them, and `end` when their stream
     ends, but not when the flowgraph is only stopped or locked. `failure` keeps what `take`
-    raised, since that can't leave the block's thread."""
+    raised, since that can't leave the block's thread. `arrived` is told how many samples have come
+    so far, with those that still wait."""
 
     def __init__(
-        self, channels: int, take: Callable[[Array], None], end: Callable[[], None] | None = None
+        self,
+        channels: int,
+        take: Callable[[Array], None],
+        end: Callable[[], None] | None = None,
+        arrived: Callable[[int], None] | None = None,
     ) -> None:
         super().__init__("scma_sample_sink", [np.complex64] * channels, None)
-        self._take, self._end = take, end
+        self._take, self._end, self._arrived = take, end, arrived
         self.failure: Exception | None = None
 
     def work(self, inputs: list[Array], _: list[Array]) -> int:
+        if self._arrived:
+            self._arrived(self.nitems_read(0) + len(inputs[0]))
         # The buffer gets no room back until this returns.
         pieces = [samples[:LONGEST_PIECE] for samples in inputs]
         try:

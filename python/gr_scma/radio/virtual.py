@@ -17,5 +17,11 @@ def register() -> None:
         ctypes.CDLL(str(LIBRARY))
 
 
+def is_patient(device_arguments: str) -> bool:
+    """Whether this is a virtual radio that waits for a slow computer, and so loses nothing."""
+    waits = re.search(r"(^|,)\s*(patient|replay)\s*=\s*0*[1-9]", device_arguments)
+    return is_named(device_arguments) and bool(waits)
+
+
 def is_named(device_arguments: str) -> bool:
     return bool(re.search(rf"(^|,)\s*driver\s*=\s*{DRIVER}\s*(,|$)", device_arguments))
