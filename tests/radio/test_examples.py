@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +58,23 @@ def test_packets_cross(compiled, kind, receiver, transmitter, users):
     assert done.returncode == 0, done.stderr
     rates = json.loads(done.stdout.splitlines()[-1])
     assert [user for user, rate in enumerate(rates) if rate] == users
+
+
+def test_a_pluto_hears_nothing_unless_the_examples_set_its_filter(compiled, tmp_path):
+    receiver = {"driver": VIRTUAL + "plutosdr,noise=-50", "antenna": "A_BALANCED"}  # SNR 8 dB
+    transmitter = TUNED | {"driver": VIRTUAL + "bladerf", "antenna": "TX"}
+    done = run(compiled, "soapy", receiver, transmitter, [0, 1, 2, 3, 4, 5])
+    assert all(json.loads(done.stdout.splitlines()[-1])), done.stderr
+    assert "filter" not in done.stderr
+
+    # This is what GRC writes for a block whose bandwidth is left alone.
+    for script in compiled.glob("scma_soapy_*.py"):
+        text, count = re.subn(r"set_bandwidth\(0, .*", "set_bandwidth(0, 0)", script.read_text())
+        assert count
+        (tmp_path / script.name).write_text(text)
+    done = run(tmp_path, "soapy", receiver, transmitter, [])
+    assert not any(json.loads(done.stdout.splitlines()[-1]))
+    assert "filter is 200 kHz wide, and cuts the 1.5 MHz" in done.stderr
 
 
 def test_a_frequency_that_the_radio_clipped_stops_the_example(compiled, air):

@@ -1,6 +1,7 @@
 """Runs a transmitter's and a receiver's flowgraph, which grcc wrote, on virtual radios.
 
-The argument is JSON: each script with its parameters. Prints each user's packets a second.
+The argument is JSON: each script with its parameters. Prints each user's packets a second,
+once the users in the second argument have some. If it names none, the run lasts `SAMPLES`.
 """
 
 import json
@@ -13,6 +14,8 @@ import pytest
 from PyQt5 import Qt
 
 from support import usrp
+
+SAMPLES = 2_000_000
 
 
 def build(script, parameters):
@@ -33,7 +36,10 @@ def main(scripts, users):
         flowgraph.show()
     deadline = time.monotonic() + 60
     while time.monotonic() < deadline:
-        if all((rates := receiving.receiver.packet_rates())[user] for user in users):
+        rates = receiving.receiver.packet_rates()
+        if users and all(rates[user] for user in users):
+            break
+        if not users and (any(rates) or receiving.radio.nitems_written(0) > SAMPLES):
             break
         application.processEvents()
         time.sleep(0.01)
