@@ -82,3 +82,13 @@ def test_a_transmitter_tells_of_an_underrun_that_its_driver_hides(scma, monkeypa
     words = ("--sink", "soapy", "--args", f"{PLUTO},patient={patient}", "--freq", "915M")
     printed = scma("tx", *words, "--gain", 0, "--test-pattern", "--repeat", 3)
     assert ("ran out of samples" in printed.err) == (not patient)
+
+
+@pytest.mark.usefixtures("air")
+def test_a_receiver_tells_of_an_overflow_that_its_driver_hides(scma, monkeypatch):
+    # This takes at most 2^19 samples in 0.3 s, of 4 million a second.
+    monkeypatch.setattr("gr_scma.radio.Receiver.push", lambda *_: time.sleep(0.3) or [])
+    words = ("--source", "soapy", "--args", PLUTO, "--freq", "915M", "--samp-rate", "4M")
+    printed = scma("rx", *words, "--test-pattern", "--seconds", 1, status=1)
+    assert "dropping samples" in printed.err
+    assert "sO" not in printed.err

@@ -201,7 +201,8 @@ def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> 
         devices.open_device(arguments.source, False, tuning),
         gr.top_block("scma_rx"),
     )
-    sink = SampleSink(tuning.channels, listener.take)
+    watch = radio_options.overflow_watch(arguments.source, tuning)
+    sink = SampleSink(tuning.channels, listener.take, arrived=watch)
     for channel, end in enumerate(
         devices.outputs(flowgraph, source, arguments.source, tuning.channels)
     ):
