@@ -28,6 +28,7 @@ from ..simulation.curve import Curve, Curves
 from ..simulation.link import Link
 from ..simulation.sweep import Limits, units
 from .keeping import keep, results_file
+from .rivals import handicaps
 from .wired import Decoder, Wired
 
 WORK_DONE = -1
@@ -168,6 +169,8 @@ class ber_sweep(gr.sync_block):
         if self._measurement is None:
             if self._chain[1].conditions().ebn0_db != ebn0_db:
                 raise ValueError("the source's tags don't reach the channel")
+            if self._index == 0:
+                self._warn_if_handicapped(curve)
             self._measurement = _Measurement(curve.link, ebn0_db, self._limits)
         taken, point = self._measurement.add(sent, decoded)
         if point:
@@ -175,6 +178,13 @@ class ber_sweep(gr.sync_block):
             if self._limits.progress(curve.link, point) >= 1:
                 self._end_point(curve, point)
         return taken
+
+    def _warn_if_handicapped(self, curve: Curve) -> None:
+        if reasons := handicaps(self._wired.code, self._wired.channel):
+            warn(
+                f"{self.label or curve.name} is a handicapped rival: {'; '.join(reasons)}. "
+                "`scma ber --baseline ofdma` measures OFDMA at its best"
+            )
 
     def _start_again(self, wired: Wired) -> None:
         self._save()
