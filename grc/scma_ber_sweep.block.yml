@@ -60,7 +60,7 @@ templates:
         max_seconds=${max_seconds}, label=${label}, path=${path})
 
 documentation: |-
-  Measures the bit error rate (BER) over a range of Eb/N0, and then ends its chain. Put it in the error counter's place. It finds the SCMA Bit Source, the channel and the decoder by the wires, and sets the channel's Eb/N0. Its counts are those of `scma ber`.
+  Measures the bit error rate (BER) over a range of Eb/N0, and then ends its chain. Put it in the error counter's place. It finds the SCMA Bit Source, the channel and the decoder by the wires, also inside hier blocks, and sets the channel's Eb/N0. Its counts are those of `scma ber`.
 
   Each sweep needs a Bit Source of its own, and the decoder must take N0 from the channel. It needs no Throttle and no window. QT GUI SCMA Error Rate Curves draws it.
 

@@ -9,7 +9,7 @@ parameters:
   dtype: enum
   default: builtin
   options: [builtin, file, design, ofdma]
-  option_labels: [Built-in, File, Design method, OFDMA baseline]
+  option_labels: [Built-in, File or chooser, Design method, OFDMA baseline]
   hide: part
 - id: builtin
   label: Name
@@ -20,7 +20,7 @@ parameters:
     opt-med-4x6-equal, opt-med-5x10, opt-med-4x6-m8, opt-med-4x6-m16, dcsc, s-dcsc, block-code]
   hide: ${ 'none' if source == 'builtin' else 'all' }
 - id: path
-  label: File
+  label: File or name
   dtype: file_open
   hide: ${ 'none' if source == 'file' else 'all' }
 - id: variable
@@ -36,6 +36,13 @@ parameters:
   dtype: raw
   default: '"huawei"'
   hide: ${ 'none' if source == 'ofdma' else 'all' }
+- id: qam
+  label: QAM
+  dtype: enum
+  default: None
+  options: [None, '2', '4', '6']
+  option_labels: [For no code, QPSK, 16-QAM, 64-QAM]
+  hide: ${ 'all' if source != 'ofdma' else 'part' if qam == 'None' else 'none' }
 - id: method
   label: Method
   dtype: string
@@ -307,7 +314,7 @@ templates:
     % if source == 'design':
     self.${id} = ${id} = gr_scma.grc.design(${method}, ${graph}, ${size}, seed=${seed}, save=${save}${design_arguments()})
     % elif source == 'ofdma':
-    self.${id} = ${id} = gr_scma.grc.ofdma_codebook(${rival})
+    self.${id} = ${id} = gr_scma.grc.ofdma_codebook(${rival}, ${qam})
     % elif source == 'file':
     self.${id} = ${id} = gr_scma.load_codebook(${path}, variable=${variable}, axes=${axes})
     % else:
@@ -324,10 +331,11 @@ documentation: |-
   Expressions can use its users, resources, size, bits_per_codeword and bits_per_block, and noise_variance(ebn0_db).
 
   Source: a built-in codebook, a file, a design method, or the usual rival, OFDMA, in which each user has a resource of its own.
-  Name: without a channel code, start with opt-balanced. With a code and outer iterations, take opt-coded, or on an uplink opt-coded-uplink. With a code and no feedback, take opt-coded-one-pass. opt-awgn and the opt-med codebooks do badly in fading. To switch between codebooks of one shape while the flowgraph runs, enter the ID of a QT GUI Chooser of strings.
-  File: .json, .mat, .npy, .npz, .cb, MATLAB text or CSV.
+  Name: without a channel code, start with opt-balanced. With a code and outer iterations, take opt-coded, or on an uplink opt-coded-uplink. With a code and no feedback, take opt-coded-one-pass. opt-awgn and the opt-med codebooks do badly in fading.
+  File or name: .json, .mat, .npy, .npz, .cb, MATLAB text or CSV. A relative path starts at the flowgraph's folder. To switch between codebooks of one shape while the flowgraph runs, enter the ID of a QT GUI Chooser of strings, which may be files or built-in names.
   Variable in the file, Axis order: leave these empty unless the error message asks for them.
   Same bit rate as: the SCMA codebook whose bits on a resource OFDMA is to match, with Gray-labelled QAM.
+  QAM: without a code, the bit rate decides it. With a code, choose one, and add an SCMA OFDMA Code. 16-QAM is most often the best. `scma ber --baseline ofdma` tries all three on your link, and names the best.
   Method: a search runs when the flowgraph starts, and shows its progress. The result is cached in ~/.cache/gr-scma/designs, so the next start is instant. Until then the editor has random points of the right shape.
   Graph: which users share which resources: resources x users, such as 4x6 or peg-6x9, or a matrix such as 1 1 0; 0 1 1.
   M: the number of each user's codewords.

@@ -3,9 +3,9 @@ import yaml
 from mako.template import Template
 
 import gr_scma
-from gr_scma.cli.grc import shared_folder
+from gr_scma.cli.grc import examples, shared_folder
 from gr_scma.codebook.builtin import NAMES
-from support.companion import Canvas
+from support.companion import Canvas, platform
 
 DEFINITIONS = {
     block["id"]: block
@@ -70,3 +70,47 @@ def test_the_ldpc_variable_takes_an_alist_file(tmp_path):
     call = script.partition("self.code = code = ")[2].partition("early_stopping")[0] + ")"
     code = eval(call, {"gr_scma": gr_scma, "codebook": "huawei"})
     assert code.graph.matrix().toarray().tolist() == [[1, 1, 1]]
+
+
+def options(block, parameter):
+    """Some of GNU Radio's own blocks list numbers in place of text, which no value can match."""
+    return list(parameter.options if block.key in DEFINITIONS else map(str, parameter.options))
+
+
+def unlisted(blocks):
+    """GNU Radio 3.10.12's Qt editor looks each value up in its options, and fails on these."""
+    return [
+        (block.name, key, parameter.value)
+        for block in blocks
+        for key, parameter in block.params.items()
+        if parameter.options and parameter.value not in options(block, parameter)
+    ]
+
+
+@pytest.mark.parametrize("name", examples())
+def test_an_examples_values_are_among_their_options(name):
+    assert unlisted(Canvas(name).flowgraph.blocks) == []
+
+
+def test_each_default_is_among_its_options():
+    flowgraph = platform().make_flow_graph()
+    assert unlisted(map(flowgraph.new_block, DEFINITIONS)) == []
+
+
+@pytest.mark.parametrize("state", ["enabled", "disabled"])
+def test_a_variable_in_any_field_with_options_joins_them_until_it_leaves(state):
+    canvas = Canvas("ldpc")
+    fields = [
+        (kind, each["id"], each["default"], each["options"])
+        for kind, definition in DEFINITIONS.items()
+        for each in definition["parameters"]
+        if "options" in each and each["dtype"] != "enum"
+    ]
+    assert len(fields) >= 5
+    for kind, key, default, declared in fields:
+        canvas.add("it", kind, **{key: "control"})["it"].state = state
+        canvas.errors()
+        assert unlisted([canvas["it"]]) == []
+        canvas.set("it", **{key: default}).errors()
+        assert list(canvas["it"].params[key].options) == declared
+        canvas.remove("it")

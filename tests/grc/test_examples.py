@@ -82,9 +82,7 @@ def test_design_to_ber_draws_and_saves_the_counts_of_scma_ber(tmp_path, scma):
 
 def test_a_sweep_runs_without_a_window(tmp_path):
     canvas = Canvas("design_to_ber").remove("plot", "graph", "window_size")
-    canvas.set("levels", value="[3]").set("li", source="builtin")
-    canvas.flowgraph.options_block.params["generate_options"].set_value("no_gui")
-    canvas.flowgraph.options_block.params["run_options"].set_value("run")
+    canvas.set("levels", value="[3]").set("li", source="builtin").headless()
     printed = run(tmp_path, "env", "-u", "DISPLAY", sys.executable, canvas.compile(tmp_path)).stdout
     assert "Huawei's codebook at 3 dB: BER 0.0" in printed
     assert len(gr_scma.load_results(tmp_path / "design_to_ber.json")) == 3
@@ -126,7 +124,9 @@ def test_the_command_copies_and_compiles_an_example(tmp_path):
     assert (tmp_path / "design_to_ber.grc").exists()
 
 
-@pytest.mark.parametrize("name", [*LINKS, "design_to_ber", "file_transfer", "modem_loopback"])
+@pytest.mark.parametrize(
+    "name", [*LINKS, "design_to_ber", "coded_ofdma", "file_transfer", "modem_loopback"]
+)
 def test_no_output_is_left_unwired(name):
     canvas = Canvas(name)
     assert canvas.errors() == []

@@ -12,7 +12,7 @@ TDL = {"model": "tdl-uplink", "coherence": 512}
 FIXED = {"model": "fixed-uplink"}
 # The example, the block and its other settings, then the parameter's two values.
 CASES = [
-    ("awgn", "codebook", {}, "builtin", "li-4x6", "huawei"),
+    ("awgn", "codebook", {"source": "builtin"}, "builtin", "li-4x6", "huawei"),
     ("awgn", "codebook", {"source": "file"}, "path", "first.json", "second.json"),
     ("coded", "codebook", {}, "builtin", "opt-uplink", "huawei"),
     ("power_domain", "codebook", {}, "builtin", "li-4x6", "huawei"),

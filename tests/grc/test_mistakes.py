@@ -18,7 +18,7 @@ LI = DESIGN | {"method": "power-imbalanced"}
         ("awgn", "codebook", LI | {"graph": "4by6"}, "Cannot read the graph"),
         ("awgn", "codebook", DESIGN | {"method": "magic"}, "design method"),
         ("awgn", "codebook", DESIGN | {"save": "/no/such/folder/a.json"}, "doesn't exist"),
-        ("awgn", "codebook", {"builtin": "hauwei"}, "did you mean huawei"),
+        ("awgn", "codebook", {"source": "builtin", "builtin": "hauwei"}, "did you mean huawei"),
         ("polarized", "codebook", {"source": "file", "path": "none.mat"}, "neither a file"),
         ("awgn", "decoder", {"codebook": "'hauwei'"}, "did you mean huawei"),
         ("awgn", "counter", {"codebook": "'hauwei'"}, "did you mean huawei"),
@@ -32,6 +32,8 @@ LI = DESIGN | {"method": "power-imbalanced"}
         ("file_transfer", "split", {"lengths": "[1, 2]"}, "needs 6 values"),
         ("design_to_ber", "li_sweep", {"path": "curves.txt"}, "must end in .json"),
         ("design_to_ber", "li_sweep", {"errors": 0}, "at least 1"),
+        ("design_to_ber", "li_sweep", {"path": "no/folder/curves.json"}, "doesn't exist"),
+        ("coded_ofdma", "ofdma_code", {"rival": "codebook"}, "must follow an SCMA LDPC Code"),
         ("design_to_ber", "plot", {"sweeps": "li"}, "has the ID li"),
     ],
 )

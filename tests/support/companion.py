@@ -71,6 +71,17 @@ class Canvas:
             for element, text in self.flowgraph.iter_error_messages()
         ]
 
+    def save(self, path):
+        platform().save_flow_graph(str(path), self.flowgraph)
+        self.flowgraph.grc_file_path = str(path)
+        return self
+
+    def headless(self):
+        options = self.flowgraph.options_block.params
+        options["generate_options"].set_value("no_gui")
+        options["run_options"].set_value("run")
+        return self
+
     def compile(self, folder):
         assert self.errors() == []
         Path(folder).mkdir(exist_ok=True)

@@ -1,15 +1,17 @@
 """What the block definitions call in GNU Radio Companion, and what the code from them calls.
 
-Flowgraphs that GRC has compiled use `design`, `ofdma_codebook` and `refusals`. The rest runs in
-the editor.
+Flowgraphs that GRC has compiled use `design`, `inside`, `ofdma_code`, `ofdma_codebook` and
+`refusals`. The rest runs in the editor.
 """
 
+from ..instruments.rivals import ofdma_code
 from ..simulation.baselines import ofdma_codebook
 from .designs import design
+from .hierarchy import inside
 from .mistakes import check
 from .running import refusals
 from .templates import chain, changes, design_arguments, remake, sweep_list
-from .values import book, codebook_value, item, or_default
+from .values import book, codebook_value, item, ofdma_code_value, or_default
 
 __all__ = [
     "book",
@@ -19,7 +21,10 @@ __all__ = [
     "codebook_value",
     "design",
     "design_arguments",
+    "inside",
     "item",
+    "ofdma_code",
+    "ofdma_code_value",
     "ofdma_codebook",
     "or_default",
     "refusals",

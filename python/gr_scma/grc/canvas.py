@@ -4,13 +4,31 @@ import ast
 import inspect
 import re
 from collections.abc import Collection, Iterator
+from types import FrameType
 from typing import Any
 
 Block = Any
+Flowgraph = Any
 Parameter = Any
 
 DECODERS = ("scma_decoder", "scma_sic_decoder", "scma_turbo_receiver", "scma_ldpc_receiver")
 CODE_ENCODERS = ("scma_turbo_encoder", "scma_ldpc_encoder")
+
+
+def _frames(package: str) -> Iterator[FrameType]:
+    """The running functions of a package, the innermost first."""
+    frame = inspect.currentframe()
+    while frame:
+        if frame.f_globals.get("__name__", "").startswith(package):
+            yield frame
+        frame = frame.f_back
+
+
+def _callers(package: str) -> Iterator[Any]:
+    """The objects of a package whose methods are running, the innermost first."""
+    for frame in _frames(package):
+        if (owner := frame.f_locals.get("self")) is not None:
+            yield getattr(owner, "instance", owner)  # templates know their block by this name
 
 
 def current_block() -> Block | None:
@@ -19,13 +37,38 @@ def current_block() -> Block | None:
     GRC gives those only the block's own values, which say nothing of its wires. But one of the
     block's methods, or of its templates', is among the callers.
     """
-    frame = inspect.currentframe()
-    while frame:
-        is_grc = frame.f_globals.get("__name__", "").startswith("gnuradio.grc.core.blocks")
-        if is_grc and (owner := frame.f_locals.get("self")) is not None:
-            return getattr(owner, "instance", owner)
-        frame = frame.f_back
+    return next(_callers("gnuradio.grc.core.blocks"), None)
+
+
+def current_flowgraph() -> Flowgraph | None:
+    """The flowgraph that GRC is evaluating. It evaluates variables without their blocks."""
+    for owner in _callers("gnuradio.grc.core"):
+        if getattr(owner, "is_flow_graph", False):
+            return owner
+        if getattr(owner, "is_block", False):
+            return owner.parent_flowgraph
     return None
+
+
+def current_file() -> str | None:
+    """The file of the current flowgraph, or None until it is saved."""
+    flowgraph = current_flowgraph()
+    # The Qt editor tells its flowgraph only at a save, and its scene only after it has wired it.
+    opening = (
+        frame.f_locals.get("filename")
+        for frame in _frames("gnuradio.grc.gui_qt")
+        if frame.f_code.co_name == "open_triggered"
+    )
+    return (
+        getattr(getattr(flowgraph, "gui", None), "filename", None)
+        or getattr(flowgraph, "grc_file_path", None)
+        or next(opening, None)
+    )
+
+
+def is_in_editor() -> bool:
+    """Whether the current flowgraph is in one of GRC's windows, and not in `grcc`."""
+    return type(current_flowgraph()).__module__.startswith("gnuradio.grc.gui")
 
 
 def this_block() -> Block:
@@ -52,17 +95,25 @@ def feeders(port: Any) -> list[Block]:
     return found
 
 
-def upstream(port: Any, keys: Collection[str]) -> Block | None:
-    """The nearest block of one of these kinds, along each block's first input."""
+def path_to(port: Any) -> list[Block]:
+    """The blocks that lead to an input, along each one's first input, the nearest first."""
     seen = []
     while (blocks := feeders(port)) and (block := blocks[0]) not in seen:
-        if block.key in keys and not block.get_bypassed():
-            return block
+        seen.append(block)
         if not block.sinks:
             break
-        seen.append(block)
         port = block.sinks[0]
-    return None
+    return [block for block in seen if not block.get_bypassed()]
+
+
+def upstream(port: Any, keys: Collection[str]) -> Block | None:
+    """The nearest block of one of these kinds, along each block's first input."""
+    return next((block for block in path_to(port) if block.key in keys), None)
+
+
+def is_hier(block: Block) -> bool:
+    """Whether GRC made it from another flowgraph."""
+    return "grc_source" in block.extra_data
 
 
 def variables(block: Block) -> dict[str, Block]:

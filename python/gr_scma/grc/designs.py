@@ -16,6 +16,8 @@ from .._util import checks
 from ..blocks.log import warn
 from ..codebook import Codebook, load_codebook
 from ..formats import writing
+from ..phy.codes.ldpc.code import is_named, own_graph
+from .folders import has_known_place
 from .progress import showing
 
 # Up to so many codewords in all, a method that doesn't search takes well under a second.
@@ -47,6 +49,8 @@ def _cache_file(method: str, graph: Any, size: int, options: dict[str, Any]) -> 
     for name, value in call.arguments.items():
         if name in CODEBOOK_OPTIONS and isinstance(value, Codebook | str | os.PathLike):
             value = load_codebook(value).codewords  # a file may change under its name
+        elif name == "ldpc_graph" and value is not None and not is_named(value):
+            value = own_graph(value).digest
         values[name] = repr(np.asarray(value).tolist())
     key = hashlib.sha256(json.dumps([_code_digest(), values]).encode()).hexdigest()
     home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -83,7 +87,7 @@ def preview(method: str, graph: Any, size: int, *, save: str = "", **options: An
     """The result of `design` if that is quick or cached, and else a stand-in of its shape."""
     searches = _searches(method)
     stand_in = _stand_in(method, graph, size, options)
-    if Path(save).expanduser().is_absolute():  # the editor's folder isn't the flowgraph's
+    if has_known_place(Path(save)):
         _check_destination(method, save)
     if searches or stand_in.users * stand_in.size > MOST_QUICK_CODEWORDS:
         return _cached(_cache_file(method, graph, size, options)) or stand_in

@@ -5,11 +5,15 @@ from types import SimpleNamespace
 from typing import Any
 
 from .. import blocks
+from ..blocks.carriers import is_code
 from ..codebook import load_codebook
 from ..instruments.keeping import require_json, results_file
+from ..instruments.rivals import handicaps
 from ..phy.channels.channel import MODELS, Model
 from . import canvas, templates
 from .canvas import Block, Parameter
+from .folders import beside_flowgraph, has_known_place
+from .values import book
 
 GAIN_LABELS = {"per-resource": "Per resource", "per-user": "Per user"}
 # Any other block reads only the shape of its codebook, which never changes.
@@ -52,6 +56,39 @@ def _mark_fixed(block: Block) -> None:
             parameter.hide = "part"  # the sweep shows the values that count
 
 
+def _is_handicapped(block: Block) -> bool:
+    """Whether a variable makes OFDMA weaker than `scma ber --baseline ofdma` has it."""
+    if block.key != "variable_scma_codebook":
+        return bool(handicaps(block.parent_flowgraph.namespace.get(block.name)))
+    if block.params["source"].value != "ofdma" or block.params["qam"].value == "None":
+        return False
+    namespace, rival = block.parent_flowgraph.namespace, book(block.params["rival"].get_evaluated())
+    own = book(namespace.get(block.name))
+    is_coded = any(is_code(value) and book(value) == own for value in namespace.values())
+    return not is_coded and own.bits_per_codeword > rival.bits_per_block / rival.resources
+
+
+def _mark_handicap(block: Block) -> None:
+    """GRC has no warnings, and an error would stop a flowgraph that may be meant so."""
+    if block.is_variable and _is_handicapped(block):
+        is_codebook = block.key == "variable_scma_codebook"
+        parameter = block.params["qam" if is_codebook else "codebook"]
+        parameter.name += " (needs a code)" if is_codebook else " (handicapped)"
+
+
+def _list_typed_values(block: Block) -> None:
+    """Adds to a field's list of options what was typed there instead, such as a variable's ID.
+
+    GNU Radio 3.10.12's Qt editor can't open a dialog in which a value is not in its list.
+    """
+    for data in block.parameters_data:
+        parameter = block.params[data["id"]]
+        if parameter.options and not parameter.is_enum():
+            for earlier in parameter.options.keys() - set(data["options"]):
+                del parameter.options[earlier]
+            parameter.options.setdefault(parameter.value, parameter.value)
+
+
 def _check_channel_input(block: Block, model: Model) -> None:
     port, is_uplink = block.sinks[0], model.gain_layout == "per-user"
     for wire in port.connections(enabled=True):
@@ -82,36 +119,51 @@ def _made(block: Block, namespace: dict[str, Any]) -> Any:
     return eval(block.templates.render("make"), namespace)
 
 
-def _check_sweep(sweep: Block, namespace: dict[str, Any]) -> None:
-    source, channel, decoder = chain = templates.chain_blocks(sweep)
-    if not all(canvas.feeders(port) for port in sweep.sinks):
-        return
-    if not (source and channel and decoder):
+def _origin(port: Any) -> Block | None:
+    """The Bit Source that feeds an input, or else a hier block that may hold it."""
+    path = canvas.path_to(port)
+    if path and (path[-1].key == "scma_bit_source" or canvas.is_hier(path[-1])):
+        return path[-1]
+    return None
+
+
+def _check_chain(sweep: Block) -> None:
+    source = _origin(sweep.sinks[1])
+    if not source or not (all(templates.chain_blocks(sweep)) or templates.hier_blocks(sweep)):
         raise ValueError(
             "the decoded bits must come from an SCMA Bit Source, through an SCMA Channel and one "
-            "of the SCMA decoders"
+            "of the SCMA decoders. Each must be on this canvas, or in a hier block that GRC made"
         )
-    if canvas.upstream(sweep.sinks[0], ["scma_bit_source"]) is not source:
+    if _origin(sweep.sinks[0]) is not source:
         raise ValueError(f"the sent bits must come from the chain's own source, {source.name}")
     for other in sweep.parent_flowgraph.iter_enabled_blocks():
         if other is sweep:
             break
-        if other.key == sweep.key and source in templates.chain_blocks(other):
+        if other.key == sweep.key and _origin(other.sinks[1]) is source:
             raise ValueError(f"{other.name} steps {source.name} already: add another Bit Source")
+
+
+def _check_sweep(sweep: Block, namespace: dict[str, Any]) -> None:
+    if not all(canvas.feeders(port) for port in sweep.sinks):
+        return
+    _check_chain(sweep)
+    if name := sweep.params["path"].get_evaluated():
+        require_json(path := Path(name).expanduser())
+        if has_known_place(path):
+            results_file(path)
+    chain = [block for block in templates.chain_blocks(sweep) if block]
+    if len(chain) < len(templates.CHAIN):  # the rest is in hier blocks, and is checked at the start
+        return
     try:
-        parts = {block.name: _made(block, namespace) for block in chain if block}
+        parts = {block.name: _made(block, namespace) for block in chain}
     except Exception:  # that block shows it
         return
-    # The editor's folder isn't the flowgraph's, so it can't try a relative path.
     argument = f"path={sweep.params['path'].to_code()})"
     without_file = sweep.templates.render("make").replace(argument, "path=None)")
     eval(without_file, namespace | {"self": SimpleNamespace(**parts)})
-    if name := sweep.params["path"].get_evaluated():
-        require_json(path := Path(name).expanduser())
-        if path.is_absolute():
-            results_file(path)
 
 
+@beside_flowgraph
 def _check_settings(block: Block) -> None:
     """Makes the block as the flowgraph would, so that it checks its own arguments."""
     namespace = dict(block.parent_flowgraph.namespace)
@@ -142,9 +194,11 @@ def check() -> bool:
     It puts a mistake on the block in its own words, and so always returns True.
     """
     block = canvas.this_block()
+    _list_typed_values(block)
     if not block.enabled:
         return True
     _mark_fixed(block)
+    _mark_handicap(block)
     if all(parameter.is_valid() for parameter in block.params.values()):
         try:
             _check_settings(block)

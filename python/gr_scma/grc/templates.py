@@ -10,6 +10,12 @@ from .values import design_options
 GUARD = "with gr_scma.grc.refusals(): "
 # GRC completes a callback that lacks "self.", and drops one that names no variable.
 NO_CALLBACK = "self."
+# The kinds of block that can have each role in a sweep's chain.
+CHAIN = {
+    "Bit Source": ("scma_bit_source",),
+    "Channel": ("scma_channel",),
+    "decoder": canvas.DECODERS,
+}
 
 
 class _InMethod(ast.NodeTransformer):
@@ -83,14 +89,25 @@ def design_arguments() -> str:
 
 def chain_blocks(sweep: Block) -> list[Block | None]:
     """The source, the channel and the decoder that a sweep's second input comes through."""
-    kinds = (["scma_bit_source"], ["scma_channel"], canvas.DECODERS)
-    return [canvas.upstream(sweep.sinks[1], keys) for keys in kinds]
+    return [canvas.upstream(sweep.sinks[1], keys) for keys in CHAIN.values()]
+
+
+def hier_blocks(sweep: Block) -> list[Block]:
+    """The hier blocks that a sweep's second input comes through."""
+    return list(filter(canvas.is_hier, canvas.path_to(sweep.sinks[1])))
 
 
 def chain() -> str:
-    """Returns a sweep's source, channel and decoder as Python text, found along its wires."""
-    blocks = chain_blocks(canvas.this_block())
-    return ", ".join(f"self.{block.name}" if block else "None" for block in blocks)
+    """Returns a sweep's source, channel and decoder as Python text, found along its wires.
+
+    One that isn't on the canvas is looked for in the chain's hier blocks, at the start.
+    """
+    sweep = canvas.this_block()
+    hiers = "".join(f", {block.name}=self.{block.name}" for block in hier_blocks(sweep))
+    return ", ".join(
+        f"self.{block.name}" if block else f"gr_scma.grc.inside({role!r}{hiers})"
+        for role, block in zip(CHAIN, chain_blocks(sweep), strict=True)
+    )
 
 
 def sweep_blocks(plot: Block) -> list[Block]:

@@ -10,11 +10,17 @@ from typing import Any, TypeVar
 
 from ..blocks.carriers import is_code, item_shape
 from ..codebook import Codebook, load_codebook
-from ..simulation.baselines import ofdma_codebook
+from ..instruments.rivals import ofdma_code
+from ..phy.codes.framed import FramedCode
+from ..phy.codes.ldpc.code import LdpcCode
+from ..phy.codes.turbo import TurboCode
+from ..simulation.baselines import CODED_QAM_BITS, ofdma_codebook
 from . import canvas, designs
+from .folders import beside_flowgraph
 
 Value = TypeVar("Value")
 STAND_IN = Codebook(load_codebook("huawei").codewords, name="?")  # 4x6 with M = 4, as most are
+QAM_BITS = {str(bits): bits for bits in CODED_QAM_BITS}  # by a codebook variable's options
 
 _last_good: dict[str, Codebook] = {}
 
@@ -32,7 +38,7 @@ def book(value: Any) -> Codebook:
             a stand-in with 6 users, 4 resources and M = 4.
     """
     with suppress(ValueError, OSError, AttributeError):
-        return load_codebook(getattr(value, "codebook", value))
+        return beside_flowgraph(load_codebook)(getattr(value, "codebook", value))
     return STAND_IN
 
 
@@ -53,12 +59,27 @@ def or_default(make: Callable[..., Value], codebook: Any, *rest: Any, **options:
         What `make` returns for these, or else what it returns at its defaults.
     """
     try:
-        return make(codebook, *rest, **options)
+        return beside_flowgraph(make)(codebook, *rest, **options)
     except (ValueError, TypeError, OSError) as error:
         _report(error)
     with suppress(ValueError):
         return make(book(codebook))
     return make(STAND_IN)
+
+
+def ofdma_code_value(codebook: Any, rival: Any) -> FramedCode:
+    """Returns an OFDMA code variable's value for the editor, or after a mistake a stand-in.
+
+    Args:
+        codebook, rival: as `ofdma_code` takes them.
+    """
+    try:
+        return beside_flowgraph(ofdma_code)(codebook, rival)
+    except (ValueError, TypeError, OSError) as error:
+        _report(error)
+    if isinstance(rival, TurboCode):
+        return or_default(TurboCode, book(codebook))
+    return or_default(LdpcCode, book(codebook))
 
 
 def option_key(method: str, option: str) -> str:
@@ -71,6 +92,7 @@ def design_options(method: str, parameters: Mapping[str, Value]) -> dict[str, Va
     return {k.removeprefix(prefix): v for k, v in parameters.items() if k.startswith(prefix)}
 
 
+@beside_flowgraph
 def _codebook(given: Mapping[str, Any]) -> Codebook:
     if given["source"] == "design":
         options = design_options(given["method"], given) | {"seed": given["seed"]}
@@ -78,7 +100,7 @@ def _codebook(given: Mapping[str, Any]) -> Codebook:
             given["method"], given["graph"], given["size"], save=given["save"], **options
         )
     if given["source"] == "ofdma":
-        return ofdma_codebook(given["rival"])
+        return ofdma_codebook(given["rival"], QAM_BITS.get(given["qam"]))
     if given["source"] == "file":
         return load_codebook(given["path"], variable=given["variable"], axes=given["axes"])
     return load_codebook(given["builtin"])
