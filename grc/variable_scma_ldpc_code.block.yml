@@ -15,9 +15,14 @@ parameters:
   options: [nr, matched, file]
   option_labels: [5G NR, Matched to the codebook, File]
 - id: path
-  label: .alist file
+  label: Matrix file
   dtype: file_open
   hide: ${ 'none' if graph == 'file' else 'all' }
+- id: punctured
+  label: Punctured columns
+  dtype: raw
+  default: '[]'
+  hide: ${ ('part' if punctured == [] else 'none') if graph == 'file' else 'all' }
 - id: frame_bits
   label: Frame bits
   dtype: int
@@ -64,7 +69,7 @@ parameters:
   hide: part
 
 value: |-
-  ${ gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, graph=path, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) if graph == 'file' else gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, frame_bits, rate, graph=graph, base_graph=base_graph if graph == 'nr' else None, redundancy_version=redundancy_version if graph == 'nr' else 0, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
+  ${ gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, graph=path, punctured=punctured, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) if graph == 'file' else gr_scma.grc.or_default(gr_scma.LdpcCode, codebook, frame_bits, rate, graph=graph, base_graph=base_graph if graph == 'nr' else None, redundancy_version=redundancy_version if graph == 'nr' else 0, across_users=across_users, algorithm=algorithm, iterations=iterations, early_stopping=early_stopping) }
 
 asserts:
 - ${ gr_scma.grc.check() }
@@ -74,7 +79,7 @@ templates:
   var_make: |-
     self.${id} = ${id} = gr_scma.LdpcCode(${codebook},
     % if graph == 'file':
-        graph=${path},
+        graph=${path}, punctured=${punctured},
     % else:
         ${frame_bits}, ${rate}, graph='${graph}',
     % endif
@@ -91,7 +96,8 @@ documentation: |-
 
   Codebook: the ID of an SCMA Codebook variable.
   Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or your own.
-  .alist file: your own parity-check matrix, which sets the frame bits and the rate.
+  Matrix file: your own parity-check matrix, as .alist, .qc, .mat, .npz, .npy or text. It sets the frame bits and the rate.
+  Punctured columns: those of your matrix that are never sent, counting from 0, such as [0, 5] or range(16).
   Frame bits: information bits in a word, any number up to 8448.
   Rate: information bits over transmitted bits. It is rounded to fill whole blocks.
   Base graph: which of 5G's two codes, 1 or 2. None chooses as the standard does.

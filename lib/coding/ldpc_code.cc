@@ -93,8 +93,8 @@ void ldpc_code::require_decodable() const
             coded_length() / users(),
             " bits that are sent of each LDPC word don't give back its ",
             frame_bits(),
-            " information bits, even without noise. Lower the rate, or use redundancy "
-            "version 0 if this is another");
+            " information bits, even without noise. Lower the rate, puncture fewer or "
+            "other columns, or use redundancy version 0 if this is another");
 }
 
 std::unique_ptr<frame_decoder> ldpc_code::decoder(size_t frames, int rounds) const

@@ -13,8 +13,12 @@ constexpr size_t most_bits = 1 << 17, most_ones = 1 << 22;
 void require_well_formed(const ldpc_graph& graph)
 {
     const size_t lifting = graph.lifting, bits = graph.columns * lifting;
-    require(lifting > 0 && graph.rows > 0 && graph.rows < graph.columns,
-            "a parity-check matrix needs a row, and more columns than rows");
+    require(lifting > 0 && graph.rows > 0 && graph.columns > 0,
+            "a parity-check matrix needs a row and a column");
+    require(graph.rows * lifting <= most_ones,
+            "a parity-check matrix may have at most ",
+            most_ones,
+            " rows");
     require(bits <= most_bits && graph.edges.size() * lifting <= most_ones,
             "a parity-check matrix may have at most ",
             most_bits,
@@ -37,25 +41,36 @@ void require_well_formed(const ldpc_graph& graph)
 
 } // namespace
 
-ldpc_word::ldpc_word(ldpc_graph graph, size_t information_bits)
-    : d_graph(std::move(graph))
+ldpc_word::ldpc_word(ldpc_graph graph) : d_graph(std::move(graph))
 {
     require_well_formed(d_graph);
-    d_checks = std::make_unique<parity_checks>(d_graph);
-    d_solver = std::make_unique<parity_solver>(*d_checks);
+    d_checks = std::make_shared<parity_checks>(d_graph);
+    d_solver = std::make_shared<parity_solver>(*d_checks);
     d_information = d_solver->free_bits();
+    d_is_filler.resize(d_checks->bits());
+    d_buffer = d_graph.sent;
+    require(!d_buffer.empty(), "the graph sends nothing");
+}
+
+ldpc_word::ldpc_word(const ldpc_word& whole, size_t information_bits) : ldpc_word(whole)
+{
     require(information_bits >= 1 && information_bits <= d_information.size(),
             "this graph's words hold from 1 to ",
             d_information.size(),
             " information bits, not ",
             information_bits);
-    d_is_filler.resize(d_checks->bits());
     for (; d_information.size() > information_bits; d_information.pop_back())
         d_is_filler[d_information.back()] = true;
+    d_buffer.clear();
     for (uint32_t bit : d_graph.sent)
         if (!d_is_filler[bit])
             d_buffer.push_back(bit);
     require(!d_buffer.empty(), "the graph sends nothing but filler");
+}
+
+ldpc_word::ldpc_word(ldpc_graph graph, size_t information_bits)
+    : ldpc_word(ldpc_word(std::move(graph)), information_bits)
+{
 }
 
 ldpc_word::~ldpc_word() = default;

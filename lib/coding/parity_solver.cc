@@ -4,6 +4,7 @@
 #include "require.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::scma {
 namespace {
@@ -34,40 +35,75 @@ best_guess(const parity_checks& matrix, const peeling& progress, uint32_t first_
     return best;
 }
 
+// Vectors over GF(2), with 64 entries in each element.
+using packed = std::vector<uint64_t>;
+
+packed zeros(size_t size) { return packed((size + 63) / 64); }
+
+void flip(packed& vector, size_t i) { vector[i / 64] ^= uint64_t(1) << i % 64; }
+
+bool is_zero(const packed& vector)
+{
+    return std::all_of(vector.begin(), vector.end(), [](uint64_t x) { return x == 0; });
+}
+
+void add(packed& sum, const packed& term)
+{
+    std::transform(sum.begin(), sum.end(), term.begin(), sum.begin(), std::bit_xor());
+}
+
+bool dot(const packed& left, const packed& right)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < left.size(); i++)
+        sum ^= left[i] & right[i];
+    return __builtin_parityll(sum);
+}
+
 } // namespace
 
 parity_solver::parity_solver(const parity_checks& matrix) : d_matrix(matrix)
 {
-    std::vector<uint32_t> candidates = triangulate();
-    require(d_leftover.size() <= largest_gap,
-            "the parity-check matrix is too far from triangular to encode: ",
-            d_leftover.size(),
-            " checks need dense elimination, and the limit is ",
-            largest_gap);
+    const size_t most_parity_bits = std::min(matrix.checks(), matrix.bits());
+    plan(most_parity_bits);
+    // Dependent checks leave more bits free, and those too should be the first.
+    if (rank() < most_parity_bits)
+        plan(rank());
+}
+
+/// Takes the word's last bits as its parity, as far as they will do.
+void parity_solver::plan(size_t parity_bits)
+{
+    std::vector<uint32_t> candidates = triangulate(parity_bits);
     // If the bits that were set aside won't do, earlier ones become parity in their
     // place.
-    for (size_t bit = matrix.bits() - matrix.checks(); bit-- > 0;)
+    for (size_t bit = d_matrix.bits() - parity_bits; bit-- > 0;)
         candidates.push_back(bit);
-    invert(candidates);
-    require_full_rank();
+    eliminate(candidates);
 }
 
 /// Orders the steps and finds the leftover checks. Returns the bits that were set aside.
-std::vector<uint32_t> parity_solver::triangulate()
+std::vector<uint32_t> parity_solver::triangulate(size_t parity_bits)
 {
     std::vector<bool> is_known(d_matrix.bits());
-    std::fill_n(is_known.begin(), d_matrix.bits() - d_matrix.checks(), true);
+    std::fill_n(is_known.begin(), d_matrix.bits() - parity_bits, true);
     peeling progress(d_matrix, is_known);
     std::vector<uint32_t> aside;
     for (uint32_t check = 0; check < d_matrix.checks(); check++)
-        while (progress.unknowns(check) > 0) {
+        while (progress.unknowns(check) > 0 && aside.size() <= largest_gap) {
             aside.push_back(best_guess(d_matrix, progress, check));
             progress.assume(aside.back());
         }
     d_steps = progress.steps();
+    require(d_matrix.checks() - d_steps.size() <= largest_gap,
+            "the parity-check matrix is too far from triangular to encode: more than ",
+            largest_gap,
+            " of its checks need dense elimination. Use a shorter or sparser code, or "
+            "one whose last columns are nearly triangular");
     std::vector<bool> is_used(d_matrix.checks());
     for (const peeling::step& step : d_steps)
         is_used[step.check] = true;
+    d_leftover.clear();
     for (uint32_t check = 0; check < is_used.size(); check++)
         if (!is_used[check])
             d_leftover.push_back(check);
@@ -75,75 +111,48 @@ std::vector<uint32_t> parity_solver::triangulate()
 }
 
 /// For each bit, the leftover checks that change with it, once the steps have followed.
-std::vector<parity_solver::bit_set> parity_solver::effects() const
+std::vector<parity_solver::check_set> parity_solver::effects() const
 {
-    std::vector<bit_set> result(d_matrix.bits(), bit_set(d_leftover.size()));
+    std::vector<check_set> result(d_matrix.bits(), zeros(d_leftover.size()));
     for (size_t i = 0; i < d_leftover.size(); i++)
         for (uint32_t bit : d_matrix.bits_of(d_leftover[i]))
-            result[bit].set(i);
+            flip(result[bit], i);
     for (auto step = d_steps.rbegin(); step != d_steps.rend(); ++step) {
-        if (result[step->bit].none())
+        if (is_zero(result[step->bit]))
             continue;
         for (uint32_t bit : d_matrix.bits_of(step->check))
             if (bit != step->bit)
-                result[bit] ^= result[step->bit];
+                add(result[bit], result[step->bit]);
     }
     return result;
 }
 
-/// Gauss-Jordan elimination. The gap is the first candidates with independent effects.
-void parity_solver::invert(const std::vector<uint32_t>& candidates)
+/// Gaussian elimination. The gap is the first candidates with independent effects.
+void parity_solver::eliminate(const std::vector<uint32_t>& candidates)
 {
-    const size_t size = d_leftover.size();
-    const std::vector<bit_set> effect = effects();
+    const std::vector<check_set> effect = effects();
+    d_first_pass.clear();
     for (const peeling::step& step : d_steps)
-        if (effect[step.bit].any())
+        if (!is_zero(effect[step.bit]))
             d_first_pass.push_back(step);
 
-    // Flipping the gap bits d_inverse[i] flips the leftover checks reduced[i].
-    std::vector<bit_set> reduced(size);
-    std::vector<size_t> pivots;
-    d_inverse.resize(size);
-    for (size_t next = 0; next < candidates.size() && d_gap.size() < size; next++) {
-        bit_set flipped = effect[candidates[next]], cause(size);
-        cause.set(d_gap.size());
-        for (size_t pivot : pivots)
-            if (flipped[pivot]) {
-                flipped ^= reduced[pivot];
-                cause ^= d_inverse[pivot];
-            }
-        if (flipped.none())
+    // The sums of leftover checks that no gap bit changes yet. Those that remain at the
+    // end hold in every word: there is one for each dependent check.
+    std::vector<check_set> sums(d_leftover.size(), zeros(d_leftover.size()));
+    for (size_t i = 0; i < sums.size(); i++)
+        flip(sums[i], i);
+    d_gap.clear();
+    for (uint32_t bit : candidates) {
+        const auto changes = [&](const check_set& sum) { return dot(sum, effect[bit]); };
+        const auto pivot = std::find_if(sums.begin(), sums.end(), changes);
+        if (pivot == sums.end())
             continue;
-        const size_t own = flipped.find_first();
-        for (size_t pivot : pivots)
-            if (reduced[pivot][own]) {
-                reduced[pivot] ^= flipped;
-                d_inverse[pivot] ^= cause;
-            }
-        reduced[own] = flipped;
-        d_inverse[own] = cause;
-        pivots.push_back(own);
-        d_gap.push_back(candidates[next]);
+        for (auto sum = pivot + 1; sum != sums.end(); ++sum)
+            if (changes(*sum))
+                add(*sum, *pivot);
+        d_gap.push_back({ bit, effect[bit], *pivot });
+        sums.erase(pivot);
     }
-}
-
-/// A leftover check that no gap bit flips on its own is a sum of other checks.
-void parity_solver::require_full_rank() const
-{
-    constexpr size_t most_listed = 20;
-    const size_t missing = d_leftover.size() - d_gap.size();
-    std::string rows;
-    for (size_t i = 0, listed = 0; i < d_leftover.size() && listed < most_listed; i++)
-        if (d_inverse[i].empty())
-            rows += (listed++ ? ", " : "") + std::to_string(d_leftover[i]);
-    require(missing == 0,
-            "the parity-check matrix is singular: it has ",
-            d_matrix.checks(),
-            " rows but rank ",
-            d_matrix.checks() - missing,
-            ". Remove the rows that are sums of others, counting from 0: ",
-            rows,
-            missing > most_listed ? " and more" : "");
 }
 
 std::vector<uint32_t> parity_solver::free_bits() const
@@ -151,8 +160,8 @@ std::vector<uint32_t> parity_solver::free_bits() const
     std::vector<bool> is_parity(d_matrix.bits());
     for (const peeling::step& step : d_steps)
         is_parity[step.bit] = true;
-    for (uint32_t bit : d_gap)
-        is_parity[bit] = true;
+    for (const gap_bit& gap : d_gap)
+        is_parity[gap.bit] = true;
     std::vector<uint32_t> result;
     for (uint32_t bit = 0; bit < is_parity.size(); bit++)
         if (!is_parity[bit])
@@ -178,12 +187,15 @@ void parity_solver::substitute(const std::vector<peeling::step>& steps,
 void parity_solver::complete(uint8_t* word) const
 {
     substitute(d_first_pass, word);
-    bit_set gap(d_gap.size());
+    check_set failing = zeros(d_leftover.size());
     for (size_t i = 0; i < d_leftover.size(); i++)
         if (parity(d_leftover[i], word))
-            gap ^= d_inverse[i];
-    for (size_t i = 0; i < d_gap.size(); i++)
-        word[d_gap[i]] = gap[i];
+            flip(failing, i);
+    for (auto gap = d_gap.rbegin(); gap != d_gap.rend(); ++gap)
+        if (dot(gap->test, failing)) {
+            word[gap->bit] = 1;
+            add(failing, gap->effect);
+        }
     substitute(d_steps, word);
 }
 

@@ -3,17 +3,15 @@
 
 #include "coding/parity_checks.h"
 
-#include <boost/dynamic_bitset.hpp>
-
 namespace gr::scma {
 
-/// Encodes with any sparse matrix of full rank, after Richardson and Urbanke, "Efficient
-/// encoding of low-density parity-check codes", 2001.
+/// Encodes with any sparse matrix, after Richardson and Urbanke, "Efficient encoding of
+/// low-density parity-check codes", 2001.
 ///
 /// Peeling finds most parity bits. Where it stalls, a bit is set aside: these are the
-/// gap. As many checks are then left over. A first pass with a gap of zeros shows which
-/// of them fail, a small dense inverse gives the gap from that, and a second pass gives
-/// the word.
+/// gap. As many checks are then left over, and one more for each that is a sum of others.
+/// A first pass with a gap of zeros shows which of them fail, a small dense system gives
+/// the gap from that, and a second pass gives the word.
 class parity_solver
 {
 public:
@@ -27,12 +25,22 @@ public:
     void complete(uint8_t* word) const;
 
 private:
-    using bit_set = boost::dynamic_bitset<>;
+    /// A set of the leftover checks, 64 in each element.
+    using check_set = std::vector<uint64_t>;
 
-    std::vector<uint32_t> triangulate();
-    std::vector<bit_set> effects() const;
-    void invert(const std::vector<uint32_t>& candidates);
-    void require_full_rank() const;
+    struct gap_bit {
+        uint32_t bit;
+        /// The leftover checks that change with it.
+        check_set effect;
+        /// Leftover checks whose sum changes with it, and with no gap bit before it.
+        check_set test;
+    };
+
+    size_t rank() const { return d_steps.size() + d_gap.size(); }
+    void plan(size_t parity_bits);
+    std::vector<uint32_t> triangulate(size_t parity_bits);
+    std::vector<check_set> effects() const;
+    void eliminate(const std::vector<uint32_t>& candidates);
     uint8_t parity(uint32_t check, const uint8_t* word) const;
     void substitute(const std::vector<peeling::step>& steps, uint8_t* word) const;
 
@@ -40,8 +48,8 @@ private:
     std::vector<peeling::step> d_steps;
     std::vector<peeling::step>
         d_first_pass; // the steps that the leftover checks depend on
-    std::vector<uint32_t> d_leftover, d_gap;
-    std::vector<bit_set> d_inverse; // the gap bits that flip one leftover check alone
+    std::vector<uint32_t> d_leftover;
+    std::vector<gap_bit> d_gap;
 };
 
 } // namespace gr::scma

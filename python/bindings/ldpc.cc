@@ -12,8 +12,7 @@ std::shared_ptr<ldpc_word> make_ldpc_word(uint32_t base_rows,
                                           uint32_t base_columns,
                                           uint32_t lifting,
                                           const array<uint32_t>& edges,
-                                          const array<uint32_t>& sent,
-                                          size_t information_bits)
+                                          const array<uint32_t>& sent)
 {
     ldpc_graph graph{ base_rows, base_columns, lifting, {}, {} };
     const size_t count = py::len(edges);
@@ -21,7 +20,7 @@ std::shared_ptr<ldpc_word> make_ldpc_word(uint32_t base_rows,
     for (size_t i = 0; i < count; i++, edge += 3)
         graph.edges.push_back({ edge[0], edge[1], edge[2] });
     graph.sent.assign(sent.data(), sent.data() + sent.size());
-    return std::make_shared<ldpc_word>(std::move(graph), information_bits);
+    return std::make_shared<ldpc_word>(std::move(graph));
 }
 
 /// From rows of information to rows of `count` sent bits.
@@ -48,6 +47,8 @@ void bind_ldpc(py::module_& module)
 {
     py::class_<ldpc_word, std::shared_ptr<ldpc_word>>(module, "LdpcWord")
         .def(py::init(&make_ldpc_word))
+        .def(py::init<const ldpc_word&, size_t>())
+        .def_property_readonly("information_bits", &ldpc_word::information_bits)
         .def_property_readonly("buffer_bits", &ldpc_word::buffer_bits)
         .def("sent_words", &sent_words);
     py::class_<ldpc_options>(module, "LdpcOptions")

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 from enum import Enum
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from ._util.checks import Array
 
@@ -152,9 +152,14 @@ class FrameCode:
     def require_decodable(self) -> None: ...
 
 class LdpcWord:
+    @overload
     def __init__(
-        self, rows: int, columns: int, lifting: int, edges: Array, sent: Array, bits: int, /
+        self, rows: int, columns: int, lifting: int, edges: Array, sent: Array, /
     ) -> None: ...
+    @overload
+    def __init__(self, whole: LdpcWord, information_bits: int, /) -> None: ...
+    @property
+    def information_bits(self) -> int: ...
     @property
     def buffer_bits(self) -> int: ...
     def sent_words(self, information: Array, count: int, /) -> Array: ...

@@ -133,23 +133,19 @@ def rank(matrix):
 
 @settings(max_examples=150)
 @given(st.integers(1, 40), st.integers(1, 40), st.floats(0.02, 0.5), st.integers(0, 10**6))
-def test_any_matrix_encodes_or_is_called_singular(checks, extra, density, seed):
+def test_any_matrix_encodes_whatever_its_rank(checks, extra, density, seed):
     rng = np.random.default_rng(seed)
     matrix = (rng.random((checks, checks + extra)) < density).astype(int)
     matrix[rng.integers(checks, size=checks + extra), range(checks + extra)] = 1
     matrix[range(checks), rng.integers(checks + extra, size=checks)] = 1
-    if rank(matrix) < checks:
-        with pytest.raises(ValueError, match=f"singular.* rank {rank(matrix)}\\.") as error:
-            LdpcCode(BPSK, graph=matrix)
-        redundant = [int(row) for row in str(error.value).rpartition(":")[2].split(",")]
-        assert rank(np.delete(matrix, redundant, 0)) == checks - len(redundant) == rank(matrix)
-        return
+    matrix = np.vstack([matrix, rng.integers(2, size=(seed % 3 * checks, checks)) @ matrix % 2])
+    free = checks + extra - rank(matrix)
     code = LdpcCode(BPSK, graph=matrix)
-    words = code.words(np.eye(extra)[:, None])[:, 0]
+    words = code.words(np.eye(free)[:, None])[:, 0]
     assert not (matrix @ words.T % 2).any()
-    assert rank(words) == extra
-    if rank(matrix[:, extra:]) == checks:
-        assert np.array_equal(words[:, :extra], np.eye(extra))
+    assert rank(words) == free
+    if rank(matrix[:, free:]) == rank(matrix):
+        assert np.array_equal(words[:, :free], np.eye(free))
 
 
 def test_a_matrix_is_shortened_punctured_and_repeated():
@@ -191,7 +187,7 @@ def test_an_alist_file_gives_its_matrix_and_is_not_needed_again(tmp_path, conten
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (alist(HAMMING), "", "ends before"),
+        (alist(HAMMING), "", "no rows of numbers"),
         ("7 3\n", "700 3\n", "ends before"),
         ("2 3 4 7\n", "2 3", "cut short"),
         ("2 3 4 7\n", "2 3 4 7 1\n", "too many entries"),
@@ -225,8 +221,7 @@ def test_a_damaged_alist_file_is_explained(tmp_path, old, new, message):
         ({"graph": HAMMING, "base_graph": 1}, "only for the graph nr"),
         ({"graph": HAMMING, "frame_bits": 5}, "from 1 to 4 information bits"),
         ({"graph": np.transpose(HAMMING)}, "7 rows and 3 columns"),
-        ({"graph": [*HAMMING, HAMMING[0]]}, "singular: it has 4 rows but rank 3"),
-        ({"graph": [*HAMMING, [0] * 7]}, "row 3 .* is empty"),
+        ({"graph": [[0, 0, 0]]}, "has no ones"),
         ({"graph": [[1, 1, 0]]}, "column 2 .* is empty"),
         ({"graph": [[1, 2, 1]]}, "only 0 and 1"),
         ({"graph": [[1, 1, 1], [1]]}, "equal lengths"),

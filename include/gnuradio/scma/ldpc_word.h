@@ -25,12 +25,16 @@ class parity_solver;
 
 /// The code of a graph, shortened to some number of information bits.
 ///
-/// A word has (columns - rows) Z free bits. They are its first, unless the rest of the
-/// matrix is singular. The information fills them in order, and zeros, the filler,
-/// follow.
+/// A word has as many free bits as the matrix has columns, less its rank. They are its
+/// first, unless the rest of the matrix is singular. The information fills them in order,
+/// and zeros, the filler, follow.
 class SCMA_API ldpc_word : public word_code
 {
 public:
+    /// With information in every free bit, of which there may be none.
+    explicit ldpc_word(ldpc_graph graph);
+    /// Shortens a word, and shares its encoder.
+    ldpc_word(const ldpc_word& whole, size_t information_bits);
     ldpc_word(ldpc_graph graph, size_t information_bits);
     ~ldpc_word() override;
 
@@ -52,8 +56,8 @@ public:
 
 private:
     ldpc_graph d_graph;
-    std::unique_ptr<const parity_checks> d_checks;
-    std::unique_ptr<const parity_solver> d_solver;
+    std::shared_ptr<const parity_checks> d_checks;
+    std::shared_ptr<const parity_solver> d_solver;
     std::vector<uint32_t> d_information, d_buffer;
     std::vector<bool> d_is_filler;
 };

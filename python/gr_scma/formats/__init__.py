@@ -1,4 +1,4 @@
-"""Codebook files. Reading goes by a file's content, and writing by its extension."""
+"""Files of codebooks and matrices. Reading goes by content, and writing by the extension."""
 
 from .reading import holds_results, read
 from .stored import Stored

@@ -57,10 +57,15 @@ def refuse_binary(content: bytes) -> None:
         raise ValueError("it is a pickle, and those are never loaded. Use numpy.save")
 
 
-def refuse_text(text: str, path: Path) -> None:
+def refuse_stand_ins(text: str) -> None:
+    """Refuses what was saved in place of a file of any kind, such as the web page that shows it."""
     for pattern, advice in BY_START.items():
         if re.match(pattern, text.lstrip()):
             raise ValueError(advice)
+
+
+def refuse_text(text: str, path: Path) -> None:
+    refuse_stand_ins(text)
     for pattern, advice in BY_LINE.items():
         if re.search(rf"(?m)^[ \t]*+{pattern}", text):
             raise ValueError(advice)

@@ -7,10 +7,28 @@ from pathlib import Path
 import numpy as np
 
 from .._util.checks import Array
-from . import numpy_files
+from . import foreign, numpy_files
 from .matlab import mat5, mat73
 from .reading import HDF5, content_of
+from .stored import CODEBOOK, Capacity
 from .text import decode, tidy
+from .workspace import Workspace
+
+
+def binary_variables(content: bytes, capacity: Capacity = CODEBOOK) -> Workspace | None:
+    """What a .npy, .npz or .mat file holds, or None for another kind of file."""
+    foreign.refuse_binary(content)
+    if content.startswith(b"\x93NUMPY"):
+        return {"": numpy_files.read_array(io.BytesIO(content), capacity)}
+    if content.startswith((b"PK\3\4", b"PK\5\6")):
+        return numpy_files.variables(content, capacity)
+    if HDF5 in (content[:8], content[512:520]):
+        return mat73.variables(content, capacity)
+    if content[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return mat5.variables(content, capacity)
+    if content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")):
+        raise ValueError("the MAT-file's header is damaged or cut short")
+    return None
 
 
 def _from_text(text: str) -> Array:
@@ -24,16 +42,10 @@ def _from_text(text: str) -> Array:
 
 
 def read_matrix(path: Path) -> Array:
-    """From .npy, .mat, CSV or MATLAB text. A workspace must hold only one such matrix."""
+    """From .npy, .npz, .mat, CSV or MATLAB text. A workspace must hold only one such matrix."""
     content = content_of(path)
-    if content.startswith(b"\x93NUMPY"):
-        values = [numpy_files.read_array(io.BytesIO(content))]
-    elif HDF5 in (content[:8], content[512:520]):
-        values = [*mat73.variables(content).values()]
-    elif content.startswith(b"MATLAB"):
-        values = [*mat5.variables(content).values()]
-    else:
-        values = [_from_text(decode(content))]
+    workspace = binary_variables(content)
+    values = [_from_text(decode(content))] if workspace is None else [*workspace.values()]
     found = [
         each.real.astype(int)
         for each in values

@@ -23,7 +23,7 @@ def content_of(path: Path) -> bytes:
     except OSError as error:
         raise ValueError(f"cannot read it: {error.strerror}") from None
     if len(content) > MAX_FILE_BYTES:
-        raise ValueError(f"a codebook file may be at most {MAX_FILE_BYTES >> 20} MiB")
+        raise ValueError(f"the file may be at most {MAX_FILE_BYTES >> 20} MiB")
     return content
 
 

@@ -15,6 +15,22 @@ MAX_FILE_BYTES = 64 * MIB
 MAX_TEXT_BYTES = 8 * MIB
 
 
+class Capacity(NamedTuple):
+    """How much a reader takes from a file of variables."""
+
+    values: int
+    """The most in one array."""
+    expanded_bytes: int
+    """The memory that the arrays may need."""
+    is_compact: bool
+    """Whether arrays keep their stored type, and sparse matrices are read, as SciPy's COO."""
+
+
+CODEBOOK = Capacity(MAX_VALUES, MAX_FILE_BYTES, is_compact=False)
+# Enough for a dense parity-check matrix of 4000 by 8000 doubles.
+LARGE_MATRIX = Capacity(2**26, 256 * MIB, is_compact=True)
+
+
 class Stored(NamedTuple):
     """What a codebook file holds, before `Codebook` has checked it."""
 
@@ -39,10 +55,10 @@ class Unread(NamedTuple):
     reason: str
 
 
-def oversized(shape: Sequence[int]) -> Unread | None:
-    if all(0 <= length <= MAX_VALUES for length in shape) and math.prod(shape) <= MAX_VALUES:
+def oversized(shape: Sequence[int], most: int = MAX_VALUES) -> Unread | None:
+    if all(0 <= length <= most for length in shape) and math.prod(shape) <= most:
         return None
-    return Unread(f"the size {tuple(shape)} is outside the limit of {MAX_VALUES} values")
+    return Unread(f"the size {tuple(shape)} is outside the limit of {most} values")
 
 
 def require_size(shape: Sequence[int]) -> None:

@@ -53,7 +53,7 @@ def decode_leniently(content: bytes, limit: int = MAX_TEXT_BYTES) -> str:
         text = content[:limit].decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise ValueError(f"byte {error.start}: not a codebook, or damaged text") from None
+            raise ValueError(f"byte {error.start}: not a known format, or damaged text") from None
         text = content[:limit].removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -42,13 +42,13 @@ def find_codebook(
 ) -> Array:
     """`marked` gives the axes that the file states. `doubts` says why a value may be wrong."""
     marked, doubts = marked or {}, dict(doubts or {})
-    leaves = dict(_leaves("", workspace))
-    if len(leaves) > MAX_VARIABLES:
+    named = dict(leaves("", workspace))
+    if len(named) > MAX_VARIABLES:
         raise ValueError(f"it holds more than {MAX_VARIABLES} variables")
-    doubts |= {name: leaf.reason for name, leaf in leaves.items() if isinstance(leaf, Unread)}
+    doubts |= {name: leaf.reason for name, leaf in named.items() if isinstance(leaf, Unread)}
     variables = {
         name: Variable(leaf, habits, marked.get(name, options.axes), [name])
-        for name, leaf in leaves.items()
+        for name, leaf in named.items()
         if isinstance(leaf, np.ndarray) and leaf.ndim > 1 and (leaf.size > 1 or name in marked)
     }
     variables = _with_parts_joined(variables, doubts)
@@ -63,7 +63,7 @@ def find_codebook(
                 f"there is no matrix named {name!r}. Choose with {OPTION} from: {_listed(whole)}"
             )
         _require_trusted(variables[name].members, doubts)
-        return _spread(_interpret(name, variables[name]), leaves, doubts)
+        return _spread(_interpret(name, variables[name]), named, doubts)
 
     verdicts = _candidates(whole, marked)
     for name in verdicts or whole:
@@ -72,7 +72,7 @@ def find_codebook(
     if not names and len(whole) == 1 and not doubts:
         names = [*whole]
     if len(names) == 1:
-        return _spread(_interpret(names[0], whole[names[0]]), leaves, doubts)
+        return _spread(_interpret(names[0], whole[names[0]]), named, doubts)
     if names:
         raise ValueError(
             f"it holds more than one codebook. Choose with {OPTION} from: "
@@ -84,13 +84,14 @@ def find_codebook(
     raise ValueError(". ".join(["no variable looks like a codebook", *causes]))
 
 
-def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+def leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """What structures and cells hold, each under the name that MATLAB would use for it."""
     if isinstance(value, dict):
         for field, inner in value.items():
-            yield from _leaves(f"{name}.{field}" if name else field, inner)
+            yield from leaves(f"{name}.{field}" if name else field, inner)
     elif isinstance(value, list):
         for index, inner in enumerate(value, 1):
-            yield from _leaves(f"{name}{{{index}}}", inner)
+            yield from leaves(f"{name}{{{index}}}", inner)
     else:
         yield name, value
 
@@ -115,12 +116,12 @@ def _with_parts_joined(
     return joined
 
 
-def _spread(codewords: Array, leaves: Mapping[str, Any], doubts: Mapping[str, str]) -> Array:
+def _spread(codewords: Array, named: Mapping[str, Any], doubts: Mapping[str, str]) -> Array:
     """Some files hold only each user's non-zero rows, and the factor graph beside them."""
     users, rows = codewords.shape[:2]
     graphs = {
         graph.tobytes(): (name, graph)
-        for name, leaf in leaves.items()
+        for name, leaf in named.items()
         if isinstance(leaf, np.ndarray) and leaf.ndim == 2 and np.isin(leaf, (0, 1)).all()
         for graph in ([leaf.T == 1] if leaf.shape[1] == users else [leaf == 1])
         if len(graph) == users and graph.shape[1] > rows and (graph.sum(1) == rows).all()

@@ -12,21 +12,23 @@ from typing import Any
 import numpy as np
 
 from ..._util.checks import Array
-from ..stored import MAX_FILE_BYTES, MAX_VALUES, MAX_VARIABLES, Unread, from_parts, oversized
+from .. import sparse
+from ..stored import CODEBOOK, MAX_VARIABLES, Capacity, Unread, from_parts, oversized
 from ..workspace import Workspace
 
 TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # Unicode
 MATRIX, COMPRESSED = 14, 15
 CELL, STRUCT, CHAR, SPARSE, NUMERIC = 1, 2, 4, 5, range(6, 16)
-IS_COMPLEX = 0x800
-MAX_VARIABLE_BYTES = 32 * MAX_VALUES
+IS_COMPLEX, IS_LOGICAL = 0x800, 0x200
+# A complex double has 16, and cells and structures add their headings.
+MAX_BYTES_PER_VALUE = 32
 
 Element = tuple[int, memoryview]
 
 
-def variables(content: bytes) -> Workspace:
-    reader = _Reader("<" if content[126:128] == b"IM" else ">")
+def variables(content: bytes, capacity: Capacity = CODEBOOK) -> Workspace:
+    reader = _Reader("<" if content[126:128] == b"IM" else ">", capacity)
     workspace: Workspace = {}
     try:
         for kind, body in reader.elements(memoryview(content)[128:]):
@@ -40,7 +42,8 @@ def variables(content: bytes) -> Workspace:
 
 
 class _Reader:
-    def __init__(self, byte_order: str) -> None:
+    def __init__(self, byte_order: str, capacity: Capacity) -> None:
+        self.capacity = capacity
         self.byte_order = byte_order
         self.matrices = 0
         self.expanded = 0
@@ -50,8 +53,8 @@ class _Reader:
         self.expanded += size
         if self.matrices > MAX_VARIABLES:
             raise ValueError(f"the file holds more than {MAX_VARIABLES} variables")
-        if self.expanded > 2 * MAX_FILE_BYTES:
-            raise ValueError(f"the variables need over {2 * MAX_FILE_BYTES >> 20} MiB of memory")
+        if self.expanded > (most := 2 * self.capacity.expanded_bytes):
+            raise ValueError(f"the variables need over {most >> 20} MiB of memory")
 
     def elements(self, view: memoryview) -> Iterator[Element]:
         while view:
@@ -67,13 +70,14 @@ class _Reader:
             view = view[end if kind == COMPRESSED else end + -end % 8 :]
 
     def inflate(self, body: memoryview) -> tuple[str, Any]:
-        """Expands only the name of a variable that is too large to be a codebook."""
+        """Expands only the name of a variable that is too large to be read."""
         head = zlib.decompressobj().decompress(body[:4096], 512)
         (length,) = struct.unpack_from(f"{self.byte_order}I", head, 4)
-        if length > MAX_VARIABLE_BYTES:
+        most = min(MAX_BYTES_PER_VALUE * self.capacity.values, self.capacity.expanded_bytes)
+        if length > most:
             self.spend(matrices=1)
             name = self.heading(self.elements(memoryview(head)[8:]))[2]
-            return name, Unread(f"it declares {length} bytes; the limit is {MAX_VARIABLE_BYTES}")
+            return name, Unread(f"it declares {length} bytes; the limit is {most}")
         self.spend(size=length)
         stream = zlib.decompressobj()
         expanded = stream.decompress(body, length + 16)
@@ -109,7 +113,20 @@ class _Reader:
         if not body:  # An empty cell has no heading.
             return "", None
         flags, shape, name = self.heading(parts := self.elements(body))
-        return name, oversized(shape) or self.value(flags, shape, parts)
+        if flags & 0xFF == SPARSE and self.capacity.is_compact:
+            return name, self.sparse_matrix(flags, shape, parts)
+        return name, oversized(shape, self.capacity.values) or self.value(flags, shape, parts)
+
+    def sparse_matrix(self, flags: int, shape: list[int], parts: Iterator[Element]) -> Any:
+        if flags & IS_COMPLEX:
+            return Unread("it is complex")
+        rows, column_starts = self.numbers(next(parts)), self.numbers(next(parts))
+        # MATLAB stores a logical matrix's entries as bytes, but may label them as doubles.
+        kind, body = next(parts)
+        are_bytes = flags & IS_LOGICAL and len(body) <= len(rows)
+        values = np.frombuffer(body, "u1") if are_bytes else self.numbers((kind, body))
+        self.spend(size=16 * len(rows))
+        return sparse.from_matlab(shape, rows, column_starts, values)
 
     def value(self, flags: int, shape: list[int], parts: Iterator[Element]) -> Any:
         kind, count = flags & 0xFF, math.prod(shape)
@@ -117,6 +134,8 @@ class _Reader:
             halves = [self.numbers(next(parts)) for _ in range(2 if flags & IS_COMPLEX else 1)]
             if any(len(half) != count for half in halves) or next(parts, None) is not None:
                 raise ValueError(f"its values don't match its size, {tuple(shape)}")
+            if self.capacity.is_compact and not halves[1:]:
+                return halves[0].reshape(shape, order="F")
             self.spend(size=8 * count * len(halves))
             values = from_parts(*halves) if halves[1:] else halves[0].astype(float)
             return values.reshape(shape, order="F")

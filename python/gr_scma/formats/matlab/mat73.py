@@ -17,10 +17,11 @@ from typing import Any
 
 import numpy as np
 
+from .. import sparse
 from ..stored import (
-    MAX_FILE_BYTES,
+    CODEBOOK,
     MAX_VARIABLES,
-    MIB,
+    Capacity,
     Unread,
     excerpt,
     from_parts,
@@ -28,21 +29,23 @@ from ..stored import (
 )
 from ..workspace import Workspace
 
+# The child's limits, for a codebook. They grow with the capacity.
 CPU_SECONDS = 1.0
-SPARE_MEMORY = 256 * MIB
+SPARE_MEMORY = 4 * CODEBOOK.expanded_bytes
 
 
-def variables(content: bytes) -> Workspace:
+def variables(content: bytes, capacity: Capacity = CODEBOOK) -> Workspace:
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "HDF5_PLUGIN_PRELOAD": "::",  # A file mustn't choose libraries to load.
         "OPENBLAS_NUM_THREADS": "1",
     }
     command = [sys.executable, "-P", "-c", f"import {__name__} as child; child.serve()"]
+    command.append(json.dumps(capacity))
     child = subprocess.run(command, input=content, capture_output=True, env=environment)
     if child.returncode:
         lines = child.stderr.decode(errors="replace").splitlines()
-        cause = lines[-1] if lines else "it is damaged, or holds too much besides the codebook"
+        cause = lines[-1] if lines else "it is damaged, or holds too much else"
         raise ValueError(f"cannot read it as HDF5 (MATLAB v7.3): {excerpt(cause, 200)}")
     return dict(json.loads(child.stdout, object_hook=_decode))
 
@@ -52,6 +55,14 @@ def _decode(record: dict[str, Any]) -> Any:
     if "/values" in record:
         values = np.frombuffer(base64.b64decode(record["/values"]), record["/type"])
         return values.reshape(record["/shape"])
+    if "/sparse rows" in record:
+        try:
+            rows, starts, values = (record[name].ravel() for name in ("ir", "jc", "data"))
+        except (KeyError, AttributeError):
+            return Unread("it is a sparse matrix that is empty, damaged or too large")
+        if values.dtype.kind == "c":
+            return Unread("it is complex")
+        return sparse.from_matlab((record["/sparse rows"], len(starts) - 1), rows, starts, values)
     return Unread(record["/unread"]) if "/unread" in record else record
 
 
@@ -59,22 +70,24 @@ def serve() -> None:
     """The child: from a file on standard input to JSON on standard output."""
     import h5py
 
-    content = sys.stdin.buffer.read()
+    content, capacity = sys.stdin.buffer.read(), Capacity(*json.loads(sys.argv[1]))
+    scale = capacity.expanded_bytes // CODEBOOK.expanded_bytes
     in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     allowed, ceiling = resource.getrlimit(resource.RLIMIT_AS)
-    if not 0 <= allowed <= in_use + SPARE_MEMORY:
-        resource.setrlimit(resource.RLIMIT_AS, (in_use + SPARE_MEMORY, ceiling))
+    if not 0 <= allowed <= in_use + scale * SPARE_MEMORY:
+        resource.setrlimit(resource.RLIMIT_AS, (in_use + scale * SPARE_MEMORY, ceiling))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
+    signal.setitimer(signal.ITIMER_PROF, scale * CPU_SECONDS)
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
-            print(json.dumps(_Walker().visit(file)))
+            print(json.dumps(_Walker(capacity).visit(file)))
     except Exception as error:  # h5py maps the library's errors onto most built-in types.
         sys.exit(str(error) or "it is damaged")
 
 
 class _Walker:
-    def __init__(self) -> None:
+    def __init__(self, capacity: Capacity) -> None:
+        self.capacity = capacity
         self.nodes = 0
         self.expanded = 0
 
@@ -82,8 +95,8 @@ class _Walker:
         import h5py
 
         self.nodes += 1
-        if self.nodes > MAX_VARIABLES or self.expanded > MAX_FILE_BYTES // 2:
-            raise ValueError("it holds too much. Save the codebook in a file of its own")
+        if self.nodes > MAX_VARIABLES or self.expanded > self.capacity.expanded_bytes // 2:
+            raise ValueError("it holds too much. Save what is needed in a file of its own")
         if not isinstance(node, h5py.Group):
             return self.dataset(node) if isinstance(node, h5py.Dataset) else None
         members = {
@@ -93,6 +106,8 @@ class _Walker:
             for name in node
             if not name.startswith("#")
         }
+        if self.capacity.is_compact and "MATLAB_sparse" in node.attrs:
+            return members | {"/sparse rows": int(np.ravel(node.attrs["MATLAB_sparse"])[0])}
         # Octave wraps each variable in a group, and names cells _0, _1, ...
         return members.get("value") if "OCTAVE_NEW_FORMAT" in node.attrs else members
 
@@ -103,12 +118,16 @@ class _Walker:
             return {"/unread": "its values are in another file, which is never opened"}
         if node.shape is None or "MATLAB_empty" in node.attrs:
             return None
-        if unread := oversized(node.shape[::-1]):
+        if unread := oversized(node.shape[::-1], self.capacity.values):
             return {"/unread": unread.reason}
         if h5py.check_dtype(ref=node.dtype) is h5py.Reference:
             return [self.visit(node.file[cell]) for cell in np.ravel(node[()])]
         if node.dtype.names == ("real", "imag") and node.dtype.itemsize <= 16:
             values = from_parts(np.asarray(node["real"]), np.asarray(node["imag"]))
+        elif node.dtype.kind in "biuf" and self.capacity.is_compact:
+            values = np.asarray(node[()])
+            if ((values == 0) | (values == 1)).all():
+                values = values.astype("u1")
         elif node.dtype.kind in "biufc":
             values = np.asarray(node[()], complex if node.dtype.kind == "c" else float)
         else:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .... import _native
@@ -13,8 +14,8 @@ from ...._util import checks
 from ...._util.checks import Array
 from ....codebook import CodebookLike, load_codebook
 from ..framed import FramedCode
-from .alist import read_alist
-from .graph import LdpcGraph
+from .files import read_graph
+from .graph import LdpcGraph, whole_word
 from .table import GRAPHS, USUAL_BUDGET
 
 GraphLike = str | os.PathLike[str] | LdpcGraph | ArrayLike
@@ -42,7 +43,9 @@ class LdpcCode(FramedCode):
             last bits, and a lower one repeats.
         graph: which code: `nr` for 5G's (3GPP TS 38.212); `matched` for one that is designed for
             the codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix of zeros and ones,
-            (checks, bits); or an .alist file of one.
+            (checks, bits); or a file of one: .alist, .qc, .mat, .npz, .npy or text.
+        punctured: the columns of a matrix that are never sent, counting from 0, such as
+            `range(16)`. They add to those that a .qc file marks.
         base_graph: which of 5G's two codes, 1 or 2. By default it is chosen as the standard does.
         redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high rate,
             1 to 3 may encode but hold too little to decode.
@@ -72,6 +75,7 @@ class LdpcCode(FramedCode):
         rate: float | None = None,
         *,
         graph: GraphLike = "nr",
+        punctured: ArrayLike | None = None,
         base_graph: int | None = None,
         redundancy_version: int = 0,
         algorithm: str = "sum-product",
@@ -92,6 +96,8 @@ class LdpcCode(FramedCode):
             chosen["redundancy_version"] = redundancy_version
 
         if is_named(graph):
+            if punctured is not None and np.size(punctured):
+                raise ValueError(f"punctured is only for a matrix of your own, not for {graph}")
             family = GRAPHS[str(graph)]
             _refuse_others(chosen, family.options)
             frame_bits = DEFAULT_FRAME_BITS if frame_bits is None else frame_bits
@@ -99,9 +105,9 @@ class LdpcCode(FramedCode):
             lifted, budget = family.make(book, frame_bits, rate, **chosen), family.budget
         else:
             _refuse_others(chosen, ())
-            lifted, budget = own_graph(graph), USUAL_BUDGET
+            lifted, budget = own_graph(graph, punctured), USUAL_BUDGET
             graph = lifted  # a copy of this code must not need the file
-            frame_bits = lifted.free_bits if frame_bits is None else frame_bits
+            frame_bits = lifted.dimension if frame_bits is None else frame_bits
             if rate is None:
                 rate = _whole_word_rate(lifted, frame_bits, book.bits_per_codeword)
 
@@ -182,16 +188,29 @@ def is_named(graph: object) -> bool:
     return isinstance(graph, str) and graph in GRAPHS
 
 
-def own_graph(graph: GraphLike) -> LdpcGraph:
+def own_graph(graph: GraphLike, punctured: ArrayLike | None = None) -> LdpcGraph:
     """Any graph that isn't given by a family's name."""
+    own = _as_graph(graph)
+    if punctured is not None:
+        own = own.without(punctured)
+    if not own.dimension:
+        raise ValueError(
+            f"the parity-check matrix has {own.rows * own.lifting} rows and {own.word_bits} "
+            f"columns, and rank {own.rank}, which leaves no bit for information. It needs a row "
+            "for each check, and a column for each bit"
+        )
+    return own
+
+
+def _as_graph(graph: GraphLike) -> LdpcGraph:
     if isinstance(graph, LdpcGraph):
         return graph
     if not isinstance(graph, str | os.PathLike):
         return LdpcGraph.from_matrix(graph)
     if isinstance(graph, str) and graph.isalnum() and not Path(graph).exists():
         names = ", ".join(GRAPHS)
-        raise ValueError(f"unknown LDPC graph {graph!r}. Give an .alist file, or one of: {names}")
-    return read_alist(graph)
+        raise ValueError(f"unknown LDPC graph {graph!r}. Give a matrix's file, or one of: {names}")
+    return read_graph(graph)
 
 
 def _refuse_others(chosen: dict[str, int], allowed: tuple[str, ...]) -> None:
@@ -208,7 +227,4 @@ def _whole_word_rate(graph: LdpcGraph, frame_bits: int, bits_per_codeword: int) 
 
 @lru_cache(maxsize=8)
 def _native_word(graph: LdpcGraph, frame_bits: int) -> _native.LdpcWord:
-    """Cached, since planning the encoder of a large matrix takes a while."""
-    return _native.LdpcWord(
-        graph.rows, graph.columns, graph.lifting, graph.edges, graph.sent, frame_bits
-    )
+    return _native.LdpcWord(whole_word(graph), frame_bits)

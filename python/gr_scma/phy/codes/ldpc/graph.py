@@ -2,25 +2,30 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .... import _native
 from ...._util import checks
 from ...._util.checks import Array
 
 MOST_BITS = 2**17
 """In a word. It is the C++ encoder's limit too, and twice the longest word of DVB-S2."""
+MOST_ONES = 2**22
+"""In a matrix. It is the C++ encoder's limit too."""
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class LdpcGraph:
     """A quasi-cyclic parity-check matrix, and the order in which a word's bits are sent.
 
-    A word has (columns - rows)·Z free bits. They are its first, unless the rest of the matrix
-    is singular. The information fills them in order. Those left over are filler: zeros that
-    both ends know, and that are never sent. Graphs are equal if their contents are.
+    Rows may be sums of others, and the decoder uses them all. A word of n bits has k = n - rank
+    free ones. They are its first, unless the rest of the matrix is singular. The information
+    fills them in order. Those left over are filler: zeros that both ends know, and that are never
+    sent. Graphs are equal if their contents are.
 
     Args:
         edges: rows of (row, column, shift), at most one for each row and column. Check
@@ -45,7 +50,7 @@ class LdpcGraph:
         lifting = checks.integer("lifting", lifting, 1, MOST_BITS)
         object.__setattr__(self, "lifting", lifting)
         object.__setattr__(self, "edges", _checked_edges(edges, lifting))
-        _require_shape(self.rows * lifting, self.word_bits)
+        _require_size(self.rows * lifting, self.word_bits, len(self.edges) * lifting)
         _require_no_gaps("row", self.edges[:, 0], self.rows)
         _require_no_gaps("column", self.edges[:, 1], self.columns)
         order = _indices("sent", np.arange(self.word_bits) if sent is None else sent, ("bits",))
@@ -58,12 +63,21 @@ class LdpcGraph:
         object.__setattr__(self, "digest", digest)
 
     @classmethod
-    def from_ones(cls, rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) -> "LdpcGraph":
-        """From where a plain matrix has its ones."""
-        _require_shape(*shape)
-        _require_no_gaps("row", rows, shape[0])
+    def from_ones(
+        cls,
+        rows: ArrayLike,
+        columns: ArrayLike,
+        shape: tuple[int, int],
+        shifts: ArrayLike = 0,
+        lifting: int = 1,
+    ) -> "LdpcGraph":
+        """From where a matrix, or a base matrix, has its ones. Rows of zeros are dropped."""
+        rows = np.asarray(rows, np.int64)
+        _require_size(shape[0] * lifting, shape[1] * lifting, len(rows) * lifting)
         _require_no_gaps("column", columns, shape[1])
-        return cls(np.column_stack([rows, columns, np.zeros_like(rows)]))
+        renumbered = np.cumsum(np.bincount(rows) > 0) - 1
+        edges = [renumbered[rows], np.asarray(columns), np.broadcast_to(shifts, rows.shape)]
+        return cls(np.column_stack(edges), lifting)
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> "LdpcGraph":
@@ -94,8 +108,38 @@ class LdpcGraph:
 
     @property
     def free_bits(self) -> int:
-        """The most information that a word can hold."""
+        """The columns less the rows. That is `dimension` if the rows are independent."""
         return (self.columns - self.rows) * self.lifting
+
+    @property
+    def dimension(self) -> int:
+        """The most information that a word can hold, k. Finding it plans the encoder."""
+        return whole_word(self).information_bits
+
+    @property
+    def rank(self) -> int:
+        """The number of independent checks."""
+        return self.word_bits - self.dimension
+
+    def without(self, punctured: ArrayLike) -> "LdpcGraph":
+        """The same matrix, with these bits never sent. They count from 0, after lifting."""
+        if not np.size(punctured):
+            return self
+        if np.asarray(punctured).dtype == bool:
+            raise ValueError("the punctured columns must be indices from 0, and not a mask")
+        bits = _indices("the punctured columns", np.atleast_1d(punctured), ("columns",))
+        if bits.max() >= self.word_bits:
+            raise ValueError(
+                f"column {bits.max()} can't be punctured: the matrix has the columns 0 to "
+                f"{self.word_bits - 1}"
+            )
+        if (counts := np.bincount(bits)).max() > 1:
+            raise ValueError(
+                f"column {counts.argmax()} is punctured twice. List each one's index once, from 0"
+            )
+        if not len(sent := self.sent[~np.isin(self.sent, bits)]):
+            raise ValueError("every column is punctured, so nothing would be sent")
+        return LdpcGraph(self.edges, self.lifting, sent)
 
     def matrix(self) -> Any:
         """The lifted parity-check matrix, as a SciPy sparse array."""
@@ -113,8 +157,22 @@ class LdpcGraph:
     def __hash__(self) -> int:
         return hash(self.digest)
 
+    def __str__(self) -> str:
+        words = f"n = {self.word_bits}, k = {self.dimension}"
+        if self.rank < self.rows * self.lifting:
+            words += f", {self.rows * self.lifting} checks of rank {self.rank}"
+        if unsent := self.word_bits - len(np.unique(self.sent)):
+            words += f", {unsent} punctured"
+        return words
+
     def __repr__(self) -> str:
         return f"<LdpcGraph {self.rows * self.lifting}x{self.word_bits} {self.digest[:12]}>"
+
+
+@lru_cache(maxsize=8)
+def whole_word(graph: LdpcGraph) -> _native.LdpcWord:
+    """The encoder without filler. It is cached, since planning a large one takes a while."""
+    return _native.LdpcWord(graph.rows, graph.columns, graph.lifting, graph.edges, graph.sent)
 
 
 def _indices(what: str, values: ArrayLike, shape: tuple[int | str, ...]) -> Array:
@@ -127,8 +185,9 @@ def _indices(what: str, values: ArrayLike, shape: tuple[int | str, ...]) -> Arra
 def _checked_edges(edges: ArrayLike, lifting: int) -> Array:
     array = _indices("edges", edges, ("edges", 3))
     array[:, 2] %= lifting
-    array = array[np.lexsort((array[:, 1], array[:, 0]))]
-    is_repeat = (array[1:, :2] == array[:-1, :2]).all(axis=1)
+    places = (array[:, 0] << 31) + array[:, 1]
+    order = np.argsort(places, kind="stable")
+    array, is_repeat = array.take(order, axis=0), np.diff(places[order]) == 0
     if is_repeat.any():
         row, column, _ = array[is_repeat.argmax()]
         raise ValueError(
@@ -138,14 +197,16 @@ def _checked_edges(edges: ArrayLike, lifting: int) -> Array:
     return array
 
 
-def _require_shape(parity_checks: int, bits: int) -> None:
-    if not 0 < parity_checks < bits:
-        raise ValueError(
-            "a parity-check matrix has a row for each check, and more columns, one for each "
-            f"bit. This one has {parity_checks} rows and {bits} columns"
-        )
-    if bits > MOST_BITS:
-        raise ValueError(f"a parity-check matrix may have {MOST_BITS} columns, not {bits}")
+def _require_size(parity_checks: int, bits: int, ones: int) -> None:
+    if not ones:
+        raise ValueError("the parity-check matrix has no ones")
+    for what, count, most in (
+        ("columns", bits, MOST_BITS),
+        ("rows", parity_checks, MOST_ONES),
+        ("ones", ones, MOST_ONES),
+    ):
+        if count > most:
+            raise ValueError(f"a parity-check matrix may have {most} {what}, not {count}")
 
 
 def _require_no_gaps(what: str, used: ArrayLike, count: int) -> None:
