@@ -114,3 +114,12 @@ def test_a_variable_in_any_field_with_options_joins_them_until_it_leaves(state):
         canvas.set("it", **{key: default}).errors()
         assert list(canvas["it"].params[key].options) == declared
         canvas.remove("it")
+
+
+def test_the_ldpc_variable_punctures_a_matrix(tmp_path):
+    (path := tmp_path / "h.txt").write_text("1 1 1 0 0\n0 1 1 1 0\n1 0 1 0 1\n")
+    canvas = Canvas("ldpc").set("code", graph="file", path=path, punctured="range(1)")
+    script = canvas.compile(tmp_path).read_text()
+    call = script.partition("self.code = code = ")[2].partition("early_stopping")[0] + ")"
+    code = eval(call, {"gr_scma": gr_scma, "codebook": "huawei"})
+    assert code.graph.sent.tolist() == [1, 2, 3, 4]

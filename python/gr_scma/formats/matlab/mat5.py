@@ -7,6 +7,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -113,8 +114,12 @@ class _Reader:
         if not body:  # An empty cell has no heading.
             return "", None
         flags, shape, name = self.heading(parts := self.elements(body))
-        if flags & 0xFF == SPARSE and self.capacity.is_compact:
-            return name, self.sparse_matrix(flags, shape, parts)
+        if self.capacity.is_compact:
+            # Octave gives a logical sparse matrix the class of bytes, so only its parts tell.
+            first = list(islice(parts, 3))
+            parts = chain(first, parts)
+            if flags & 0xFF == SPARSE or (flags & IS_LOGICAL and len(first) == 3):
+                return name, self.sparse_matrix(flags, shape, parts)
         return name, oversized(shape, self.capacity.values) or self.value(flags, shape, parts)
 
     def sparse_matrix(self, flags: int, shape: list[int], parts: Iterator[Element]) -> Any:

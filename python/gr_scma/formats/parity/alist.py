@@ -22,8 +22,8 @@ def read(lines: Lines) -> StoredMatrix:
     if (negative := np.flatnonzero(lines.values < 0)).size:
         place, value = lines.places[lines.owners[negative[0]]], lines.values[negative[0]]
         raise ValueError(f"line {place} has '{value}' in place of a count or index")
-    if not _has_weights(lines.values) and _is_reduced(lines):
-        return _read_reduced(lines)
+    if not _has_weights(lines.values) and (lists := _bare_lists(lines)):
+        return _read_bare(lists, *lines.first)
     return _read_whole(lines.values)
 
 
@@ -37,16 +37,20 @@ def _has_weights(numbers: Array) -> bool:
     return bool(are_bounded and 0 < of_columns.sum() == of_rows.sum())
 
 
-def _is_reduced(lines: Lines) -> bool:
-    """Whether the size is followed by just a line for each column, or for each row."""
-    if lines.lengths[0] != 2 or len(lines.lengths) < 2:
-        return False
+def _bare_lists(lines: Lines) -> Lines | None:
+    """In a file without weights, the line for each column, or else for each row."""
+    if lines.lengths[0] != 2 or len(lines.lengths) < 3:
+        return None
     lists = lines.rest()
-    return sorted(lines.first) == sorted([len(lists.lengths), lists.values.max()])
+    has_largest_weights = lists.lengths[0] == 2 and lists.lengths[1:].max() in lists.first
+    if has_largest_weights and len(lists.lengths) - 1 in lines.first:
+        lists = lists.rest()
+    return (
+        lists if sorted(lines.first) == sorted([len(lists.lengths), lists.values.max()]) else None
+    )
 
 
-def _read_reduced(lines: Lines) -> StoredMatrix:
-    (columns, rows), lists = lines.first, lines.rest()
+def _read_bare(lists: Lines, columns: int, rows: int) -> StoredMatrix:
     is_index = lists.values > 0
     owners, indices = lists.owners[is_index], lists.values[is_index] - 1
     if len(lists.lengths) == columns:

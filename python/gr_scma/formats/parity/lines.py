@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,10 @@ NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 # Such as `H = [` or `H = np.array([`.
 ASSIGNMENT = re.compile(r"(?m)^[ \t]*+[\w.]++ *+= *+(?:[\w.]++\()?(?=\[)")
 DECIMAL_COMMAS = re.compile(r"\d,\d++[ \t;]++-?\d++,\d")
+# A spreadsheet's #DIV/0! or #N/A is a cell, and no comment.
+COMMENTS = {"#": r"#(?!N/A|[A-Z/0]{3,}+[!?]).*", "%": "%.*", "//": "//.*"}
+SEPARATORS = ",;\t"
+NUMBERED_NAME = re.compile(r"([A-Za-z_]++)(\d{1,9})")
 TRUTH_VALUES = {"True": "1", "TRUE": "1", "true": "1", "False": "0", "FALSE": "0", "false": "0"}
 # Stands for a line's end inside a row, so that messages can still count the file's lines.
 WRAP = "\v"
@@ -37,6 +42,8 @@ class Lines(NamedTuple):
     """How many numbers each line has."""
     places: Array
     """Where each line is in the file, from 1."""
+    empty_cell: int = 0
+    """The place of a line that has an empty cell, or 0 if none has."""
 
     @property
     def first(self) -> list[int]:
@@ -50,7 +57,9 @@ class Lines(NamedTuple):
 
     def rest(self) -> "Lines":
         """All lines but the first."""
-        return Lines(self.values[self.lengths[0] :], self.lengths[1:], self.places[1:])
+        return Lines(
+            self.values[self.lengths[0] :], self.lengths[1:], self.places[1:], self.empty_cell
+        )
 
     def table(self, width: int) -> Array:
         """The numbers as (lines, width)."""
@@ -64,7 +73,14 @@ class Lines(NamedTuple):
 
 def parse(text: str) -> Lines:
     """Passes over comments, titles, brackets and separators. Any other word is an error."""
-    text = _without_titles(_spaced(text if text.isascii() else tidy(text)))
+    if not text.isascii():
+        text = tidy(text)
+    for mark, comment in COMMENTS.items():
+        if mark in text:
+            text = re.sub(comment, "", text)
+    _require_ordered_header(text)
+    empty_cell = _line_with_empty_cell(text)
+    text = _without_titles(_spaced(text))
     if not text or text.isspace():
         raise ValueError("it holds no rows of numbers")
     if re.fullmatch(r"\s*+(?:[01]{3,}+ *+(?:\n\s*+|$))++", text):  # rows such as 1101100
@@ -83,14 +99,41 @@ def parse(text: str) -> Lines:
         lengths.append(counts[counts > 0])
         places.append(line + np.searchsorted(line_ends, row_ends[counts > 0]))
         line += len(line_ends)
-    return Lines(*map(np.concatenate, (values, lengths, places)))
+    return Lines(
+        np.concatenate(values), np.concatenate(lengths), np.concatenate(places), empty_cell
+    )
+
+
+def _require_ordered_header(text: str) -> None:
+    """Columns count by their place, so names such as `b3,b2,b1` leave their order in doubt."""
+    for place, line in enumerate(text[:PIECE].split("\n", MOST_TITLES)[:MOST_TITLES], 1):
+        names = [NUMBERED_NAME.fullmatch(word) for word in re.findall(r'[^\s,;"]+', line)]
+        numbered = [name for name in names if name]
+        is_header = len(numbered) == len(names) > 2 and len({name[1] for name in numbered}) == 1
+        if is_header and any(int(left[2]) > int(right[2]) for left, right in pairwise(numbered)):
+            raise ValueError(
+                f"line {place} numbers the columns out of order. Sort them, or delete that line "
+                "to take them as they stand"
+            )
+
+
+def _line_with_empty_cell(text: str) -> int:
+    """The first that has one between two numbers, or at the end under a heading; or else 0."""
+    for mark in SEPARATORS:
+        if 2 * mark in text and (hole := re.search(rf"(?<=\d){mark}{{2,}}+\d", text)):
+            return text.count("\n", 0, hole.start()) + 1
+    top = text[:PIECE].split("\n", MOST_TITLES)[:MOST_TITLES]
+    for place, (heading, row) in enumerate(pairwise(top), 2):
+        for mark in SEPARATORS:
+            names, cells = heading.split(mark), row.split(mark)
+            is_named = len(names) == len(cells) > 1 and names[-1][:1].isalpha()
+            if is_named and NUMBER.fullmatch(cells[-2]) and not cells[-1]:
+                return place
+    return 0
 
 
 def _spaced(text: str) -> str:
     """Leaves spaces between numbers, and ends each row with a line feed or `ROW_END`."""
-    for mark in ("#", "%", "//"):
-        if mark in text:
-            text = re.sub(f"{mark}.*", "", text)
     if "..." in text:
         text = re.sub(r"\.\.\. *+\n", WRAP, text)
     if re.search(r"\[\s*+\[", text):  # NumPy wraps long rows, and only a bracket ends one.
@@ -107,8 +150,10 @@ def _spaced(text: str) -> str:
         text = text.replace(mark, " ")
     for word, digit in TRUTH_VALUES.items():
         text = text.replace(word, digit)
-    # Standards print a dash for a block of zeros.
-    return re.sub(r"(?<!\S)-(?!\S)", "-1", text) if "-" in text else text
+    if "-" in text:
+        text = re.sub(r"(?m)^[- ]++$", "", text)  # a rule under a header
+        text = re.sub(r"(?<!\S)-(?!\S)", "-1", text)  # as standards print a block of zeros
+    return text
 
 
 def _has_decimal_commas(text: str) -> bool:
@@ -116,10 +161,15 @@ def _has_decimal_commas(text: str) -> bool:
     return "[" not in text and bool(DECIMAL_COMMAS.search(text, 0, PIECE))
 
 
+def _looks_numeric(word: str) -> bool:
+    """Whether it is a number, or a run of bits with a few slips in it."""
+    return bool(NUMBER.fullmatch(word)) or word.count("0") + word.count("1") >= 0.75 * len(word)
+
+
 def _is_title(line: str) -> bool:
-    """A row with a mistyped number is no title, since most of its words are numbers."""
+    """A row with a mistyped number is no title, since at least half its words are numbers."""
     words = line[:1000].split()
-    return 2 * sum(bool(NUMBER.fullmatch(word)) for word in words) <= len(words)
+    return not words or 2 * sum(map(_looks_numeric, words)) < len(words)
 
 
 def _without_titles(text: str) -> str:

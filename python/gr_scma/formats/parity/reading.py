@@ -19,13 +19,14 @@ from .matrix import StoredMatrix, from_array
 
 LAYOUTS = (
     "its numbers are in no known layout. Text may be .alist, .qc, rows of 0 and 1, a line of "
-    "rising column numbers for each row, or a line with the row and column of each one"
+    "column numbers for each row, or a line with the row and column of each one"
 )
 BARE_SHIFTS = (
     "it has negative numbers, as a table of shifts does. To make that a .qc file, add a first "
     "line with its columns, its rows and the lifting size, such as 24 12 81"
 )
 MOST_NAMES_SHOWN = 8
+MOST_OCTAVE_LINES = 2**22
 
 
 def read(path: Path) -> StoredMatrix:
@@ -41,7 +42,8 @@ def read(path: Path) -> StoredMatrix:
         text = decode_leniently(content, MAX_FILE_BYTES)
         foreign.refuse_stand_ins(text)
         if " name: " in text and octave.START.search(text):
-            return _from_workspace(octave.variables(text, LARGE_MATRIX))
+            trimmed = "\n".join(line.rstrip() for line in text.split("\n", MOST_OCTAVE_LINES))
+            return _from_workspace(octave.variables(trimmed, LARGE_MATRIX))
     except RecursionError:
         raise ValueError("its values are nested too deeply") from None
     return _from_lines(parse(text), path.suffix.lower())
@@ -80,6 +82,10 @@ def _may_be_matrix(value: Any) -> bool:
 def _from_workspace(workspace: Workspace) -> StoredMatrix:
     """The only variable, or the one called H, or the only matrix of zeros and ones."""
     variables = dict(leaves("", workspace))
+    if not variables:
+        raise ValueError(
+            "it holds no arrays, and MATLAB's objects aren't read. Save the matrix as H"
+        )
     names = [name for name in variables if re.fullmatch(r"(.*\.)?H", name)]
     if len(variables) == 1:
         names = list(variables)

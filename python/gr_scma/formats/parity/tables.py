@@ -12,10 +12,10 @@ def _are_bits(values: Array) -> bool:
 
 
 def _first_index(values: Array) -> int | None:
-    """0 or 1, if the values are all the numbers from that on. No column of a matrix is empty."""
-    if values.min() not in (0, 1) or values.max() > len(values):
+    """0 or 1, if the values are indices from that on: most of their range then occurs."""
+    if values.min() not in (0, 1) or values.max() > 2 * len(values):
         return None
-    return int(values.min()) if np.bincount(values)[values.min() :].all() else None
+    return int(values.min()) if (np.bincount(values)[values.min() :] > 0).mean() > 0.9 else None
 
 
 def _is_numbering(values: Array) -> bool:
@@ -35,7 +35,11 @@ def dense(lines: Lines) -> StoredMatrix | None:
     cells = np.delete(lines.values, starts) if is_numbered else lines.values
     if not _are_bits(cells) or (size and (lines.lengths[0] not in size or cells.all())):
         return None
-    table = lines.table(np.bincount(lines.lengths).argmax())[:, int(is_numbered) :]
+    if lines.empty_cell:
+        raise ValueError(
+            f"line {lines.empty_cell} has an empty cell. Fill it in, or delete its column"
+        )
+    table = lines.table(int(np.bincount(lines.lengths).argmax()))[:, int(is_numbered) :]
     if size and sorted(size) != sorted(table.shape):
         raise ValueError(
             f"its first line gives the size {size[0]} by {size[1]}, but {len(table)} rows of "
@@ -46,11 +50,22 @@ def dense(lines: Lines) -> StoredMatrix | None:
     return from_array(table)
 
 
+def _starts_with_size(places: Array) -> bool:
+    """Whether the first pair is the size of the rest, which then begin at their lowest index."""
+    rest = places[1:]
+    if not len(rest) or rest[0].min() != rest.min():
+        return False
+    return sorted(places[0]) == sorted(rest.max(axis=0) + 1 - rest.min())
+
+
 def pairs(lines: Lines) -> StoredMatrix | None:
     """A line for each one, with its row and its column, both from 0 or both from 1."""
     if (lines.lengths != 2).any():
         return None
-    rows, columns = lines.table(2).astype(np.int64).T
+    places = lines.table(2).astype(np.int64)
+    if _starts_with_size(places):
+        places = places[1:]
+    rows, columns = places.T
     first = _first_index(rows)
     if first is None or first != _first_index(columns):
         return None
@@ -59,10 +74,13 @@ def pairs(lines: Lines) -> StoredMatrix | None:
 
 
 def index_lists(lines: Lines) -> StoredMatrix | None:
-    """A line for each row, with its columns in rising order, from 0 or from 1."""
-    first, rows = _first_index(lines.values), lines.owners
-    rises = (np.diff(lines.values) > 0) | (np.diff(rows) > 0)
-    if first is None or not rises.all():
+    """A line for each row, with the columns of its ones, from 0 or from 1."""
+    first = _first_index(lines.values)
+    # Lines of two are more likely damaged pairs.
+    if first is None or lines.lengths.max() < 3:
         return None
-    columns = lines.values.astype(np.int64) - first
-    return StoredMatrix(rows, columns, (len(lines.lengths), int(columns.max()) + 1))
+    rows, columns = lines.owners, lines.values.astype(np.int64) - first
+    width = int(columns.max()) + 1
+    if not np.diff(np.sort(rows * width + columns)).all():  # A line has a number twice.
+        return None
+    return StoredMatrix(rows, columns, (len(lines.lengths), width))

@@ -44,8 +44,8 @@ class LdpcCode(FramedCode):
         graph: which code: `nr` for 5G's (3GPP TS 38.212); `matched` for one that is designed for
             the codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix of zeros and ones,
             (checks, bits); or a file of one: .alist, .qc, .mat, .npz, .npy or text.
-        punctured: the columns of a matrix that are never sent, counting from 0, such as
-            `range(16)`. They add to those that a .qc file marks.
+        punctured: the columns of a matrix that are never sent, counting from 0: (columns,), such
+            as `range(16)`. They add to those that a .qc file marks.
         base_graph: which of 5G's two codes, 1 or 2. By default it is chosen as the standard does.
         redundancy_version: of `nr`, 0 to 3: where in the word the sent bits start. At a high rate,
             1 to 3 may encode but hold too little to decode.
@@ -97,7 +97,7 @@ class LdpcCode(FramedCode):
 
         if is_named(graph):
             if punctured is not None and np.size(punctured):
-                raise ValueError(f"punctured is only for a matrix of your own, not for {graph}")
+                raise ValueError(f"punctured is only for a matrix of your own, not for {graph!s}")
             family = GRAPHS[str(graph)]
             _refuse_others(chosen, family.options)
             frame_bits = DEFAULT_FRAME_BITS if frame_bits is None else frame_bits
@@ -221,7 +221,12 @@ def _refuse_others(chosen: dict[str, int], allowed: tuple[str, ...]) -> None:
 
 def _whole_word_rate(graph: LdpcGraph, frame_bits: int, bits_per_codeword: int) -> float:
     """The highest rate that sends every bit."""
-    blocks = math.ceil(_native_word(graph, frame_bits).buffer_bits / bits_per_codeword)
+    if (sent := _native_word(graph, frame_bits).buffer_bits) <= frame_bits:
+        raise ValueError(
+            f"puncturing leaves {sent} bits to send, for {frame_bits} bits of information. "
+            "Puncture fewer columns"
+        )
+    blocks = math.ceil(sent / bits_per_codeword)
     return frame_bits / (blocks * bits_per_codeword)
 
 

@@ -176,8 +176,10 @@ def whole_word(graph: LdpcGraph) -> _native.LdpcWord:
 
 
 def _indices(what: str, values: ArrayLike, shape: tuple[int | str, ...]) -> Array:
-    array = checks.shaped(what, values, float, shape)
-    if not array.size or not ((array >= 0) & (array < 2**31) & (array == np.floor(array))).all():
+    are_integers = isinstance(values, np.ndarray) and values.dtype == np.int64
+    array = checks.shaped(what, values, np.int64 if are_integers else float, shape)
+    are_whole = are_integers or (array == np.floor(array)).all()
+    if not (array.size and are_whole and array.min() >= 0 and array.max() < 2**31):
         raise ValueError(f"{what} must hold whole numbers from 0, and at least one")
     return array.astype(np.int64)
 
