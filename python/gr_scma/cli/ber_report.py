@@ -13,6 +13,7 @@ from ..simulation.comparison import Gain
 from ..simulation.crossing import Point, Target
 from ..simulation.curve import Curve
 from ..simulation.link import Link
+from ..simulation.parts import Part
 from ..simulation.search import Found
 from ..simulation.study import Study
 from ..simulation.table import Table, bound_json, bound_words, point_json, settings_json
@@ -46,6 +47,8 @@ def _notes(link: Link, arguments: Namespace, study: Study) -> list[str]:
         curve = study.curves[study.curves.links.index(link)]
         return [_ofdma_note(curve)] if link.baseline.is_ofdma else []
     notes = []
+    if isinstance(link.ldpc_graph, Part) and link.ldpc_graph.pickled:
+        notes.append(f"{printable(link.ldpc_graph.name)}: {link.ldpc_graph.make()}")
     if link.tiers > 1:
         tiers = np.reshape(link.powers_db, (link.tiers, -1))
         ends = ((f"{tier.min():z.1f}", f"{tier.max():z.1f}") for tier in tiers)

@@ -7,9 +7,9 @@ from typing import Any
 
 from .._util import checks
 from .._util.spelling import flag
-from ..simulation.making import TIER_OPTIONS
+from ..simulation.making import GRAPH_OPTIONS, TIER_OPTIONS
 from ..simulation.settings import SETTINGS
-from .values import fraction, gain_list, number, number_list, switch, whole_number
+from .values import fraction, gain_list, index_list, number, number_list, switch, whole_number
 
 # For each kind of setting: how to read a value, and what the help calls it.
 READERS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -49,6 +49,14 @@ def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> d
             default=SUPPRESS,
             metavar=READERS[setting.kind][1],
             help=words,
+        )
+    if "ldpc_graph" in names:
+        groups["channel code"].add_argument(
+            "--ldpc-punctured",
+            type=index_list,
+            metavar="LIST",
+            help="the columns of your own matrix that are never sent, counting from 0: a list such "
+            "as 0,5, or ranges such as 0:15, which includes 15",
         )
     return groups
 
@@ -111,7 +119,9 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(arguments).items()
-        if name in (*SETTINGS, *TIER_OPTIONS) and value is not None and value is not False
+        if name in (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)
+        and value is not None
+        and value is not False
     }
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from .._util.spelling import warn
 
+MOST_INDICES = 10**6  # more than any matrix has columns
 MOST_POINTS = 1000
 ROUNDING = 1e-9  # so that 0:0.1:0.3 reaches its end
 
@@ -86,6 +87,23 @@ def number_list(text: str) -> list[float]:
             raise ArgumentTypeError(f"{text} has more than {MOST_POINTS} values")
         values += [round(start + index * step, 10) for index in range(int(steps) + 1)]
     return values
+
+
+def index_list(text: str) -> list[int]:
+    """Whole numbers from 0, and ranges that include their ends: `0:15`, `0-15` or `0:2:14`."""
+    indices: list[int] = []
+    for item in _items(text):
+        if not (match := re.fullmatch(r"(\d{1,6})(?:(?::([1-9]\d{0,5}))?[:-](\d{1,6}))?", item)):
+            raise ArgumentTypeError(f"cannot read {text!r}: write 0,5,9 or 0:15")
+        start, step, stop = int(match[1]), int(match[2] or 1), int(match[3] or match[1])
+        if match[2]:
+            _check_order(item, start, step, stop)
+        if stop < start:
+            raise ArgumentTypeError(f"{item} is empty: the order is start:step:stop")
+        indices += range(start, stop + 1, step)
+        if len(indices) > MOST_INDICES:
+            raise ArgumentTypeError(f"{text} has more than {MOST_INDICES} values")
+    return indices
 
 
 def gain_list(text: str) -> list[complex] | str:

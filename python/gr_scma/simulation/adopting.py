@@ -105,13 +105,15 @@ def own_part(role: str, book: Codebook, settings: dict[str, Any]) -> dict[str, A
     return {role: parts.pack(given, _channel_name(given), takes), "seed": seed}
 
 
-def with_own_graph(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
+def with_own_graph(book: Codebook, settings: dict[str, Any], punctured: Any) -> dict[str, Any]:
     """A matrix or file is carried by its content, and has its own word length and rate."""
     given = settings["ldpc_graph"]
-    graph = given.make() if isinstance(given, parts.Part) else own_graph(given)
-    if not isinstance(given, parts.Part):
-        is_file = isinstance(given, str | os.PathLike)
-        name = Path(given).name if is_file else f"{graph.word_bits}-bit matrix"
+    graph = own_graph(given.make() if isinstance(given, parts.Part) else given, punctured)
+    if not isinstance(given, parts.Part) or np.size(punctured):
+        is_named = isinstance(given, str | os.PathLike | parts.Part)
+        name = Path(str(given)).name if is_named else f"{graph.word_bits}-bit matrix"
+        if np.size(punctured):
+            name += f" less {np.size(punctured)} bits"
         given = parts.Part(name, {}, graph.digest[:16], original=graph, pickled=pickle.dumps(graph))
     if settings.get("code") != "ldpc":
         return {"ldpc_graph": given}

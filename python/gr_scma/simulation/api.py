@@ -103,6 +103,7 @@ def simulate(
         powers_db=None: the power in dB of each tier, or of each user of each tier
         network=False: take the tiers' powers from users at random places in two cells
         network_seed=seed: decides those places
+        ldpc_punctured=None: the columns of your own ldpc_graph that are never sent, from 0
 
     Returns:
         A `Curve`, or with `vary` or `baseline` several as `Curves`.

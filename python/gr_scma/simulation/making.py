@@ -25,6 +25,8 @@ from .settings import FADING_MODES, SETTINGS
 
 # These shape the codebook's tiers, which then carries them.
 TIER_OPTIONS = ("powers_db", "network", "network_seed")
+# These shape a matrix of the user's own, which then carries them.
+GRAPH_OPTIONS = ("ldpc_punctured",)
 MOST_LINKS = 1000
 CONVERSIONS = {"count": checks.integer, "number": checks.real, "fraction": checks.finite}
 
@@ -53,7 +55,7 @@ def _tiered(book: Codebook, settings: dict[str, Any]) -> Codebook:
 
 def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
     for name in given:
-        checks.choose("setting", name, dict.fromkeys((*SETTINGS, *TIER_OPTIONS)))
+        checks.choose("setting", name, dict.fromkeys((*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)))
     settings = {
         name: checked_value(name, value) if name in SETTINGS else value
         for name, value in given.items()
@@ -63,8 +65,11 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
     for role in ROLES:
         if role in settings and (not isinstance(settings[role], str) or ":" in settings[role]):
             settings |= adopting.own_part(role, book, settings)
+    punctured = settings.pop("ldpc_punctured", ())
     if "ldpc_graph" in settings and not is_named(settings["ldpc_graph"]):
-        settings |= adopting.with_own_graph(book, settings)
+        settings |= adopting.with_own_graph(book, settings, punctured)
+    elif np.size(punctured):
+        raise ValueError(f"{option('ldpc_punctured')} needs a matrix in {option('ldpc_graph')}")
     if (model := MODELS.get(str(settings.get("channel")))) and model.stokes_mapping:
         settings.setdefault("stokes_mapping", model.stokes_mapping)
     link = Link(book, **settings)

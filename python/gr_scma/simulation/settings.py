@@ -275,7 +275,7 @@ class Settings:
         "channel code",
         "graph",
         "{} graph",
-        f"which low-density parity-check code: {', '.join(GRAPHS)}, or an .alist file, which "
+        f"which low-density parity-check code: {', '.join(GRAPHS)}, or a matrix's file, which "
         "brings its own frame bits and rate. nr is 5G's, and matched is made for the codebook",
     )
     ldpc_decoder: str = _setting(
