@@ -12,8 +12,8 @@ parameters:
   label: Graph
   dtype: enum
   default: nr
-  options: [nr, matched, file]
-  option_labels: [5G NR, Matched to the codebook, File]
+  options: [nr, matched, matched-v1, file]
+  option_labels: [5G NR, Matched to the codebook, Matched (version 1), File]
 - id: path
   label: Matrix file
   dtype: file_open
@@ -95,7 +95,7 @@ documentation: |-
   Give this variable to the LDPC blocks, and to the bit source and the error counter as their codebook. Give the channel its rate, as in code.rate.
 
   Codebook: the ID of an SCMA Codebook variable.
-  Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or your own.
+  Graph: 5G's code; one that is matched to the codebook, at rate 1/3, 1/2 or 3/4, which is best with opt-coded or opt-coded-uplink; or your own. Version 1 of the matched code has an error floor that grows with the word.
   Matrix file: your own parity-check matrix, as .alist, .qc, .mat, .npz, .npy or text. It sets the frame bits and the rate.
   Punctured columns: those of your matrix that are never sent, counting from 0, such as [0, 5] or range(16).
   Frame bits: information bits in a word, any number up to 8448.

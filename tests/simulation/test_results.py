@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -299,3 +300,34 @@ def test_a_file_of_format_version_2_still_opens():
         # They are worked out again from the counts, and their last three digits vary with SciPy.
         for interval, point in zip(curve.fer_interval, own["points"], strict=True):
             assert interval == pytest.approx(point["fer_interval"], rel=1e-10)
+
+
+def test_an_older_file_goes_on_with_the_matched_code_that_it_has(scma, tmp_path):
+    out = Path(shutil.copy(SAMPLE.with_name("version-2-matched.json"), tmp_path))
+    words = ("ber", "opt-coded", "--code", "ldpc", "--frame-bits", 1200, "--ebn0", 1.2, "--json")
+    words += ("--errors", 1e9, "--max-blocks", 12_000, "--baseline", "capacity", "--ldpc-graph")
+
+    def errors(printed):
+        return json.loads(printed.out)["curves"][0]["points"][0]["bit_errors"]
+
+    for _ in range(2):
+        resumed = scma(*words, "matched", "-o", out)
+        assert "goes on with the code that it has, --ldpc-graph matched-v1" in resumed.err
+    assert errors(resumed) == errors(scma(*words, "matched-v1")) != errors(scma(*words, "matched"))
+    assert load_results(out).labels == ["opt-coded", "capacity"]
+
+
+def test_a_file_of_format_version_3_still_opens_and_resumes(tmp_path):
+    out = Path(shutil.copy(SAMPLE.with_name("version-3.json"), tmp_path))
+    stored = load_results(out)
+    assert stored.labels == ["huawei", "OFDMA 8-QAM", "capacity"]
+    assert not stored[1].link.baseline.hopping
+    settings = {"fading": "sfic", "frame_bits": 240, "baseline": "ofdma,capacity", "out": out}
+    resumed = simulate("huawei", 20, "rayleigh-uplink", **settings)
+    assert [(c.points, c.bound) for c in resumed] == [(c.points, c.bound) for c in stored]
+
+
+def test_a_command_says_a_warning_once_and_plainly(scma):
+    words = ("ber", "opt-coded", "--code", "ldpc", "--ldpc-graph", "matched", "--frame-bits", 40)
+    (line,) = scma(*words, "--ebn0", 0, 1).err.splitlines()
+    assert line.startswith("scma: warning: a matched code of 40 bits")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
+from typing import Any
 
 _in_command = ContextVar("in_command", default=False)
 
@@ -33,17 +34,32 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f" (did you mean {close[0]}?)" if close else ""
 
 
+def _print_warning(message: object) -> None:
+    print(f"scma: warning: {message}", file=sys.stderr)
+
+
 @contextmanager
 def command_line() -> Iterator[None]:
-    token = _in_command.set(True)
+    """Meanwhile, a warning for the user is one plain line, and is said only once."""
+    token, show_others, said = _in_command.set(True), warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **named: Any) -> None:
+        if not issubclass(category, UserWarning):
+            show_others(message, category, *place, **named)
+        elif str(message) not in said:
+            said.add(str(message))
+            _print_warning(message)
+
+    warnings.showwarning = show
     try:
         yield
     finally:
+        warnings.showwarning = show_others
         _in_command.reset(token)
 
 
 def warn(message: str) -> None:
     if _in_command.get():
-        print(f"scma: warning: {message}", file=sys.stderr)
+        _print_warning(message)
     else:
         warnings.warn(message, stacklevel=2)

@@ -66,7 +66,7 @@ def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     add(
         *file_options,
         metavar="FILE",
-        help="raw samples, a .wav or SigMF recording, or - for a pipe",
+        help="raw samples, a recording such as .wav or SigMF, or - for a pipe",
     )
     add(
         "--format",

@@ -152,7 +152,9 @@ def candidates(link: Link, kind: str) -> list[Link]:
         raise ValueError("a Stokes codebook has no baselines")
     if kind == "capacity":
         baseline = Baseline(kind, book.users, book.resources, (*edges.tolist(),))
-        return [_derived(link, _capacity_codebook(link), baseline, estimation_error=0.0)]
+        graph = "matched" if link.ldpc_graph == "matched-v1" else link.ldpc_graph  # one bound
+        changes: dict[str, Any] = {"estimation_error": 0.0, "ldpc_graph": graph}
+        return [_derived(link, _capacity_codebook(link), baseline, **changes)]
     if isinstance(link.code, Part):
         raise ValueError(f"the {kind} baseline needs a built-in code, which it can make again")
     if kind == "single-user":

@@ -276,7 +276,8 @@ class Settings:
         "graph",
         "{} graph",
         f"which low-density parity-check code: {', '.join(GRAPHS)}, or a matrix's file, which "
-        "brings its own frame bits and rate. nr is 5G's, and matched is made for the codebook",
+        "brings its own frame bits and rate. nr is 5G's, matched is made for the codebook, and "
+        "matched-v1 is its plain lifting, which older results have",
     )
     ldpc_decoder: str = _setting(
         "sum-product",

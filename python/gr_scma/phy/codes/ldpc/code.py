@@ -43,7 +43,9 @@ class LdpcCode(FramedCode):
             last bits, and a lower one repeats.
         graph: which code: `nr` for 5G's (3GPP TS 38.212); `matched` for one that is designed for
             the codebook, at rate 1/3, 1/2 or 3/4; a parity-check matrix of zeros and ones,
-            (checks, bits); or a file of one: .alist, .qc, .mat, .npz, .npy or text.
+            (checks, bits); or a file of one: .alist, .qc, .mat, .npz, .npy or text. Words too short
+            for a good matched code get 5G's, with a warning. `matched-v1` is the matched code's
+            plain lifting, whose error floor grows with the word.
         punctured: the columns of a matrix that are never sent, counting from 0: (columns,), such
             as `range(16)`. They add to those that a .qc file marks.
         base_graph: which of 5G's two codes, 1 or 2. By default it is chosen as the standard does.
@@ -52,7 +54,7 @@ class LdpcCode(FramedCode):
         algorithm: the decoder: exact `sum-product`, or the faster `min-sum` in 8 bits.
         iterations: the most that the decoder makes in all. The outer iterations of `receive` share
             them evenly, and each has at least one. With `nr` or a matrix, the defaults are 64, and
-            16 outer iterations. With `matched` they are 160 and 40.
+            16 outer iterations. With a matched code they are 160 and 40.
         early_stopping: stop a word once it passes every parity check.
         across_users: deal each word out to all users, so that the weakest doesn't set the error
             rate. Otherwise each user sends its own.
