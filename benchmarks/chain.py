@@ -1,8 +1,11 @@
 """The whole chain beside the decoder alone: speed for each CPU second, and memory."""
 
 import resource
+import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -10,9 +13,9 @@ from common import decoding, row
 
 import gr_scma
 from gr_scma._parallel.workers import local_pool
-from gr_scma.simulation.flowgraph import run_flowgraph
-from gr_scma.simulation.link import Link
-from gr_scma.simulation.sweep import Limits, run_point
+from gr_scma.link.link import Link
+from gr_scma.sweep.stopping import Limits
+from gr_scma.sweep.units import run_point
 
 CODEBOOK = gr_scma.load_codebook("li-4x6")
 BLOCKS = 2 * 10**7
@@ -45,8 +48,9 @@ def decode_alone(channel: str, blocks: int, detector: str) -> float:
 
 def run_blocks(channel: str, blocks: int, detector: str) -> float:
     """CPU seconds of the same link as a flowgraph."""
-    start = time.process_time()
-    run_flowgraph(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks)
+    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    make, start = import_module("support.flowgraph").Flowgraph, time.process_time()
+    make(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks).run()
     return time.process_time() - start
 
 

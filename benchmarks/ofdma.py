@@ -15,13 +15,13 @@ import numpy as np
 
 import gr_scma
 from gr_scma.design.coded.fitting import matched_code
+from gr_scma.link.baselines.qam import ofdma_codebook
 from gr_scma.phy.codes.framed import FramedCode
 from gr_scma.plotting import curves as plotting
 from gr_scma.plotting import figure
-from gr_scma.simulation.baselines import ofdma_codebook
-from gr_scma.simulation.comparison import gain
-from gr_scma.simulation.crossing import Crossing
-from gr_scma.simulation.curve import Curve, Curves
+from gr_scma.results.comparison import gain
+from gr_scma.results.crossing import Crossing
+from gr_scma.results.curves import Curve, Curves
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs/ofdma.md"

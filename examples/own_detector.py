@@ -24,7 +24,8 @@ class Gaussian:
         variance = (chance * abs(points - mean[..., None]) ** 2).sum(3)
         # What is left for each user once the others' means are taken off, and its noise.
         rest = y[:, None] - (mean.sum(1, keepdims=True) - mean)
-        noise = np.reshape(n0, (-1, 1, 1)) + variance.sum(1, keepdims=True) - variance
+        n0 = np.reshape(n0, (len(y), 1, -1)) if np.ndim(n0) else n0
+        noise = n0 + variance.sum(1, keepdims=True) - variance
         belief -= (abs(rest[..., None] - points) ** 2 / noise[..., None]).sum(2)
         llrs = [
             logsumexp(belief[..., b == 0], 2) - logsumexp(belief[..., b == 1], 2)

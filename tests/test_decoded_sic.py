@@ -8,12 +8,11 @@ import pytest
 
 import gr_scma
 from gr_scma import Channel, Codebook, Detector, LdpcCode, TurboCode, design, power_domain
+from gr_scma.link.building import make_link
 from gr_scma.phy.codes.adapter import native_code
 from gr_scma.phy.codes.feedback import receive
-from gr_scma.simulation.arrays import ArrayChain
-from gr_scma.simulation.flowgraph import Chain
-from gr_scma.simulation.making import make_link
 from support import twin
+from support.flowgraph import Flowgraph
 
 BASE = gr_scma.load_codebook("huawei")
 BOOK = power_domain(BASE, 3, powers_db=[-10, 0, -20])
@@ -98,8 +97,8 @@ def test_a_word_that_fails_does_less_harm_where_the_code_tells_its_doubt():
 )
 def test_the_array_runner_counts_what_the_flowgraph_does(settings):
     link = make_link(BOOK, **DECODED, **settings)
-    found = ArrayChain(link, 15).run(5, 9)
-    assert found == Chain(link, 15, 5, 9).run()
+    found = link.chain(15).run(5, 9).errors
+    assert found == Flowgraph(link, 15, 5, 9).run()
     assert found.bit_errors > 0
 
 
@@ -135,7 +134,7 @@ def test_the_command_finds_powers_at_which_the_link_decodes(scma, tmp_path):
     made = scma("design", "tiers", "huawei", *link, "--words", 150, "--out", out, "--json")
     ebn0_db = json.loads(made.out)["origin"]["ebn0_db"]
     chain = make_link(out, **DECODED | {"rate": 1 / 6}, code="turbo")
-    enough, too_little = (ArrayChain(chain, ebn0_db - less).run(0, 32).fer for less in (0, 3))
+    enough, too_little = (chain.chain(ebn0_db - less).run(0, 32).errors.fer for less in (0, 3))
     assert enough < 0.05 < too_little
 
 

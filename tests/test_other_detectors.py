@@ -6,7 +6,7 @@ from scipy.special import softmax
 
 import gr_scma
 from gr_scma import Channel, Codebook, Detector, load_codebook, power_domain
-from gr_scma.simulation.link import Link
+from gr_scma.link.link import Link
 from support import twin
 from support.rates import assert_ber, measure
 from support.samples import pairs_graph, random_codebook, transmission

@@ -7,8 +7,8 @@ import pytest
 from gnuradio import blocks, gr
 
 import gr_scma
-from gr_scma.simulation.flowgraph import Chain
-from gr_scma.simulation.making import make_link
+from gr_scma.link.building import make_link
+from support.flowgraph import Flowgraph
 
 
 def wait_until(condition):
@@ -20,7 +20,7 @@ def wait_until(condition):
 
 @pytest.mark.parametrize("pause", ["lock", "stop"])
 def test_a_coded_chain_realigns_after_a_pause(pause):
-    chain = Chain(make_link("huawei", code="turbo", frame_bits=1008), 20, 0, 10**9)
+    chain = Flowgraph(make_link("huawei", code="turbo", frame_bits=1008), 20, 0, 10**9)
     flowgraph, counter = chain.flowgraph, chain.counter
     flowgraph.start()
     for _ in range(3):

@@ -49,6 +49,7 @@ observation soft_detector::part(observation input, size_t first, size_t blocks) 
             pointer += first * length;
     };
     input.blocks = blocks;
+    input.first_block += first;
     skip(input.samples, samples_length());
     skip(input.gains, gains_length(input.layout));
     skip(input.noise_variances, 1);

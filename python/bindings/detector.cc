@@ -9,13 +9,24 @@ using namespace gr::scma;
 
 namespace {
 
-/// A detector that is written in Python.
+/// A detector that is written in Python. Its batches are whole frames.
 class python_detector : public soft_detector
 {
 public:
-    python_detector(const codebook& book, int antennas, py::function llrs)
-        : soft_detector(book, antennas), d_llrs(std::move(llrs))
+    python_detector(const codebook& book,
+                    int antennas,
+                    size_t frame_blocks,
+                    py::function llrs)
+        : soft_detector(book, antennas),
+          d_frame_blocks(std::max<size_t>(frame_blocks, 1)),
+          d_llrs(std::move(llrs))
     {
+    }
+
+    size_t batch_blocks() const override
+    {
+        const size_t frames = soft_detector::batch_blocks() / d_frame_blocks;
+        return std::max<size_t>(frames, 1) * d_frame_blocks;
     }
 
     void detect(const observation& input, float* llrs) const override
@@ -28,10 +39,11 @@ public:
                               copied(input.gains, blocks, gains_length(input.layout)),
                               input.layout,
                               copied(input.priors, blocks, llrs_length()) };
-        d_llrs.fill(llrs, blocks, llrs_length(), given);
+        d_llrs.fill(llrs, blocks, llrs_length(), given, input.first_block);
     }
 
 private:
+    size_t d_frame_blocks;
     callback d_llrs;
 };
 
@@ -90,7 +102,7 @@ void bind_detector(py::module_& module)
         .def("detect", &detect);
     py::class_<python_detector, soft_detector, std::shared_ptr<python_detector>>(
         module, "PythonDetector")
-        .def(py::init<const codebook&, int, py::function>());
+        .def(py::init<const codebook&, int, size_t, py::function>());
     py::class_<detector, soft_detector, std::shared_ptr<detector>>(module, "Detector")
         .def(py::init<const codebook&, detector_options>())
         .def_property_readonly("cost", &detector::cost)

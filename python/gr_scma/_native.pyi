@@ -121,7 +121,12 @@ class SoftDetector:
 
 class PythonDetector(SoftDetector):
     def __init__(
-        self, codebook: Codebook, antennas: int, llrs: Callable[[Observed], Array], /
+        self,
+        codebook: Codebook,
+        antennas: int,
+        frame_blocks: int,
+        llrs: Callable[[Observed, int], Array],
+        /,
     ) -> None: ...
 
 class Detector(SoftDetector):

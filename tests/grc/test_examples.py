@@ -7,7 +7,7 @@ import pytest
 
 import gr_scma
 from gr_scma.cli.grc import examples, shared_folder
-from gr_scma.simulation.baselines import ofdma_codebook
+from gr_scma.link.baselines.qam import ofdma_codebook
 from support.companion import Canvas, drive, run
 
 LINKS = ["awgn", "rayleigh", "polarized", "power_domain", "coded", "ldpc"]

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from gr_scma._parallel.workers import local_pool
-from gr_scma.simulation.sweep import Limits, run_point
+from gr_scma.sweep.stopping import Limits
+from gr_scma.sweep.units import run_point
 
 SIGMAS = 4
 

@@ -22,6 +22,8 @@ struct observation {
     float noise_variance = 0;
     /// LLRs, (users, bits) a block, or null.
     const float* priors = nullptr;
+    /// Where these blocks begin in the observation that they are a `part` of.
+    size_t first_block = 0;
 };
 
 /// What the blocks and the feedback loop ask of a multi-user detector.

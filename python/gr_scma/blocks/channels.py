@@ -8,7 +8,7 @@ import pmt
 from .. import _native
 from .._util import checks
 from ..codebook import Codebook, CodebookLike, load_codebook
-from ..phy.channels.channel import Channel, thinned
+from ..phy.channels.channel import Channel
 from .following import POINT_KEY, announced, differing
 from .log import warn
 
@@ -133,10 +133,3 @@ class channel(_native.Channel):
     def set_ebn0_db(self, ebn0_db: float) -> None:
         """Sets Eb/N0 to `ebn0_db`, in dB, as `change` does."""
         self.change(ebn0_db=ebn0_db)
-
-
-def skip_unused_gains(block: channel) -> None:
-    """Has the block use its `thinned` channel, until the next change."""
-    conditions = block.conditions()
-    own = conditions.channel
-    block._retune(thinned(own), conditions.noise_variance, own.estimation_noise)

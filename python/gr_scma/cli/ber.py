@@ -9,15 +9,15 @@ from functools import partial
 from pathlib import Path
 
 from ..codebook.builtin import NAMES
-from ..simulation import comparison
-from ..simulation.baselines import KINDS, checked_kinds
-from ..simulation.crossing import Point, Target
-from ..simulation.curve import Curve
-from ..simulation.link import Link
-from ..simulation.making import make_links, require_few_curves
-from ..simulation.search import checked_target
-from ..simulation.study import Floor, Study, ebn0_points
-from ..simulation.sweep import ENDLESS_BLOCKS, Limits
+from ..link.baselines.table import BASELINES, checked_kinds
+from ..link.building import make_links, require_few_curves
+from ..link.link import Link
+from ..results import comparison
+from ..results.crossing import Point, Target
+from ..results.curves import Curve
+from ..sweep.search import checked_target
+from ..sweep.stopping import ENDLESS_BLOCKS, Floor, Limits
+from ..sweep.study import Study, ebn0_points
 from . import codebook_options, link_options, plot_options
 from .ber_report import JsonReport, TextReport
 from .terminal import progress_bar
@@ -67,7 +67,7 @@ def configure(parser: ArgumentParser) -> None:
         default=[],
         metavar="NAME",
         help="add a curve to compare with; may repeat. "
-        + "; ".join(f"{name}: {words}" for name, words in KINDS.items()),
+        + "; ".join(f"{name}: {kind.help}" for name, kind in BASELINES.items()),
     )
     link_options.configure(parser)
 

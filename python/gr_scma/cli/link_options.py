@@ -3,12 +3,12 @@
 import re
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
-from .._util import checks
 from .._util.spelling import flag
-from ..simulation.making import GRAPH_OPTIONS, TIER_OPTIONS
-from ..simulation.settings import SETTINGS
+from ..link.building import GRAPH_OPTIONS, TIER_OPTIONS
+from ..link.settings import SETTINGS
 from .values import fraction, gain_list, index_list, number, number_list, switch, whole_number
 
 # For each kind of setting: how to read a value, and what the help calls it.
@@ -50,6 +50,14 @@ def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> d
             metavar=READERS[setting.kind][1],
             help=words,
         )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=own_setting,
+        metavar="NAME=VALUE",
+        help="an argument of your own channel's, detector's or code's class; may repeat",
+    )
     if "ldpc_graph" in names:
         groups["channel code"].add_argument(
             "--ldpc-punctured",
@@ -59,6 +67,24 @@ def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> d
             "as 0,5, or ranges such as 0:15, which includes 15",
         )
     return groups
+
+
+def own_value(text: str) -> Any:
+    """The value of a setting of a user's class: a number, True, False or None, or else text."""
+    for read in (int, number, fraction):
+        with suppress(ValueError, ArgumentTypeError):
+            return read(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
+
+
+def own_setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"cannot read {text!r}: write NAME=VALUE, such as spread_db=6")
+    name = name.strip().replace("-", "_")
+    if name in (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS):
+        raise ArgumentTypeError(f"{name} has an option of its own, {flag(name)}")
+    return name, own_value(value.strip())
 
 
 def varied(text: str) -> tuple[str, list[Any]]:
@@ -74,10 +100,11 @@ def varied(text: str) -> tuple[str, list[Any]]:
         return name, [number_list(item) for item in values.split("/")]
     if name == "network_seed":
         return name, [whole_number(repr(value)) for value in number_list(values)]
-    try:
-        kind = checks.choose("setting", name, SETTINGS).kind
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
+    if name not in SETTINGS:  # it may be an argument of a user's class
+        is_range = re.fullmatch(r"[-+\d.e\s,]+:[-+\d.e\s,:]+", values)
+        items = [f"{value:.10g}" for value in number_list(values)] if is_range else items
+        return name, [own_value(item) for item in items]
+    kind = SETTINGS[name].kind
     if kind == "gains":  # one value is itself a list
         items = values.split("/")
     elif kind in ("count", "number", "fraction") and ":" in values:
@@ -92,7 +119,8 @@ def configure(parser: ArgumentParser) -> None:
         default=[],
         type=varied,
         metavar="NAME=A,B,C",
-        help="a curve for each value of a setting below, such as iterations=1,2,6; may repeat",
+        help="a curve for each value of a setting below or of your class, such as "
+        "iterations=1,2,6; may repeat",
     )
     group = add_settings(parser)["power domain"]
     powers = group.add_mutually_exclusive_group()
@@ -122,7 +150,7 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
         if name in (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)
         and value is not None
         and value is not False
-    }
+    } | dict(arguments.set)
 
 
 def given_variations(arguments: Namespace) -> dict[str, list[Any]]:

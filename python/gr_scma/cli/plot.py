@@ -42,8 +42,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _draw_exit_chart(book: Codebook, ebn0_db: float | None, settings: dict[str, Any]) -> Any:
+    from ..link.exit_chart import PREDICTED_FER, exit_chart
     from ..plotting.exit_chart import SIZE
-    from ..simulation.charts import PREDICTED_FER, exit_chart
 
     chart = exit_chart(book, ebn0_db, **{"code": "ldpc"} | settings)
     drawn = figure.new_figure(*SIZE)
@@ -66,11 +66,10 @@ def run(arguments: Namespace) -> None:
     elif holds_results(first):
         from ..plotting.curves import draw_curves
         from ..simulation import load_results
-        from ..simulation.validity import cautions
 
         curves = [curve for source in arguments.sources for curve in load_results(source)]
         measured = [curve for curve in curves if curve.measured]
-        said = (words for curve in measured for words in cautions(curve.link, max(curve.measured)))
+        said = (words for curve in measured for words in curve.link.cautions(max(curve.measured)))
         for words in dict.fromkeys(said):
             warn(words)
         drawn = draw_curves(

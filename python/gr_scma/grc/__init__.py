@@ -5,7 +5,7 @@ Flowgraphs that GRC has compiled use `design`, `inside`, `ofdma_code`, `ofdma_co
 """
 
 from ..instruments.rivals import ofdma_code
-from ..simulation.baselines import ofdma_codebook
+from ..link.baselines.qam import ofdma_codebook
 from .designs import design
 from .hierarchy import inside
 from .mistakes import check

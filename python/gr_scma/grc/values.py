@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 from ..blocks.carriers import is_code, item_shape
 from ..codebook import Codebook, load_codebook
 from ..instruments.rivals import ofdma_code
+from ..link.baselines.qam import CODED_QAM_BITS, ofdma_codebook
 from ..phy.codes.framed import FramedCode
 from ..phy.codes.ldpc.code import LdpcCode
 from ..phy.codes.turbo import TurboCode
-from ..simulation.baselines import CODED_QAM_BITS, ofdma_codebook
 from . import canvas, designs
 from .folders import beside_flowgraph
 

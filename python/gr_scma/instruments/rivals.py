@@ -4,12 +4,13 @@ from typing import Any
 
 from ..blocks.carriers import is_code
 from ..codebook import Codebook, CodebookLike, load_codebook
+from ..link.baselines.qam import CODED_QAM_BITS, QAM_NAMES, ofdma_codebook
+from ..link.baselines.table import candidates
+from ..link.building import make_link
+from ..link.settings import FEW_FADES
 from ..phy.channels.channel import Channel
 from ..phy.codes.framed import FramedCode
 from ..phy.codes.table import CODES
-from ..simulation.baselines import CODED_QAM_BITS, QAM_NAMES, candidates, ofdma_codebook
-from ..simulation.link import FEW_FADES
-from ..simulation.making import make_link
 
 # In docs/ofdma.md, a QAM that needs a higher code rate than these always lost to the next larger.
 HIGHEST_GOOD_RATE = 0.6

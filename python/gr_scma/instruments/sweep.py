@@ -22,12 +22,13 @@ from .._util.checks import Array
 from ..blocks.carriers import frame_items, item_shape
 from ..blocks.following import POINT_KEY
 from ..blocks.log import warn
+from ..link.link import Link
 from ..phy.counting import from_native
-from ..simulation.crossing import Point
-from ..simulation.curve import Curve, Curves
-from ..simulation.link import Link
-from ..simulation.sweep import Limits, units
-from .keeping import keep, results_file
+from ..results.crossing import Point
+from ..results.curves import Curve, Curves
+from ..sweep.stopping import Limits
+from ..sweep.units import units
+from .keeping import results_file
 from .rivals import handicaps
 from .wired import Decoder, Wired
 
@@ -141,7 +142,7 @@ class ber_sweep(gr.sync_block):
     def _save(self) -> None:
         if self._destination and self._curves[-1].measured:
             try:
-                keep(self._destination, self._curves[-1])
+                self._destination.add(self._curves[-1])
             except (ValueError, OSError) as error:
                 warn(f"the sweep could not save, and will try again after a point: {error}")
 

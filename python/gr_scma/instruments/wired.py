@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from .. import blocks
 from ..blocks.coding import code_receiver
+from ..link.building import make_link
+from ..link.link import Link
 from ..phy.channels.channel import Channel
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.framed import FramedCode
 from ..phy.protocols import DetectorLike
-from ..simulation.link import Link
-from ..simulation.making import make_link
 
 Decoder = blocks.decoder | code_receiver
 

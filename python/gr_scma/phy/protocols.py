@@ -1,6 +1,8 @@
 """What the engine asks of a detector, a channel and a code. No base class is needed."""
 
+import inspect
 import traceback
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,23 +11,28 @@ from numpy.typing import DTypeLike
 from .._util import checks
 from .._util.checks import Array
 from ..codebook import Codebook
+from .records import Observation, has_rows
 
 
 class DetectorLike(Protocol):
     def llrs(
         self, y: Array, n0: Any, gains: Array | None = None, priors: Array | None = None
     ) -> Array:
-        """As `Detector.llrs`. It is given `priors` only inside a feedback loop."""
+        """As `Detector.llrs`. It is given `priors` only inside a feedback loop.
+
+        It may name further arguments, and gets the channel's extras of those names.
+        """
 
 
 class ChannelLike(Protocol):
     """It may also have `antennas`; `coherence`, the blocks that share a fade; and
     `estimation_noise`, which is added to the N0 that the detector is told."""
 
-    def apply(
-        self, sent: Array, n0: float, *, rng: np.random.Generator
-    ) -> tuple[Array, Array | None]:
-        """From the users' codewords, (blocks, J, K), to the samples, and the gains or None."""
+    def apply(self, sent: Array, n0: float, *, rng: np.random.Generator) -> tuple[Any, ...]:
+        """From the users' codewords, (blocks, J, K), to the samples, and the gains or None.
+
+        A dict of extras for the detector may follow. Its `n0` takes the place of the given one.
+        """
 
 
 class CodeLike(Protocol):
@@ -137,13 +144,51 @@ def returned_llrs(part: object, method: str, values: Any, shape: tuple[int, ...]
     return returned(part, f"{method}'s result", values, np.float32, shape)
 
 
+def named_by(part: object, method: str, extras: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a channel's extras that a part's method has arguments for."""
+    if not extras:
+        return {}
+    parameters = inspect.signature(getattr(part, method)).parameters
+    takes_all = any(each.kind == each.VAR_KEYWORD for each in parameters.values())
+    return {name: value for name, value in extras.items() if takes_all or name in parameters}
+
+
+def _reported_noise(channel: ChannelLike, n0: Any, y: Array) -> float | Array:
+    noise = returned(channel, "apply's n0", n0, float, (), y.shape[:1], y.shape[:2])
+    if not (np.isfinite(noise) & (noise > 0)).all():
+        raise PartError(f"{type(channel).__name__}.apply's n0 must be positive and finite")
+    return noise if noise.ndim else float(noise)
+
+
+def _require_rows(channel: ChannelLike, extras: Mapping[str, Any], blocks: int) -> None:
+    """A detector gets some of the frames at a time, and the extras are cut to match."""
+    fades, rest = divmod(blocks, getattr(channel, "coherence", 1))
+    for name, value in extras.items():
+        what = f"{type(channel).__name__}.apply's {name}"
+        if name in ("y", "gains", "priors"):
+            raise PartError(f"{what} has the name of one of a detector's usual arguments")
+        if has_rows(value) and len(value) not in (blocks, blocks if rest else fades):
+            raise PartError(
+                f"{what} has {len(value)} rows, and needs one for each of the {blocks} blocks, or "
+                "for each fade of `coherence` blocks. Repeat a constant with numpy.broadcast_to"
+            )
+
+
 def channel_output(
     channel: ChannelLike, sent: Array, n0: float, rng: np.random.Generator
-) -> tuple[Array, Any]:
+) -> Observation:
+    """Calls any channel, and checks what can be checked without knowing the link."""
     found = call(channel, "apply", sent, n0, rng=rng)
-    if not isinstance(found, tuple | list) or len(found) != 2:
-        raise PartError(f"{type(channel).__name__}.apply must return (y, gains), or (y, None)")
+    is_sequence = isinstance(found, tuple | list)
+    if not is_sequence or not (len(found) == 2 or (len(found) == 3 and isinstance(found[2], dict))):
+        raise PartError(
+            f"{type(channel).__name__}.apply must return (y, gains), or (y, None). A dict of "
+            "extras for the detector may follow"
+        )
     axes = ("blocks", "K")
-    return returned(channel, "apply's y", found[0], np.complex64, axes, (*axes, "antennas")), found[
-        1
-    ]
+    y = returned(channel, "apply's y", found[0], np.complex64, axes, (*axes, "antennas"))
+    gains = None if found[1] is None else np.asarray(found[1])
+    extras = dict(found[2]) if len(found) == 3 else {}
+    noise = _reported_noise(channel, extras.pop("n0"), y) if "n0" in extras else n0
+    _require_rows(channel, extras, len(y))
+    return Observation(y, gains, noise, extras)

@@ -10,16 +10,17 @@ from matplotlib.ticker import LogFormatterSciNotation
 from .._util import checks
 from .._util.checks import Array
 from .._util.spelling import option
-from ..simulation import comparison, describing
-from ..simulation.crossing import Point
-from ..simulation.curve import Bound, Curve
-from ..simulation.link import Link
-from ..simulation.settings import SETTINGS
+from ..link.labels import legend, principal, title
+from ..link.link import Link
+from ..link.settings import SETTINGS
+from ..results import comparison
+from ..results.bound import Bound
+from ..results.crossing import Point
+from ..results.curves import Curve
 from .figure import MARKERS, literal, new_figure, set_title
 
 METRICS = {"ber": "Bit error rate", "ser": "Symbol error rate", "fer": "Frame error rate"}
 LEVELS = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR on a resource (dB)"}
-NUMERIC_KINDS = ("count", "number", "fraction")
 SIZE = (6, 4.4)  # inches
 ARROW_HEIGHT = 0.015  # of the axes: just above their lower edge
 
@@ -71,11 +72,11 @@ def plot_curve(axes: Any, curve: Curve, label: str, index: int, metric: str = "b
     _plot_points(axes, curve.ebn0_db, curve.points, label, index, metric)
 
 
-def finish(axes: Any, title: str, metric: str = "ber", x_label: str = LEVELS["ebn0"]) -> None:
+def finish(axes: Any, heading: str, metric: str = "ber", x_label: str = LEVELS["ebn0"]) -> None:
     axes.set(yscale="log", xlabel=x_label, ylabel=METRICS[metric])
     # Under two decades may hold only one power of ten, which is no scale to read by.
     axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
-    set_title(axes, title)
+    set_title(axes, heading)
     axes.grid(which="major", alpha=0.5)
     axes.grid(which="minor", alpha=0.15)
     if len(axes.get_legend_handles_labels()[1]) > 10:  # it would cover the curves
@@ -112,11 +113,11 @@ def _plot_bound(axes: Any, curve: Curve, index: int) -> None:
 
 
 def _varied_numbers(links: Sequence[Link]) -> list[str]:
-    def values(name: str) -> set[Any]:
-        return {getattr(link, name) for link in links if name in link.used and not link.baseline}
-
-    numbers = (name for name, setting in SETTINGS.items() if setting.kind in NUMERIC_KINDS)
-    return [name for name in numbers if len(values(name)) > 1]
+    values: dict[str, set[Any]] = {name: set() for name in SETTINGS}  # ours come first
+    for link in principal(links):
+        for name, value in link.numbers.items():
+            values.setdefault(name, set()).add(value)
+    return [name for name, own in values.items() if len(own) > 1]
 
 
 def check_axes(links: Sequence[Link], metric: str, x: str | None) -> str | None:
@@ -146,16 +147,14 @@ def _plot_over_setting(
     snrs = {level for curve in curves for level in curve.snr_db.round(6)}
     kind, levels = ("SNR", snrs) if len(snrs) < len(ebn0s) else ("Eb/N0", ebn0s)
     lines: dict[str, dict[float, Point]] = {}
-    principal = [link for link in links if not link.baseline]
-    names = dict(zip(principal, describing.labels(principal, without=name), strict=True))
-    if len(principal) < len(links):  # beside a baseline, a line needs a name
+    scma = principal(links)
+    names = dict(zip(scma, legend(scma, without=name), strict=True))
+    if len(scma) < len(links):  # beside a baseline, a line needs a name
         names = {link: label or link.codebook.name for link, label in names.items()}
     if labels:
         names = dict(zip(links, labels, strict=True))
     # A baseline stands where its SCMA link does, whatever its own settings.
-    entries = [
-        (curve, curve.link, names[curve.link]) for curve in curves if not curve.link.baseline
-    ]
+    entries = [(curve, curve.link, names[curve.link]) for curve in curves if curve.link in scma]
     for own, other in comparison.pairs(curves):
         kind_name = "OFDMA" if curves[other].name.startswith("OFDMA") else curves[other].name
         words = [kind_name, names[links[own]] if len(set(names.values())) > 1 else ""]
@@ -165,23 +164,22 @@ def _plot_over_setting(
     for curve, place, label in entries:
         own_levels = curve.snr_db.round(6) if kind == "SNR" else curve.ebn0_db
         # A link that doesn't use the setting is the same at all its values.
-        users = [place] if name in place.used else [x for x in principal if name in x.used]
+        users = [place] if name in place.numbers else [x for x in scma if name in x.numbers]
         for level, point in zip(own_levels, curve.points, strict=True):
             words = [label, f"{kind} {level:g} dB"] if len(levels) > 1 else [label]
             line = lines.setdefault(", ".join(filter(None, words)), {})
-            line |= {
-                getattr(link, name): point for link in users if getattr(link, name) is not None
-            }
+            values = (link.numbers[name] for link in users)
+            line |= {value: point for value in values if value is not None}
     for index, (label, line) in enumerate(lines.items()):
         places = sorted(line)
         _plot_points(axes, np.array(places), [line[at] for at in places], label, index, metric)
-    if SETTINGS[name].kind == "count":
+    if all(isinstance(place, int) for line in lines.values() for place in line):
         axes.xaxis.get_major_locator().set_params(integer=True)
-    title = describing.title(links)
+    heading = title(links)
     if len(levels) == 1:
-        title += f", {kind} {min(levels):g} dB"
+        heading += f", {kind} {min(levels):g} dB"
     noun = name.replace("_db", " (dB)").replace("_", " ").replace("xpd", "XPD")
-    finish(axes, title, metric, noun[0].upper() + noun[1:])
+    finish(axes, heading, metric, noun[0].upper() + noun[1:])
 
 
 def plot_curves(
@@ -224,10 +222,10 @@ def plot_curves(
             _plot_parts(axes, places, curve, "user" if per_user else "tier", index, metric)
     # What tells a curve from the others changes as others are added.
     links = [line.scma_drawn.curve.link for line in drawn]
-    for line, differences in zip(drawn, describing.labels(links), strict=True):
+    for line, differences in zip(drawn, legend(links), strict=True):
         curve, label = line.scma_drawn.curve, line.scma_drawn.label or differences
         line.set_label(literal(f"{label} (outdated)" if curve.outdated else label))
-    finish(axes, describing.title(links), metric, LEVELS[x])
+    finish(axes, title(links), metric, LEVELS[x])
     return axes
 
 
@@ -246,9 +244,10 @@ def draw_curves(
     plot_curves(curves, axes, metric, x="ebn0" if union_bound else x, per_user=per_user)
     if union_bound:
         curves = [curve for curve in curves if curve.measured]
+        scma = principal([curve.link for curve in curves])
         for index, curve in enumerate(curves):
-            if not curve.link.baseline:
+            if curve.link in scma:
                 _plot_bound(axes, curve, index)
-        finish(axes, describing.title([curve.link for curve in curves]))
+        finish(axes, title([curve.link for curve in curves]))
         axes.set_ylim(bottom=min(curve.ber_interval[:, 1].min() for curve in curves) / 5, top=1)
     return figure

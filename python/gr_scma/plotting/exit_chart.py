@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..simulation.charts import PREDICTED_FER, ExitChart
+from ..link.exit_chart import PREDICTED_FER, ExitChart
 from .figure import set_title
 
 SIZE = (5.6, 5.2)  # inches

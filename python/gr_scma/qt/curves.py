@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QVBoxLayout, QWidget
 from .._util import checks
 from ..instruments import ber_sweep
 from ..plotting.curves import finish, plot_curves
-from ..simulation.curve import Curves
+from ..results.curves import Curves
 
 MILLISECONDS = 500  # Matplotlib takes a good part of this to draw
 

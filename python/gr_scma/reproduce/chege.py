@@ -9,8 +9,8 @@ from .. import design
 from ..codebook import Codebook
 from ..codebook.tiers import power_domain
 from ..design.methods.tier_powers import OutOfReach
-from ..simulation.curve import Curve
-from ..simulation.making import make_link
+from ..link.building import make_link
+from ..results.curves import Curve
 from .findings import SLACK_DB
 from .lab import Comparison, Entry, Lab, crossing
 

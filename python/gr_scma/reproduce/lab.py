@@ -11,11 +11,12 @@ import numpy as np
 from .._parallel.workers import Pool
 from .._util.checks import Array
 from ..codebook import Codebook, CodebookLike
+from ..link.building import make_link
+from ..link.link import Link
 from ..plotting import curves, figure
-from ..simulation.curve import Curve
-from ..simulation.link import Link
-from ..simulation.making import make_link
-from ..simulation.sweep import Limits, run_point
+from ..results.curves import Curve
+from ..sweep.stopping import Limits
+from ..sweep.units import run_point
 from . import SMALL, System
 from .findings import Findings
 

@@ -1,5 +1,6 @@
 """How a detector and a decoder each turn information in into information out, and their loop."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,10 +12,9 @@ from scipy.special import log_ndtr, logsumexp, ndtri
 
 from ..._util.checks import Array
 from ...codebook import Codebook
-from ...phy import protocols
 from ...phy.codes.adapter import native_code
 from ...phy.detectors.adapter import native_detector
-from ...phy.observation import observed
+from ...phy.observation import native_observation, observe, told_noise
 from ...phy.protocols import ChannelLike, CodeLike, DetectorLike, NativePart
 from ...phy.transmitter import encode, random_bits
 from .information import MOST_LLR, deviation_of, gaussian_llrs, information
@@ -153,7 +153,7 @@ class DetectorTransfer:
         seed: int,
     ) -> None:
         self._book, self._channel, self._antennas, self._seed = book, channel, antennas, seed
-        self._detector = native_detector(detector, book, antennas)
+        self._detector = detector
         bits = random_bits(book, blocks, seed=seed)
         self._sent, self._signs = encode(book, bits), 1 - 2 * bits.astype(np.float32)
         draws = np.random.default_rng(seed).integers(QUANTILES, size=bits.shape, dtype=np.int32)
@@ -162,14 +162,17 @@ class DetectorTransfer:
     def at(self, n0: float) -> Callable[[Array | None], Array]:
         """From the quantiles of each user's aligned priors, to the information in its LLRs."""
         rng = np.random.default_rng([self._seed, 1])
-        y, gains = protocols.channel_output(self._channel, self._sent, n0, rng)
-        told = n0 + getattr(self._channel, "estimation_noise", 0)
-        *given, _ = observed(self._book, self._antennas, y, told, gains)
+        book, antennas = self._book, self._antennas
+        seen = observe(self._channel, self._sent, n0, rng, book, antennas)
+        seen = dataclasses.replace(seen, n0=told_noise(self._channel, seen.n0))
+        coherence = getattr(self._channel, "coherence", 1)
+        detector = native_detector(self._detector, book, antennas, seen, coherence)
+        *given, _ = native_observation(seen, book, antennas)
 
         def extrinsic(quantiles: Array | None) -> Array:
             priors = None if quantiles is None else quantiles.take(self._places) * self._signs
             inputs: Any = (*given, priors)
-            aligned = self._detector.detect(inputs) * self._signs.reshape(len(y), -1)
+            aligned = detector.detect(inputs) * self._signs.reshape(len(seen), -1)
             return information(aligned, 0).reshape(self._book.users, -1).mean(1)
 
         return extrinsic

@@ -267,6 +267,11 @@ class Channel(NativePart):
         return DelayLine(*(self._options[name] for name in DelayLine._fields))
 
     @property
+    def _subcarriers(self) -> Array | None:
+        line = self._delay_line
+        return line and line.symbol(self._codebook.resources).subcarriers
+
+    @property
     def _period(self) -> int:
         """After how many blocks the gains of one fade repeat."""
         if (line := self._delay_line) is None:
@@ -401,3 +406,9 @@ def thinned(channel: Channel) -> _native.ChannelModel:
         return channel._native
     used = np.repeat(channel.codebook.graph.T, channel.antennas)
     return channel._native.thinned(used.astype(int).tolist())
+
+
+def thin(channel: Channel) -> Channel:
+    """Has a channel use its `thinned` half from now on, and returns it."""
+    vars(channel)["_native"] = thinned(channel)
+    return channel

@@ -147,7 +147,8 @@ class Detector(NativePart):
 
         Args:
             y: complex received samples, (blocks, K). For a Stokes codebook, (blocks, K, 2).
-            n0: variance of the complex noise on one sample, not in dB: a number, or (blocks,).
+            n0: variance of the complex noise on one sample, not in dB: a number, (blocks,), or for
+                each resource (blocks, K).
             gains: complex amplitudes, (blocks, J, K) for an uplink, or (blocks, K) for a downlink.
                 For a Stokes codebook, (blocks, K, 2 received, 2 sent).
             priors: what is already known, as ln P(0)/P(1), (blocks, J, log2 M). The result is

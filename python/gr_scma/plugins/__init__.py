@@ -1,0 +1,1 @@
+"""A user's own detectors, channels and codes: loading, copying and fingerprinting them."""
