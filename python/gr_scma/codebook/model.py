@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .. import formats
 from .._util import checks
 from .._util.checks import Array
+from .display import html_table
 
 
 class Codebook:
@@ -244,9 +245,7 @@ class Codebook:
         return self._name
 
     def _repr_html_(self) -> str:
-        from .display import html
-
-        return html(self)
+        return html_table(self.name, self.codewords, self.graph)
 
     def __repr__(self) -> str:
         return (
