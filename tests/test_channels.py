@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gr_scma import Channel, encode, load_codebook, random_bits
-from gr_scma.phy.channels.channel import thinned
+from gr_scma import Channel, _native, encode, load_codebook, random_bits
+from gr_scma.phy.channels.channel import DEFAULTS, MODELS, Model, RangeWarning, thinned
+from gr_scma.phy.channels.fading import Fading
 from support.samples import gaussian, pairs_graph, random_codebook
 
 
@@ -123,3 +124,62 @@ def test_skipping_unused_gains_changes_nothing_else(instruction_set, name, model
     np.testing.assert_array_equal(thin_gains[:, used], gains[:, used])
     if model == "rayleigh-uplink" and options.keys() <= {"antennas"}:
         assert not thin_gains[:, ~used].any()
+
+
+@pytest.mark.parametrize(
+    ("mapping", "expected"),
+    [("spread", [[0, 2, 4, 6], [1, 3, 5, 7]]), ("adjacent", [[0, 1, 2, 3], [4, 5, 6, 7]])],
+)
+def test_only_a_delay_line_has_subcarriers(mapping, expected):
+    channel = Channel("huawei", "tdl-downlink", subcarriers=8, mapping=mapping)
+    assert channel._subcarriers.tolist() == expected
+    assert Channel("huawei", "tdl-uplink")._subcarriers.shape == (18, 4)
+    assert Channel("huawei", "rayleigh-uplink")._subcarriers is None
+
+
+UNUSUAL = {
+    "gains": [1, 2, 3, 4],
+    "k_factor_db": 3,
+    "nakagami_m": 3,
+    "profile": "tdl-a",
+    "delay_spread": 1e-7,
+    "spacing": 30e3,
+    "subcarriers": 8,
+    "mapping": "adjacent",
+    "doppler": 10,
+    "xpd_db": 10,
+    "equal_energy": True,
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_keeps_its_own_arguments_and_refuses_the_others(name):
+    assert UNUSUAL.keys() == DEFAULTS.keys()
+    model = MODELS[name]
+    book = "lei-3d" if model.polarized else "huawei"
+    own = {key: value for key, value in UNUSUAL.items() if key in model.settings}
+    if name == "fixed-uplink":
+        own["gains"] = "dong"
+    if "doppler" in own:
+        own["coherence"] = 2
+    own["stokes_mapping"] = model.stokes_mapping or "root"
+    assert own.items() <= Channel(book, name, **own).arguments.items()
+    for key in UNUSUAL.keys() - own.keys():
+        with pytest.raises(ValueError, match=f"{key} is for .*, not for {name}|{name} .* no "):
+            Channel(book, name, **own, **{key: UNUSUAL[key]})
+
+
+def test_a_new_model_needs_only_a_class_and_a_row(monkeypatch):
+    class Inverting(Fading):
+        def fill(self, options, setup):
+            options.kind = _native.Fading.fixed
+            options.gains = [-1] * setup.codebook.resources
+
+        def caution(self, setup, n0):
+            return f"{setup.name} is too simple"
+
+    monkeypatch.setitem(MODELS, "inverting", Model("Inverting", Inverting, "per-resource"))
+    with pytest.warns(RangeWarning, match="inverting is too simple"):
+        y, gains = Channel("huawei", "inverting").apply([[1, 2, 3, 4j]], 1e-12)
+    np.testing.assert_allclose(y, [[-1, -2, -3, -4j]], atol=1e-5)
+    assert gains.tolist() == [[-1] * 4]

@@ -17,24 +17,28 @@ void bind_channel(py::module_& module)
 
     py::class_<tdl_options>(module, "TdlOptions")
         .def(py::init<>())
-        .def(py::init<size_t, std::vector<gr_complex>, double>());
+        .def_readwrite("places", &tdl_options::places)
+        .def_readwrite("responses", &tdl_options::responses)
+        .def_readwrite("doppler", &tdl_options::doppler);
 
     py::class_<channel_options>(module, "ChannelOptions")
-        .def(py::init<int,
-                      int,
-                      int,
-                      int,
-                      fading,
-                      bool,
-                      uint64_t,
-                      double,
-                      std::vector<gr_complex>,
-                      double,
-                      uint64_t,
-                      bool,
-                      double,
-                      double,
-                      tdl_options>());
+        .def(py::init<>())
+        .def_readwrite("resources", &channel_options::resources)
+        .def_readwrite("transmitters", &channel_options::transmitters)
+        .def_readwrite("antennas", &channel_options::antennas)
+        .def_readwrite("polarizations", &channel_options::polarizations)
+        .def_readwrite("kind", &channel_options::kind)
+        .def_readwrite("flat", &channel_options::flat)
+        .def_readwrite("coherence", &channel_options::coherence)
+        .def_readwrite("cross_variance", &channel_options::cross_variance)
+        .def_readwrite("gains", &channel_options::gains)
+        .def_readwrite("estimation_error", &channel_options::estimation_error)
+        .def_readwrite("seed", &channel_options::seed)
+        .def_readwrite("equal_energy", &channel_options::equal_energy)
+        .def_readwrite("line_of_sight", &channel_options::line_of_sight)
+        .def_readwrite("nakagami_m", &channel_options::nakagami_m)
+        .def_readwrite("tdl", &channel_options::tdl);
+
     py::class_<channel_model>(module, "ChannelModel")
         .def(py::init<channel_options>())
         .def("reseeded", &channel_model::reseeded)

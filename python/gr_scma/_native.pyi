@@ -68,30 +68,26 @@ class Superposer:
     def add(self, codewords: Array, /) -> Array: ...
 
 class TdlOptions:
-    def __init__(
-        self, places: int = ..., responses: list[complex] = ..., doppler: float = ..., /
-    ) -> None: ...
+    places: int
+    responses: list[complex]
+    doppler: float
 
 class ChannelOptions:
-    def __init__(
-        self,
-        resources: int,
-        transmitters: int,
-        antennas: int,
-        polarizations: int,
-        fading: Fading,
-        flat: bool,
-        coherence: int,
-        cross_variance: float,
-        gains: list[complex],
-        estimation_error: float,
-        seed: int,
-        equal_energy: bool,
-        line_of_sight: float,
-        nakagami_m: float,
-        tdl: TdlOptions,
-        /,
-    ) -> None: ...
+    resources: int
+    transmitters: int
+    antennas: int
+    polarizations: int
+    kind: Fading
+    flat: bool
+    coherence: int
+    cross_variance: float
+    gains: list[complex]
+    estimation_error: float
+    seed: int
+    equal_energy: bool
+    line_of_sight: float
+    nakagami_m: float
+    tdl: TdlOptions
 
 class ChannelModel:
     def __init__(self, options: ChannelOptions, /) -> None: ...

@@ -95,10 +95,12 @@ def test_other_fading_matches_this_machine(arm, fading, line_of_sight, nakagami_
     sent = gaussian(rng, BLOCKS, 6 * 4).astype(np.complex64)
     places, coherence, doppler = 9, 90, 0.01
     responses = gaussian(rng, 5 * places * 4).astype(np.complex64)
-    tdl = _native.TdlOptions(places, responses.tolist(), doppler)
-    options = _native.ChannelOptions(
-        4, 6, 1, 1, kind, False, coherence, 1, [], 0, SEED, False, line_of_sight, nakagami_m, tdl
-    )
+    options = _native.ChannelOptions()
+    options.resources, options.transmitters = 4, 6
+    options.kind, options.coherence, options.seed = kind, coherence, SEED
+    options.line_of_sight, options.nakagami_m = line_of_sight, nakagami_m
+    options.tdl.places, options.tdl.doppler = places, doppler
+    options.tdl.responses = responses.tolist()
     expected = _native.ChannelModel(options).apply(sent, 0.25, 0)
     results = arm(
         "channel",

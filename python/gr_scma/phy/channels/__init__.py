@@ -1,1 +1,1 @@
-"""Channels."""
+"""The channel models, which apply gains and add noise."""

@@ -1,6 +1,5 @@
-"""The built-in channel models."""
+"""The names of the built-in channel models, and `Channel`, which applies one of them."""
 
-import math
 import warnings
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,62 +10,67 @@ from numpy.typing import ArrayLike
 from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
-from ...codebook import CodebookLike, load_codebook
-from ...codebook.gains import GainsLike, fixed_gains
+from ...codebook import Codebook, CodebookLike, load_codebook
+from ...codebook.gains import GainsLike
 from ..observation import checked_antennas, gain_shapes, sample_shape
 from ..polarization import to_jones
 from ..protocols import NativePart
 from ..transmitter import fresh_seed, superpose
-from .tdl import CLARKE_PERIODS, DelayLine
+from .fading import Fading, FixedGains, Nakagami, NoFading, Rayleigh, Rician, Setup
+from .polarized import PolarizedAwgn, PolarizedRayleigh, StokesAwgn
+from .tdl import DelayLine
 
 
 class Model(NamedTuple):
+    """A model is a kind of fading, with gains for each user or shared by all."""
+
     label: str
-    fading: _native.Fading
+    fading: type[Fading]
     gain_layout: str
-    settings: tuple[str, ...] = ()
-    """The link settings that it uses, besides the antennas and the seed."""
-    polarized: bool = False
-    stokes_mapping: str | None = None
-    """The only one that it works with, if it has such."""
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        """It uses these link settings, besides the antennas and the seed."""
+        return (*self.fading.defaults(), *self.fading.shared_settings)
+
+    @property
+    def polarized(self) -> bool:
+        return self.fading.polarized
+
+    @property
+    def stokes_mapping(self) -> str | None:
+        """It works with this Stokes mapping alone, or with any if this is None."""
+        return self.fading.required_stokes_mapping
 
 
-_FIXED = ("gains", "estimation_error")
-_FADING = ("fading", "estimation_error")
-_POLARIZED = ("xpd_db", "equal_energy", "stokes_mapping", "estimation_error")
-_RICIAN = ("k_factor_db", *_FADING)
-_NAKAGAMI = ("nakagami_m", *_FADING)
-_TDL = (*DelayLine._fields, "estimation_error")
-_Fading = _native.Fading
 MODELS = {
-    "awgn": Model("AWGN", _Fading.none, "none"),
-    "rayleigh-uplink": Model("Rayleigh uplink", _Fading.rayleigh, "per-user", _FADING),
-    "rayleigh-downlink": Model("Rayleigh downlink", _Fading.rayleigh, "per-resource", _FADING),
-    "fixed-uplink": Model("Fixed uplink", _Fading.fixed, "per-user", _FIXED),
-    "fixed-downlink": Model("Fixed downlink", _Fading.fixed, "per-resource", _FIXED),
-    "polarized-awgn": Model("Polarized AWGN", _Fading.fixed, "per-resource", _POLARIZED, True),
-    "polarized-rayleigh": Model(
-        "Polarized Rayleigh", _Fading.rayleigh, "per-resource", ("fading", *_POLARIZED), True
-    ),
-    "rician-uplink": Model("Rician uplink", _Fading.rician, "per-user", _RICIAN),
-    "rician-downlink": Model("Rician downlink", _Fading.rician, "per-resource", _RICIAN),
-    "nakagami-uplink": Model("Nakagami uplink", _Fading.nakagami, "per-user", _NAKAGAMI),
-    "nakagami-downlink": Model("Nakagami downlink", _Fading.nakagami, "per-resource", _NAKAGAMI),
-    "tdl-uplink": Model("TDL uplink", _Fading.tdl, "per-user", _TDL),
-    "tdl-downlink": Model("TDL downlink", _Fading.tdl, "per-resource", _TDL),
-    "stokes-awgn": Model(
-        "AWGN on the Stokes vector",
-        _Fading.fixed,
-        "per-resource",
-        ("stokes_mapping", "estimation_error"),
-        True,
-        "direct",
-    ),
+    "awgn": Model("AWGN", NoFading, "none"),
+    "rayleigh-uplink": Model("Rayleigh uplink", Rayleigh, "per-user"),
+    "rayleigh-downlink": Model("Rayleigh downlink", Rayleigh, "per-resource"),
+    "fixed-uplink": Model("Fixed uplink", FixedGains, "per-user"),
+    "fixed-downlink": Model("Fixed downlink", FixedGains, "per-resource"),
+    "polarized-awgn": Model("Polarized AWGN", PolarizedAwgn, "per-resource"),
+    "polarized-rayleigh": Model("Polarized Rayleigh", PolarizedRayleigh, "per-resource"),
+    "rician-uplink": Model("Rician uplink", Rician, "per-user"),
+    "rician-downlink": Model("Rician downlink", Rician, "per-resource"),
+    "nakagami-uplink": Model("Nakagami uplink", Nakagami, "per-user"),
+    "nakagami-downlink": Model("Nakagami downlink", Nakagami, "per-resource"),
+    "tdl-uplink": Model("TDL uplink", DelayLine, "per-user"),
+    "tdl-downlink": Model("TDL downlink", DelayLine, "per-resource"),
+    "stokes-awgn": Model("AWGN on the Stokes vector", StokesAwgn, "per-resource"),
 }
-DEFAULTS: dict[str, Any] = {"k_factor_db": 6.0, "nakagami_m": 2.0, **DelayLine()._asdict()}
-"""Of the arguments that shape one kind of fading."""
+DEFAULTS: dict[str, Any] = {
+    name: default for model in MODELS.values() for name, default in model.fading.defaults().items()
+}
+"""These are the defaults of the arguments that only some kinds of fading take."""
 
-STILL = (
+# Any other argument that a model doesn't take is refused with a list of the models that do.
+REFUSALS = {
+    "gains": "{model} takes no gains: use fixed-uplink or fixed-downlink",
+    "xpd_db": "{model} has no cross-polar discrimination: use a polarized channel",
+    "equal_energy": "equal_energy is for the polarized channels, not for {model}",
+}
+UNUSED_DOPPLER = (
     "doppler does nothing while the taps are drawn anew in every block: set coherence to the "
     "number of blocks that they should move through"
 )
@@ -75,47 +79,48 @@ REPEATED = (
     "rng=numpy.random.default_rng(seed), made once before it. To repeat on purpose, pass "
     "first_block=0"
 )
-# Interference of this share of the noise moves a curve by 0.2 dB.
-NOTABLE_LEAKAGE = 0.05
 
 
 class RangeWarning(UserWarning):
     """A model is being used where it is no longer true."""
 
 
-def _cross_power(name: str, xpd_db: float | None) -> float:
+def _check_codebook(name: str, book: Codebook, antennas: int, stokes_mapping: str) -> None:
+    """Checks that the model can carry this codebook to this receiver."""
     model = MODELS[name]
-    if xpd_db is None:
-        return 1.0 if model.fading == _Fading.rayleigh else 0.0
-    if "xpd_db" not in model.settings:
-        raise ValueError(f"{name} has no cross-polar discrimination: use a polarized channel")
-    if not float(xpd_db) >= -100:
-        raise ValueError(f"the cross-polar discrimination must be -100 dB or more, not {xpd_db}")
-    return 10 ** (-float(xpd_db) / 10)
+    if book.stokes and not model.polarized:
+        raise ValueError(
+            f"{book.name} is a Stokes codebook, so it needs the channel polarized-awgn or "
+            "polarized-rayleigh"
+        )
+    if model.polarized and (not book.stokes or antennas > 1):
+        raise ValueError(
+            f"{name} carries a Stokes codebook, such as lei-3d, to one dual-polarized antenna"
+        )
+    if model.stokes_mapping not in (None, stokes_mapping):
+        raise ValueError(
+            f"{name} adds noise to the Stokes vector itself, so the Stokes mapping must be "
+            f"{model.stokes_mapping}, here and in the detector, not {stokes_mapping}"
+        )
 
 
-def _own_arguments(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    """Those that this model uses. The others must be at their defaults."""
-    own = {}
-    for key, value in given.items():
-        if key in MODELS[name].settings:
-            own[key] = checks.finite(key, value) if isinstance(DEFAULTS[key], float) else value
-        elif not np.array_equal(value, DEFAULTS[key]):
-            able = (other for other, model in MODELS.items() if key in model.settings)
-            raise ValueError(f"{key} is for {' and '.join(able)}, not for {name}")
-    return own
-
-
-def _rician_share(k_factor_db: float) -> float:
-    """K / (K + 1), in a form that cannot overflow."""
-    return (1 + math.tanh(k_factor_db * math.log(10) / 20)) / 2
+def _make_fading(name: str, **arguments: Any) -> Fading:
+    """Makes a model's fading. The arguments of other kinds must be at their defaults."""
+    settings = MODELS[name].settings
+    for key, value in arguments.items():
+        if key in settings or np.array_equal(value, DEFAULTS[key]):
+            continue
+        if key in REFUSALS:
+            raise ValueError(REFUSALS[key].format(model=name))
+        takers = (other for other, model in MODELS.items() if key in model.settings)
+        raise ValueError(f"{key} is for {' and '.join(takers)}, not for {name}")
+    return MODELS[name].fading.from_arguments(arguments)
 
 
 def leakage_gain_db(name: str, xpd_db: float | None, equal_energy: bool) -> float:
-    """How much more energy a polarized channel delivers than it is sent."""
-    if equal_energy or MODELS[name].fading != _Fading.rayleigh:
-        return 0.0
-    return 10 * math.log10(1 + _cross_power(name, xpd_db))
+    """Returns how much more energy a polarized channel delivers than it is sent, in dB."""
+    arguments = {"xpd_db": xpd_db, "equal_energy": equal_energy}
+    return MODELS[name].fading.from_arguments(arguments).leakage_gain_db
 
 
 class Channel(NativePart):
@@ -191,7 +196,6 @@ class Channel(NativePart):
     ) -> None:
         self._codebook = book = load_codebook(codebook)
         self._model = checks.choose("channel", model, MODELS)
-        self._name = model
         self._options: dict[str, Any] = {
             "model": model,
             "gains": gains,
@@ -204,30 +208,27 @@ class Channel(NativePart):
             "estimation_error": checks.finite("estimation_error", estimation_error),
             "seed": checks.integer("seed", seed),
         }
-        line = DelayLine(profile, delay_spread, spacing, subcarriers, mapping, doppler)
-        self._options |= _own_arguments(
-            model, {"k_factor_db": k_factor_db, "nakagami_m": nakagami_m, **line._asdict()}
+        _check_codebook(model, book, self.antennas, stokes_mapping)
+        self._fading_model = _make_fading(
+            model,
+            k_factor_db=k_factor_db,
+            nakagami_m=nakagami_m,
+            profile=profile,
+            delay_spread=delay_spread,
+            spacing=spacing,
+            subcarriers=subcarriers,
+            mapping=mapping,
+            doppler=doppler,
+            equal_energy=bool(equal_energy),
+            xpd_db=xpd_db,
+            gains=gains,
         )
-        if book.stokes and not self._model.polarized:
-            raise ValueError(
-                f"{book.name} is a Stokes codebook, so it needs the channel polarized-awgn or "
-                "polarized-rayleigh"
-            )
-        if self._model.polarized and (not book.stokes or self.antennas > 1):
-            raise ValueError(
-                f"{model} carries a Stokes codebook, such as lei-3d, to one dual-polarized antenna"
-            )
-        if self._model.stokes_mapping not in (None, stokes_mapping):
-            raise ValueError(
-                f"{model} adds noise to the Stokes vector itself, so the Stokes mapping must be "
-                f"{self._model.stokes_mapping}, here and in the detector, not {stokes_mapping}"
-            )
-        if equal_energy and "equal_energy" not in self._model.settings:
-            raise ValueError(f"equal_energy is for the polarized channels, not for {model}")
-        self._gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
+        self._options |= vars(self._fading_model)
+        gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
+        self._setup = Setup(model, book, gain_shape, self.coherence)
         self._native  # noqa: B018 (making it checks the other settings)
         if doppler and self.coherence == 1:
-            warnings.warn(STILL, stacklevel=2)
+            warnings.warn(UNUSED_DOPPLER, stacklevel=2)
 
     # Calls with neither `rng` nor `first_block`. A copy starts again from 0.
     _plain_calls = 0
@@ -261,89 +262,36 @@ class Channel(NativePart):
         return error * energy_per_bit * book.bits_per_block / book.resources
 
     @property
-    def _delay_line(self) -> DelayLine | None:
-        if self._model.fading != _Fading.tdl:
-            return None
-        return DelayLine(*(self._options[name] for name in DelayLine._fields))
+    def _period(self) -> int:
+        """The gains of one fade repeat after this many blocks."""
+        return self._fading_model.period(self._setup)
 
     @property
     def _subcarriers(self) -> Array | None:
-        line = self._delay_line
-        return line and line.symbol(self._codebook.resources).subcarriers
-
-    @property
-    def _period(self) -> int:
-        """After how many blocks the gains of one fade repeat."""
-        if (line := self._delay_line) is None:
-            return 1
-        if line.doppler:
-            return self.coherence
-        return min(len(line.symbol(self._codebook.resources).symbols), self.coherence)
+        """A TDL model puts its blocks on these, (blocks in a symbol, K). Others have None."""
+        return self._fading_model.subcarrier_numbers(self._setup)
 
     def _caution(self, n0: float) -> str | None:
-        """What the model leaves out, if that would matter beside this noise."""
-        if (line := self._delay_line) is None:
-            return None
-        book, leakage = self._codebook, line.doppler_leakage + line.echo_leakage
-        if leakage * book.energy * book.users / book.resources > NOTABLE_LEAKAGE * n0:
-            cause = f"a Doppler shift of {line.doppler:g} Hz"
-            if line.echo_leakage > line.doppler_leakage:
-                cause = "echoes that outlast the cyclic prefix"
-            return (
-                f"{self._name} leaves out the leakage between subcarriers, which with {cause} is "
-                f"{-10 * math.log10(leakage):.0f} dB below the signal. Its error rates are too "
-                f"good above an SNR of {10 * math.log10(NOTABLE_LEAKAGE / leakage):z.0f} dB"
-            )
-        if line.outlasts_clarke(book.resources, self.coherence):
-            return (
-                f"a fade of {self._name} lasts more than {CLARKE_PERIODS} periods of the Doppler "
-                "shift, so its gains no longer follow Clarke's model. Use shorter frames"
-            )
-        return None
-
-    def _fixed_gains(self, cross: float) -> list[complex]:
-        gains, takes_gains = self._options["gains"], "gains" in self._model.settings
-        if takes_gains and gains is None:
-            raise ValueError(f"the {self._name} channel needs gains, of shape {self._gain_shape}")
-        if gains is not None and not takes_gains:
-            raise ValueError(f"{self._name} takes no gains: use fixed-uplink or fixed-downlink")
-        if self._model.fading != _Fading.fixed:
-            return []
-        if self._model.polarized:
-            coupling = np.sqrt(np.array([[1, cross], [cross, 1]]) / (1 + cross))
-            gains = [coupling] * self._codebook.resources
-        return fixed_gains(gains, self._gain_shape or ()).ravel().tolist()
+        """Says what the model leaves out, if that would matter beside this noise variance."""
+        return self._fading_model.caution(self._setup, n0)
 
     @cached_property
     def _native(self) -> _native.ChannelModel:
-        book, model, options = self._codebook, self._model, self._options
-        cross = _cross_power(self._name, options["xpd_db"])
-        line_of_sight, tdl = 0.0, _native.TdlOptions()
-        if model.fading == _Fading.rician:
-            line_of_sight = _rician_share(options["k_factor_db"])
-        if line := self._delay_line:
-            line_of_sight, tdl = line.line_of_sight, line.native(book.resources, self.coherence)
-        return _native.ChannelModel(
-            _native.ChannelOptions(
-                book.resources,
-                book.users if model.gain_layout == "per-user" else 1,
-                2 if model.polarized else self.antennas,
-                2 if model.polarized else 1,
-                model.fading,
-                options["flat"],
-                self.coherence,
-                cross,
-                self._fixed_gains(cross),
-                options["estimation_error"],
-                options["seed"],
-                options["equal_energy"],
-                line_of_sight,
-                options.get("nakagami_m", 1.0),
-                tdl,
-            )
-        )
+        options = _native.ChannelOptions()
+        options.resources = self._codebook.resources
+        options.transmitters = self._codebook.users if self.gain_layout == "per-user" else 1
+        options.polarizations = 2 if self._model.polarized else 1
+        # The C++ counts each polarization of a dual-polarized antenna as an antenna.
+        options.antennas = self.antennas * options.polarizations
+        options.flat = self._options["flat"]
+        options.coherence = self.coherence
+        options.estimation_error = self._options["estimation_error"]
+        options.seed = self._options["seed"]
+        self._fading_model.fill(options, self._setup)
+        return _native.ChannelModel(options)
 
-    def _on_the_air(self, sent: ArrayLike) -> Array:
+    def _transmitted(self, sent: ArrayLike) -> Array:
+        """Checks what is sent, and returns each transmitter's signal."""
         book = self._codebook
         users = ("blocks", book.users, book.resources)
         if self.gain_layout == "per-user":
@@ -380,7 +328,7 @@ class Channel(NativePart):
             downlink, and None for `awgn`. Several antennas add a last axis to both. For a Stokes
             codebook they are (blocks, K, 2) and (blocks, K, 2 received, 2 sent).
         """
-        sent, model = self._on_the_air(sent), self._native
+        sent, model = self._transmitted(sent), self._native
         if rng is not None:
             model = model.reseeded(fresh_seed(rng, first_block=first_block))
         elif first_block is None:
@@ -392,13 +340,13 @@ class Channel(NativePart):
         if caution := self._caution(n0):
             warnings.warn(caution, RangeWarning, stacklevel=2)
         received = received.reshape(len(sent), *sample_shape(self._codebook, self.antennas))
-        if self._gain_shape is None:
+        if self._setup.gain_shape is None:
             return received, None
-        return received, gains.reshape(len(sent), *self._gain_shape)
+        return received, gains.reshape(len(sent), *self._setup.gain_shape)
 
 
 def thinned(channel: Channel) -> _native.ChannelModel:
-    """The channel's C++ half, which on an uplink draws no gains where a user sends nothing.
+    """Returns the channel's C++ half, which on an uplink draws no gains where a user sends nothing.
 
     That saves time, and leaves the samples and the other gains as they were.
     """

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 class Profile(NamedTuple):
     delays: tuple[float, ...]
-    """Of the Rayleigh taps: in delay spreads if `scalable`, and otherwise in ns."""
+    """The Rayleigh taps' delays are in delay spreads if `scalable`, and otherwise in ns."""
     powers_db: tuple[float, ...]
     scalable: bool = True
     line_of_sight_db: float = -math.inf

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ..._native import Fading
 from ..protocols import ChannelLike
 from .channel import MODELS, Channel
 
 
 class ChannelKind(NamedTuple):
     make: Callable[..., ChannelLike]
-    """Takes the codebook, and the settings below by name."""
+    """It takes the codebook, and the settings below by name."""
     settings: tuple[str, ...] = ()
     """The link settings that it uses. It gets `fading` as `flat` and `coherence`."""
     always_slow: bool = False
@@ -22,7 +21,7 @@ CHANNELS = {
     name: ChannelKind(
         partial(Channel, model=name),
         ("antennas", "seed", *model.settings),
-        always_slow=model.fading == Fading.tdl,
+        always_slow=model.fading.always_slow,
     )
     for name, model in MODELS.items()
 }

@@ -1,7 +1,8 @@
-"""From a power delay profile and an OFDM grid to each tap's gains on the subcarriers."""
+"""The tapped delay line, which turns a power delay profile into gains on OFDM subcarriers."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
 from ..grid import Cells, place_blocks
+from .fading import Fading, Setup
 from .profiles import PROFILES, Profile
 
 USUAL_SUBCARRIERS = 72  # six resource blocks, LTE's narrowest band
@@ -19,17 +21,20 @@ SYMBOL_LENGTH = 15 / 14
 CLARKE_PERIODS = 75
 # Lets a singular covariance be factored, and is far below float32's rounding.
 DIAGONAL_LOADING = 1e-12
+# Interference of this share of the noise moves a curve by 0.2 dB.
+NOTABLE_LEAKAGE = 0.05
 
 
 def _fewest_taps(responses: Array) -> Array:
-    """K taps that give a block's K gains the same covariance, which is the same at any place."""
+    """Returns K taps that give a block's K gains their covariance, which all places share."""
     first = responses[:, 0]
     covariance = first.T @ first.conj() + DIAGONAL_LOADING * np.eye(first.shape[1])
     return np.linalg.cholesky(covariance).T[:, None]
 
 
-class DelayLine(NamedTuple):
-    """The arguments of a TDL `Channel`, which describes them."""
+@dataclass(frozen=True)
+class DelayLine(Fading):
+    """Each tap is an echo with a Rayleigh gain. `Channel` describes the fields."""
 
     profile: str = "tdl-c"
     delay_spread: float = 300e-9
@@ -38,22 +43,13 @@ class DelayLine(NamedTuple):
     mapping: str = "spread"
     doppler: float = 0.0
 
-    @property
-    def _table(self) -> Profile:
-        return checks.choose("profile", self.profile, PROFILES)
+    shared_settings = ("estimation_error",)
+    always_slow = True
+    _fields: ClassVar[tuple[str, ...]]
 
-    @property
-    def _powers(self) -> Array:
-        """The line of sight's and then the other taps'. They add up to 1."""
-        powers = 10 ** (np.array([self._table.line_of_sight_db, *self._table.powers_db]) / 10)
-        return powers / powers.sum()
-
-    @property
-    def line_of_sight(self) -> float:
-        """Its share of the power."""
-        return float(self._powers[0])
-
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.choose("profile", self.profile, PROFILES)
         if self.spacing <= 0:
             raise ValueError(f"spacing is in Hz, and must be positive, not {self.spacing:g}")
         if not 0 <= self.doppler < self.spacing:
@@ -62,7 +58,7 @@ class DelayLine(NamedTuple):
                 f"not {self.doppler:g}"
             )
         if not self._table.scalable:
-            if self.delay_spread != DelayLine().delay_spread:
+            if self.delay_spread != DelayLine.delay_spread:
                 raise ValueError(f"{self.profile} has fixed delays: leave the delay spread out")
         elif not 0 <= self.delay_spread * self.spacing < 1:
             raise ValueError(
@@ -70,8 +66,18 @@ class DelayLine(NamedTuple):
                 f"below a symbol's {1 / self.spacing:.3g}, not {self.delay_spread:g}"
             )
 
+    @property
+    def _table(self) -> Profile:
+        return PROFILES[self.profile]
+
+    @property
+    def _powers(self) -> Array:
+        """The line of sight's power comes first, and then the other taps'. They add up to 1."""
+        powers = 10 ** (np.array([self._table.line_of_sight_db, *self._table.powers_db]) / 10)
+        return powers / powers.sum()
+
     def symbol(self, resources: int) -> Cells:
-        """Where the blocks of one OFDM symbol lie."""
+        """Returns the cells that the blocks of one OFDM symbol take."""
         if self.subcarriers is None:
             count = math.ceil(USUAL_SUBCARRIERS / resources) * resources
         else:
@@ -80,12 +86,12 @@ class DelayLine(NamedTuple):
 
     @property
     def _delays(self) -> Array:
-        """Of the Rayleigh taps, in seconds."""
+        """The Rayleigh taps arrive this many seconds late."""
         return np.multiply(self._table.delays, self.delay_spread if self._table.scalable else 1e-9)
 
     @property
     def doppler_leakage(self) -> float:
-        """The share of a subcarrier's power that moving taps would spill onto the others."""
+        """Moving taps would spill this share of a subcarrier's power onto the others."""
         shift = self.doppler / self.spacing
         # A path at angle a keeps sinc²(shift · cos a) of its power, and all angles are alike.
         angles = (np.arange(64) + 0.5) * np.pi / 64
@@ -93,25 +99,57 @@ class DelayLine(NamedTuple):
 
     @property
     def echo_leakage(self) -> float:
-        """The share of the power that echoes beyond the cyclic prefix would turn into noise."""
+        """Echoes beyond the cyclic prefix would turn this share of the power into noise."""
         late = np.clip(self._delays * self.spacing - (SYMBOL_LENGTH - 1), 0, 1)
         return float(self._powers[1:] @ (1 - (1 - late) ** 2))
 
-    def outlasts_clarke(self, resources: int, coherence: int) -> bool:
+    def _outlasts_clarke(self, resources: int, coherence: int) -> bool:
         symbols = coherence / len(self.symbol(resources).symbols)
         return symbols * SYMBOL_LENGTH / self.spacing * self.doppler > CLARKE_PERIODS
 
     def _responses(self, resources: int) -> Array:
-        """Of the Rayleigh taps: (taps, places in a symbol, K)."""
+        """Returns the Rayleigh taps' frequency responses, (taps, places in a symbol, K)."""
         cells = self.symbol(resources)
         unit = self.delay_spread if self._table.scalable else 1e-9
         cycles = np.multiply.outer(self._table.delays, cells.subcarriers) * unit * self.spacing
         return np.sqrt(self._powers[1:, None, None]) * np.exp(-2j * np.pi * cycles)
 
-    def native(self, resources: int, coherence: int) -> _native.TdlOptions:
-        self._check()
-        responses = self._responses(resources)
-        if coherence == 1:
+    def fill(self, options: _native.ChannelOptions, setup: Setup) -> None:
+        responses = self._responses(setup.codebook.resources)
+        if setup.coherence == 1:
             responses = _fewest_taps(responses)
-        doppler = self.doppler * SYMBOL_LENGTH / self.spacing
-        return _native.TdlOptions(responses.shape[1], responses.ravel().tolist(), doppler)
+        options.kind = _native.Fading.tdl
+        options.line_of_sight = float(self._powers[0])
+        options.tdl.places = responses.shape[1]
+        options.tdl.responses = responses.ravel().tolist()
+        options.tdl.doppler = self.doppler * SYMBOL_LENGTH / self.spacing
+
+    def subcarrier_numbers(self, setup: Setup) -> Array:
+        return self.symbol(setup.codebook.resources).subcarriers
+
+    def period(self, setup: Setup) -> int:
+        if self.doppler:
+            return setup.coherence
+        return min(len(self.subcarrier_numbers(setup)), setup.coherence)
+
+    def caution(self, setup: Setup, n0: float) -> str | None:
+        book, leakage = setup.codebook, self.doppler_leakage + self.echo_leakage
+        interference = leakage * book.energy * book.users / book.resources
+        if interference > NOTABLE_LEAKAGE * n0:
+            cause = f"a Doppler shift of {self.doppler:g} Hz"
+            if self.echo_leakage > self.doppler_leakage:
+                cause = "echoes that outlast the cyclic prefix"
+            return (
+                f"{setup.name} leaves out the leakage between subcarriers, which with {cause} is "
+                f"{-10 * math.log10(leakage):.0f} dB below the signal. Its error rates are too "
+                f"good above an SNR of {10 * math.log10(NOTABLE_LEAKAGE / leakage):z.0f} dB"
+            )
+        if self._outlasts_clarke(book.resources, setup.coherence):
+            return (
+                f"a fade of {setup.name} lasts more than {CLARKE_PERIODS} periods of the Doppler "
+                "shift, so its gains no longer follow Clarke's model. Use shorter frames"
+            )
+        return None
+
+
+DelayLine._fields = tuple(DelayLine.defaults())
