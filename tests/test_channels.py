@@ -1,3 +1,4 @@
+import pickle
 import warnings
 
 import numpy as np
@@ -135,6 +136,13 @@ def test_only_a_delay_line_has_subcarriers(mapping, expected):
     assert channel._subcarriers.tolist() == expected
     assert Channel("huawei", "tdl-uplink")._subcarriers.shape == (18, 4)
     assert Channel("huawei", "rayleigh-uplink")._subcarriers is None
+
+
+def test_using_a_channel_leaves_its_pickle_as_it_was():
+    channel = Channel("huawei", "tdl-downlink")
+    before = pickle.dumps(channel)
+    channel.apply(np.ones((5, 4)), 0.1, first_block=0)
+    assert pickle.dumps(channel) == before
 
 
 UNUSUAL = {

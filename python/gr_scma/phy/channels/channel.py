@@ -223,7 +223,7 @@ class Channel(NativePart):
             xpd_db=xpd_db,
             gains=gains,
         )
-        self._options |= vars(self._fading_model)
+        self._options |= self._fading_model.arguments
         gain_shape = gain_shapes(book, self.antennas).get(self.gain_layout)
         self._setup = Setup(model, book, gain_shape, self.coherence)
         self._native  # noqa: B018 (making it checks the other settings)

@@ -52,6 +52,15 @@ class Fading:
         """Makes one from those of a channel's arguments that are its fields."""
         return cls(**{name: arguments[name] for name in cls.defaults() if name in arguments})
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """These are the values of its fields, by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leaves out what is cached, so that using a part doesn't change its fingerprint."""
+        return self.arguments
+
     def fill(self, options: _native.ChannelOptions, setup: Setup) -> None:
         """Sets its own C++ options. Those that all channels have are already set."""
         raise NotImplementedError

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -76,20 +77,25 @@ class DelayLine(Fading):
         powers = 10 ** (np.array([self._table.line_of_sight_db, *self._table.powers_db]) / 10)
         return powers / powers.sum()
 
+    def _subcarrier_count(self, resources: int) -> int:
+        if self.subcarriers is None:
+            return math.ceil(USUAL_SUBCARRIERS / resources) * resources
+        return checks.integer("subcarriers", self.subcarriers, 1, MOST_SUBCARRIERS)
+
+    def _blocks_per_symbol(self, resources: int) -> int:
+        return self._subcarrier_count(resources) // resources
+
     def symbol(self, resources: int) -> Cells:
         """Returns the cells that the blocks of one OFDM symbol take."""
-        if self.subcarriers is None:
-            count = math.ceil(USUAL_SUBCARRIERS / resources) * resources
-        else:
-            count = checks.integer("subcarriers", self.subcarriers, 1, MOST_SUBCARRIERS)
-        return place_blocks(count // resources, resources, count, self.mapping)
+        blocks, subcarriers = self._blocks_per_symbol(resources), self._subcarrier_count(resources)
+        return place_blocks(blocks, resources, subcarriers, self.mapping)
 
     @property
     def _delays(self) -> Array:
         """The Rayleigh taps arrive this many seconds late."""
         return np.multiply(self._table.delays, self.delay_spread if self._table.scalable else 1e-9)
 
-    @property
+    @cached_property
     def doppler_leakage(self) -> float:
         """Moving taps would spill this share of a subcarrier's power onto the others."""
         shift = self.doppler / self.spacing
@@ -97,14 +103,14 @@ class DelayLine(Fading):
         angles = (np.arange(64) + 0.5) * np.pi / 64
         return float(1 - np.mean(np.sinc(shift * np.cos(angles)) ** 2))
 
-    @property
+    @cached_property
     def echo_leakage(self) -> float:
         """Echoes beyond the cyclic prefix would turn this share of the power into noise."""
         late = np.clip(self._delays * self.spacing - (SYMBOL_LENGTH - 1), 0, 1)
         return float(self._powers[1:] @ (1 - (1 - late) ** 2))
 
     def _outlasts_clarke(self, resources: int, coherence: int) -> bool:
-        symbols = coherence / len(self.symbol(resources).symbols)
+        symbols = coherence / self._blocks_per_symbol(resources)
         return symbols * SYMBOL_LENGTH / self.spacing * self.doppler > CLARKE_PERIODS
 
     def _responses(self, resources: int) -> Array:
@@ -130,7 +136,7 @@ class DelayLine(Fading):
     def period(self, setup: Setup) -> int:
         if self.doppler:
             return setup.coherence
-        return min(len(self.subcarrier_numbers(setup)), setup.coherence)
+        return min(self._blocks_per_symbol(setup.codebook.resources), setup.coherence)
 
     def caution(self, setup: Setup, n0: float) -> str | None:
         book, leakage = setup.codebook, self.doppler_leakage + self.echo_leakage
