@@ -50,7 +50,7 @@ def run_blocks(channel: str, blocks: int, detector: str) -> float:
     """CPU seconds of the same link as a flowgraph."""
     sys.path.append(str(Path(__file__).parent.parent / "tests"))
     make, start = import_module("support.flowgraph").Flowgraph, time.process_time()
-    make(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks).run()
+    make(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks).thinned().run()
     return time.process_time() - start
 
 

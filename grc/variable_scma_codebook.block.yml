@@ -354,7 +354,7 @@ documentation: |-
       channel: the coded link's channel, or several with commas, to serve them all.
       antennas: the coded link's receive antennas, or several numbers with commas.
       code: the coded link's code, `ldpc` or `turbo`.
-      ldpc_graph: `nr` for 5G's code, an .alist file, or by default `matched`, which is designed in turn with the codebook.
+      ldpc_graph: `nr` for 5G's code, a matrix's file, or by default `matched`, which is designed in turn with the codebook.
       rate: the code's information bits over its transmitted bits.
       frame_bits: information bits in a word of the code.
       outer_iterations: rounds of detecting and decoding, of which 1 is no feedback. The default is the code's own.

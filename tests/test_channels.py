@@ -120,7 +120,7 @@ def test_skipping_unused_gains_changes_nothing_else(instruction_set, name, model
     # On 4x6 the generator's counters pass 2^32 in the middle of a vector.
     first = 2**32 // 12 - 5
     y, gains = channel._native.apply(sent, 0.1, first)
-    thin_y, thin_gains = thinned(channel).apply(sent, 0.1, first)
+    thin_y, thin_gains = thinned(channel)._native.apply(sent, 0.1, first)
     np.testing.assert_array_equal(thin_y, y)
     np.testing.assert_array_equal(thin_gains[:, used], gains[:, used])
     if model == "rayleigh-uplink" and options.keys() <= {"antennas"}:

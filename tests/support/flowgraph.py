@@ -4,7 +4,7 @@ from gnuradio import gr
 
 from gr_scma import blocks
 from gr_scma.blocks.coding import code_encoder, code_receiver
-from gr_scma.phy.channels.channel import MODELS
+from gr_scma.phy.channels.channel import MODELS, thinned
 
 
 class Flowgraph:
@@ -50,6 +50,12 @@ class Flowgraph:
         self.flowgraph.connect(self.source, (self.counter, 0))
         if layout != "none":
             self.flowgraph.connect((self.channel, 1), (self.decoder, 1))
+
+    def thinned(self):
+        """Has the channel skip the gains that nobody uses, as `scma ber` does."""
+        own, n0 = self.channel.conditions().channel, self.channel.conditions().noise_variance
+        self.channel._retune(thinned(own)._native, n0, own.estimation_noise)
+        return self
 
     def run(self):
         self.flowgraph.start()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._util.spelling import option
-from ..phy.channels.channel import Channel, thin
+from ..phy.channels.channel import Channel, thinned
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.framed import has_own_receive
 from ..phy.codes.ldpc.matched import own_protograph
@@ -168,7 +168,7 @@ class Link(Settings):
         elif self.has_own_parts:
             propagation = stages.SeededChannel(channel, n0, length)
         else:  # our detectors never look at the gains where a user sends nothing
-            propagation = stages.SeededChannel(thin(channel), n0, length)
+            propagation = stages.SeededChannel(thinned(channel), n0, length)
             stretch_blocks = SEEDED_STRETCH_BLOCKS
         return Chain(
             source=stages.RandomBits(self.seed, frame),

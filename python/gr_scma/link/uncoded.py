@@ -28,7 +28,7 @@ class UncodedLoop:
         loop = _native.UncodedLink(
             native_codebook(book),
             native_mapping(channel.arguments["stokes_mapping"]),
-            thinned(channel),
+            thinned(channel)._native,
             GAIN_LAYOUTS[channel.gain_layout],
             native_detector(self.detector, book, channel.antennas),
             self.n0,

@@ -1,5 +1,6 @@
 """The names of the built-in channel models, and `Channel`, which applies one of them."""
 
+import copy
 import warnings
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -345,18 +346,13 @@ class Channel(NativePart):
         return received, gains.reshape(len(sent), *self._setup.gain_shape)
 
 
-def thinned(channel: Channel) -> _native.ChannelModel:
-    """Returns the channel's C++ half, which on an uplink draws no gains where a user sends nothing.
+def thinned(channel: Channel) -> Channel:
+    """Returns a copy that, on an uplink, draws no gains where a user sends nothing.
 
     That saves time, and leaves the samples and the other gains as they were.
     """
     if channel.gain_layout != "per-user":
-        return channel._native
-    used = np.repeat(channel.codebook.graph.T, channel.antennas)
-    return channel._native.thinned(used.astype(int).tolist())
-
-
-def thin(channel: Channel) -> Channel:
-    """Has a channel use its `thinned` half from now on, and returns it."""
-    vars(channel)["_native"] = thinned(channel)
-    return channel
+        return channel
+    used, own = np.repeat(channel.codebook.graph.T, channel.antennas), copy.copy(channel)
+    own._native = channel._native.thinned(used.astype(int).tolist())
+    return own

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -46,7 +45,6 @@ class DelayLine(Fading):
 
     shared_settings = ("estimation_error",)
     always_slow = True
-    _fields: ClassVar[tuple[str, ...]]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -156,6 +154,3 @@ class DelayLine(Fading):
                 "shift, so its gains no longer follow Clarke's model. Use shorter frames"
             )
         return None
-
-
-DelayLine._fields = tuple(DelayLine.defaults())
