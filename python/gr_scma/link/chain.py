@@ -5,8 +5,21 @@ from functools import reduce
 from operator import add
 from typing import Protocol
 
+import numpy as np
+
 from ..phy.statistics import Statistics
 from .stages import Counter, Estimator, Propagation, Receiver, Source, Transmitter
+
+KEPT_BYTES = 30 << 20  # just under the most that glibc will go by
+
+
+def _keep_freed_memory() -> None:
+    """Saves the page faults of each stretch's arrays, which can take as long as the work.
+
+    glibc gives freed memory back to the system, except for twice the largest block that it has
+    seen freed. This block is never touched, so it costs nothing.
+    """
+    np.empty(KEPT_BYTES, np.uint8)
 
 
 class Runnable(Protocol):
@@ -43,6 +56,7 @@ class Chain:
         return self.counter.count(truth, decoded)
 
     def run(self, first_frame: int, frames: int) -> Statistics:
+        _keep_freed_memory()
         end, stretch = first_frame + frames, self.stretch
         starts = range(first_frame // stretch * stretch, end, stretch)
         return reduce(
