@@ -34,7 +34,7 @@ def run(compiled, kind, receiver, transmitter, users):
         "support.run_radio_examples",
         *map(json.dumps, (scripts, users)),
     ]
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1]), "HOME": str(compiled)}
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "HOME": str(compiled)}
     return subprocess.run(
         ["xvfb-run", "-a", *command], env=environment, capture_output=True, text=True, timeout=200
     )

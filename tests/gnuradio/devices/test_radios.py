@@ -24,7 +24,7 @@ RECEIVERS = ("rtlsdr", *TRANSMITTERS)
 
 def documented(name):
     """A page's `console` commands."""
-    page = (Path(__file__).parents[2] / "docs" / name).read_text().replace("\\\n", " ")
+    page = (Path(__file__).parents[3] / "docs" / name).read_text().replace("\\\n", " ")
     return [shlex.split(line) for line in re.findall(r"^ *\$ scma ([^&\n]*)", page, re.MULTILINE)]
 
 

@@ -10,7 +10,8 @@ import pytest
 from gr_scma.radio import FrameFormat
 from support.air import multipath, through
 
-HERE, SCMA = Path(__file__).parent, Path(sys.executable).with_name("scma")
+SAMPLES = Path(__file__).parents[1] / "radio/samples"
+SCMA = Path(sys.executable).with_name("scma")
 LENGTHS = (3000, 1, 0, 242, 243, 1500)
 FRAME = FrameFormat().length
 
@@ -83,7 +84,7 @@ def test_a_sigmf_recording_is_valid_and_knows_its_format(scma, files, options):
 
 @pytest.mark.parametrize("mode", ["downlink", "uplink", "polarized"])
 def test_recordings_of_format_version_1_still_decode(scma, tmp_path, mode):
-    scma("rx", "--in-file", HERE / f"samples/version-1-{mode}.sigmf-meta", "--out-dir", tmp_path)
+    scma("rx", "--in-file", SAMPLES / f"version-1-{mode}.sigmf-meta", "--out-dir", tmp_path)
     assert (tmp_path / "user2.bin").read_text() == "Sparse code multiple access\n"
 
 
