@@ -16,7 +16,7 @@ from common import row
 
 from gr_scma.radio import FrameFormat, Receiver
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests/common"))
 support = import_module("support.uplink")
 
 FORMAT, RATE = FrameFormat(mode="uplink"), 250e3

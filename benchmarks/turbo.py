@@ -13,7 +13,7 @@ SIZE, WORDS = 1024, 64
 
 
 def main() -> None:
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    sys.path.append(str(Path(__file__).parent.parent / "tests/common"))
     itpp, rng = import_module("support.itpp"), np.random.default_rng(0)
     length, bpsk = 3 * SIZE + 12, gr_scma.Codebook([[[1, -1]]])
     mean = 4 * 10**0.15 * SIZE / length  # of the LLRs of zeros, at Eb/N0 1.5 dB

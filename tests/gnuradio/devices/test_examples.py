@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 pytestmark = pytest.mark.usefixtures("air")
+COMMON = Path(__file__).parents[2] / "common"
 TUNED = {"freq": 915e6, "gain": 0}
 VIRTUAL = "virtual,air=air,patient=1,model="
 
@@ -34,7 +35,7 @@ def run(compiled, kind, receiver, transmitter, users):
         "support.run_radio_examples",
         *map(json.dumps, (scripts, users)),
     ]
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "HOME": str(compiled)}
+    environment = os.environ | {"PYTHONPATH": str(COMMON), "HOME": str(compiled)}
     return subprocess.run(
         ["xvfb-run", "-a", *command], env=environment, capture_output=True, text=True, timeout=200
     )

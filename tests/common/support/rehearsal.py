@@ -149,7 +149,7 @@ class Rehearsal(ExitStack):
         environment = self.environment
         if "uhd" in words:
             words = [sys.executable, "-m", __name__, *words[1:]]
-            environment = environment | {"PYTHONPATH": str(ROOT / "tests")}
+            environment = environment | {"PYTHONPATH": str(ROOT / "tests/common")}
         out, err = (self.folder / f"{len(self.logs)}.{name}" for name in ("out", "err"))
         with out.open("w") as stdout, err.open("w") as stderr:
             process = subprocess.Popen(

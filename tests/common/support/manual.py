@@ -5,7 +5,7 @@ import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 FENCED = re.compile(
     r"(?ms)^[ >]*(?P<fence>`{3,}|~{3,})(?P<language>[^\n]*)\n(.*?)^[ >]*(?P=fence)$"

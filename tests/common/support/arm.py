@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-PROGRAM = Path(__file__).parents[2] / "build/arm/kernels"
+PROGRAM = Path(__file__).parents[3] / "build/arm/kernels"
 # A Raspberry Pi 4's core. Unlike the Pi's, qemu's has AES, and no option takes it away.
 EMULATED = ("qemu-aarch64", "-cpu", "cortex-a72", PROGRAM)
 
