@@ -18,17 +18,36 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # On Debian, ./run test installs these. In conda it has no apt, and uses them where they exist.
-SYSTEM_TOOLS = {"xvfb-run": "xvfb", "octave": "octave", str(itpp.HEADERS): "libitpp-dev"}
+SYSTEM_TOOLS = {"xvfb-run": "xvfb", str(itpp.HEADERS): "libitpp-dev"}
+# Only ./run test all installs these programs and modules.
+LARGE_TOOLS = {"octave", "jupyterlab", "nbclient", "nbformat"}
+
+
+def pytest_configure(config):
+    """Leaves the slow tests out, unless the command line itself says which tests to run."""
+    has_paths = config.args_source is pytest.Config.ArgsSource.ARGS
+    has_filter = any(config.getoption(name, None) for name in ("keyword", "markexpr", "lf"))
+    if not has_paths and not has_filter:
+        config.option.markexpr = "not slow"
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_call():
+def pytest_runtest_call(item):
+    """Skips a test whose tool is missing.
+
+    A quick test that needs a large tool fails instead, since neither suite would run it.
+    """
     try:
         return (yield)
-    except FileNotFoundError as error:
-        if error.filename not in SYSTEM_TOOLS:
+    except (FileNotFoundError, ModuleNotFoundError) as error:
+        tool = error.name if isinstance(error, ModuleNotFoundError) else error.filename
+        if tool in SYSTEM_TOOLS:
+            pytest.skip(f"needs {tool}, from the system's {SYSTEM_TOOLS[tool]}")
+        if tool not in LARGE_TOOLS:
             raise
-        pytest.skip(f"needs {error.filename}, from the system's {SYSTEM_TOOLS[error.filename]}")
+        if not item.get_closest_marker("slow"):
+            pytest.fail(f"needs {tool}, which the quick suite lacks: mark it with pytest.mark.slow")
+        pytest.skip(f"needs {tool}, which ./run test all installs")
 
 
 pytest_runtest_setup = pytest_runtest_call

@@ -79,6 +79,7 @@ def test_a_stokes_file_of_format_version_1_still_opens():
     assert load_codebook(SAMPLES / "version-1-stokes.json") == load_codebook("lei-3d")
 
 
+@pytest.mark.slow
 def test_octave_reads_ours_and_we_read_all_that_it_saves(tmp_path):
     codebook = load_codebook("li-5x10")
     codebook.save(tmp_path / "ours.mat")

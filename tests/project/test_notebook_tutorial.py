@@ -11,10 +11,8 @@ import time
 from http.client import HTTPConnection
 from pathlib import Path
 
-import nbformat
 import pytest
 from matplotlib.image import imread
-from nbclient import NotebookClient
 
 import gr_scma
 
@@ -49,12 +47,19 @@ def _own_jupyter_folders(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
 
 
+@pytest.mark.slow
 def test_the_notebook_is_its_page_without_outputs():
+    import nbformat
+
     page = runpy.run_path(ROOT / "tools/tutorial_notebook.py")["from_page"]()
     assert nbformat.read(NOTEBOOK, 4).cells == page.cells, "run tools/tutorial_notebook.py"
 
 
+@pytest.mark.slow
 def test_a_kernel_runs_it_and_shows_every_figure(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
     notebook = nbformat.read(NOTEBOOK, 4)
     notebook.cells.append(nbformat.v4.new_code_cell(CLAIMS))
     NotebookClient(notebook, timeout=250).execute(cwd=tmp_path)
@@ -100,7 +105,10 @@ def ask(server, path):
     pytest.fail("JupyterLab didn't start")
 
 
+@pytest.mark.slow
 def test_the_command_serves_a_copy_with_this_python(launcher, tmp_path, monkeypatch):
+    import jupyterlab  # noqa: F401 (without it, this skips the test)
+
     rival = tmp_path / "elsewhere/kernels/python3/kernel.json"
     rival.parent.mkdir(parents=True)
     rival.write_text('{"argv": ["another-python"], "display_name": "Other", "language": "python"}')

@@ -1,8 +1,11 @@
 """`./run` on a PATH of stand-ins, so that nothing is installed."""
 
+import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,10 +36,10 @@ def stand_in(path, script):
     path.chmod(0o755)
 
 
-def run(checkout, **variables):
+def run(checkout, words=("ber",), **variables):
     environment = {"PATH": str(checkout / "bin"), **variables}
     return subprocess.run(
-        [checkout / "run", "ber"], cwd=checkout, env=environment, capture_output=True, text=True
+        [checkout / "run", *words], cwd=checkout, env=environment, capture_output=True, text=True
     )
 
 
@@ -138,3 +141,97 @@ def test_builds_again_when_conda_updates_gnuradio(checkout):
     record = Path(prefix, "conda-meta/gnuradio-core-1.0-h0_0.json")
     record.rename(record.with_name("gnuradio-core-1.0-h0_1.json"))
     assert "making .venv" in run(checkout, CONDA_PREFIX=prefix).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "packages", "extras"),
+    [
+        ("ber", set(), []),
+        ("test", {"libitpp-dev", "xvfb"}, ["test"]),
+        ("test tests/formats", {"libitpp-dev", "xvfb"}, ["test"]),
+        ("test all", {"libitpp-dev", "xvfb", "octave"}, ["test", "notebook"]),
+        ("test slow", {"libitpp-dev", "xvfb", "octave"}, ["test", "notebook"]),
+        ("bench all", {"libitpp-dev"}, ["test"]),
+        ("notebook", set(), ["notebook"]),
+    ],
+)
+def test_a_command_installs_only_the_tools_that_it_needs(checkout, command, packages, extras):
+    debian(checkout)
+    query = 'for p; do echo "installed $p"; echo "$p" >> asked; done'
+    stand_in(checkout / "bin/dpkg-query", query)
+    done = run(checkout, command.split())
+    assert done.returncode == 0, done.stderr
+    asked = set((checkout / "asked").read_text().split())
+    assert asked & {"libitpp-dev", "xvfb", "octave"} == packages
+    assert re.findall(r"installing the (\w+) tools", done.stderr) == extras
+
+
+def pytest_through_run(checkout, folder, command, *options):
+    """Runs pytest in the folder, with the arguments that the command gives it."""
+    debian(checkout)
+    stand_in(checkout / ".venv/bin/python", 'if [ "$2" = pytest ]; then printf "%s\\n" "$@"; fi')
+    arguments = run(checkout, shlex.split(command)[1:]).stdout.splitlines()
+    return subprocess.run(
+        [sys.executable, *arguments, *options],
+        cwd=folder,
+        env=os.environ | {"PYTEST_ADDOPTS": ""},
+        capture_output=True,
+        text=True,
+    )
+
+
+@pytest.fixture
+def small_suite(checkout):
+    """Has the project's settings for pytest, a quick test and a slow one."""
+    folder = checkout / "suite"
+    shutil.copytree(ROOT / "tests/common", folder / "tests/common")
+    for name in ("pyproject.toml", "tests/conftest.py"):
+        shutil.copy(ROOT / name, folder / name)
+    (folder / "tests/test_two.py").write_text(
+        "import pytest\ndef test_short(): pass\n@pytest.mark.slow\ndef test_long(): pass\n"
+    )
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("./run test -n0", {"short"}),
+        ("./run test -n0 tests/test_two.py::test_long", {"long"}),
+        pytest.param("./run test -n1", {"short"}, marks=pytest.mark.slow),
+        pytest.param("./run test -n1 tests", {"short", "long"}, marks=pytest.mark.slow),
+        pytest.param("./run test -n0 -k long", {"long"}, marks=pytest.mark.slow),
+        pytest.param("./run test all -n0", {"short", "long"}, marks=pytest.mark.slow),
+        pytest.param("./run test slow -n0", {"long"}, marks=pytest.mark.slow),
+    ],
+)
+def test_a_slow_test_runs_only_when_it_is_asked_for(checkout, small_suite, command, expected):
+    done = pytest_through_run(checkout, small_suite, command, "-rp")
+    assert set(re.findall(r"PASSED \S+::test_(\w+)", done.stdout)) == expected, done.stdout
+
+
+def test_only_a_slow_test_may_skip_for_want_of_a_large_tool(checkout, small_suite):
+    tests = small_suite / "tests/test_two.py"
+    lacks_octave = "import subprocess; subprocess.run('octave', env={'PATH': 'nowhere'})"
+    tests.write_text(tests.read_text().replace("pass", lacks_octave))
+    printed = pytest_through_run(checkout, small_suite, "./run test all -n0", "-rfs").stdout
+    assert "FAILED tests/test_two.py::test_short" in printed
+    assert "mark it with pytest.mark.slow" in printed
+    assert "1 failed, 1 skipped" in printed
+
+
+@pytest.mark.slow
+def test_ci_runs_every_test_once(checkout):
+    def collected(command):
+        done = pytest_through_run(checkout, ROOT, command, "--collect-only", "-q")
+        assert done.returncode == 0, done.stdout
+        return [line for line in done.stdout.splitlines() if re.match(r"\S+\.py::", line)]
+
+    script = (ROOT / ".ci/run").read_text().splitlines()
+    in_ci = [test for line in script if line.startswith("./run test") for test in collected(line)]
+    assert sorted(in_ci) == sorted(collected("./run test all"))
+
+    files = {ROOT / test.partition("::")[0] for test in in_ci}
+    left_out = set((ROOT / "tests").rglob("test_*.py")) - files
+    assert {path.parent for path in left_out} == {ROOT / "tests/arm"}
+    assert "./run arm" in script
