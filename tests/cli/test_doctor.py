@@ -50,6 +50,7 @@ def test_names_the_cure(scma, plant, fault, cure):
     assert "conda install" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cure"),
     [

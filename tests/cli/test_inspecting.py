@@ -6,6 +6,7 @@ import pytest
 from gr_scma import load_codebook
 from gr_scma.codebook.builtin import NAMES
 from support.samples import pairs_graph, random_codebook
+from support.suites import slow
 
 
 def row(printed, label):
@@ -29,6 +30,7 @@ def test_info_warns_of_hopeless_codebooks(scma, tmp_path):
     assert "Warning, huawei" not in printed
 
 
+@pytest.mark.slow
 def test_info_marks_bounds_on_a_large_system(scma, tmp_path):
     random_codebook(np.random.default_rng(0), pairs_graph(8), 4).save(tmp_path / "a.json")
     printed = scma("info", tmp_path / "a.json")
@@ -43,7 +45,7 @@ def test_list_cites_its_sources(scma):
         assert load_codebook(name).origin.get("citation", "") in printed
 
 
-@pytest.mark.parametrize("name", ["li-5x10", "lei-3d"])
+@pytest.mark.parametrize("name", [slow("li-5x10"), "lei-3d"])
 def test_plot_draws_a_codebook(scma, tmp_path, name):
     scma("plot", name, "--out", tmp_path / "a.svg")
     drawing = (tmp_path / "a.svg").read_text()

@@ -9,6 +9,7 @@ import pytest
 
 from gr_scma.radio import FrameFormat
 from support.air import multipath, through
+from support.suites import slow
 
 SAMPLES = Path(__file__).parents[1] / "radio/samples"
 SCMA = Path(sys.executable).with_name("scma")
@@ -73,7 +74,10 @@ def test_a_pipe(files, options):
 
 @pytest.mark.parametrize(
     "options",
-    [("--codebook", "li-5x10", "--rate", "1/3"), ("--codebook", "lei-3d", "--format", "ci16")],
+    [
+        ("--codebook", "li-5x10", "--rate", "1/3"),
+        slow(("--codebook", "lei-3d", "--format", "ci16")),
+    ],
 )
 def test_a_sigmf_recording_is_valid_and_knows_its_format(scma, files, options):
     scma("tx", "--out-file", "a.sigmf-meta", "--freq", "9e8", *options, *files)
@@ -180,6 +184,7 @@ def test_a_recording_gives_its_sample_rate_and_its_version(scma, files):
     assert "newer" in scma("rx", "--in-file", "a.sigmf-meta", "--out-dir", "out", status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", ["downlink", "polarized"])
 def test_two_processes_over_zeromq(files, mode):
     Path(files[0]).write_bytes(np.random.default_rng(0).bytes(100_000))  # outlasts the queues

@@ -46,6 +46,7 @@ def test_the_chart_of_bpsk_with_repetition_is_known():
     assert chart.decoder[:, 1] == pytest.approx(chart.decoder[:, 0], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("codebook", "settings"),
     [
@@ -188,6 +189,7 @@ def test_results_are_not_resumed_with_another_matched_code(tmp_path):
 ONE_PASS = {"code": "turbo"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "channel", "ebn0_db", "settings"),
     [

@@ -44,6 +44,7 @@ def test_built_ins_are_what_their_methods_make(name):
     assert (stored.med, stored.mpd) == pytest.approx((made.med, made.mpd))
 
 
+@pytest.mark.slow
 def test_power_imbalanced_matches_lis_result():
     book = design.power_imbalanced()
     metrics = design.measure(book)
@@ -100,6 +101,7 @@ def test_s_dcsc_has_an_eighth_of_the_hypotheses():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "published"), [("downlink", 0.84), ("stokes", 0.93)])
 def test_leis_methods_reach_his_worst_med_u(method, published):
     book = design.make(method, restarts=2, epsilon=0.15)

@@ -7,6 +7,7 @@ import gr_scma
 from gr_scma import Codebook, design, load_codebook
 from gr_scma.design.optimizer import descent, events
 from gr_scma.design.optimizer.family import Family
+from support.suites import slow
 
 
 def independent_med(words, radius):
@@ -29,9 +30,9 @@ def independent_med(words, radius):
     [
         ("opt-med-4x6", 1.355),
         ("opt-med-4x6-equal", 1.31),
-        ("opt-med-5x10", 1.09),
+        slow("opt-med-5x10", 1.09),
         ("opt-med-4x6-m8", 0.79),
-        ("opt-med-4x6-m16", 0.40),
+        slow("opt-med-4x6-m16", 0.40),
         ("opt-awgn", 0),
         ("opt-downlink", 0),
         ("opt-uplink", 0),
@@ -49,6 +50,7 @@ def test_built_ins_have_their_med_and_their_recipe(name, least):
         assert design.measure(book).powers == pytest.approx([1] * 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "channel", "ebn0_db"),
     [
@@ -62,6 +64,7 @@ def test_built_ins_reach_ber_1e_4_in_time(name, channel, ebn0_db):
     assert gr_scma.simulate(name, ebn0_db, channel, iterations=10, errors=10_000, seed=5).ber < 1e-4
 
 
+@pytest.mark.slow
 def test_the_uplinks_built_in_is_no_worse_than_the_best_published(peers):
     ours, theirs = (
         gr_scma.simulate(book, 19.6, "rayleigh-uplink", iterations=10, errors=6000, seed=5)
@@ -92,6 +95,7 @@ def test_gradients_match_finite_differences(is_linear, equal_powers, loss):
     assert back(value(words)[1]) @ step == pytest.approx((ahead - behind) / 2e-6, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_search_beats_the_best_published_med_and_its_command_repeats_it(scma, tmp_path):
     book = design.optimize(objective="med", restarts=6, workers=2)
     assert design.med(book).value > 1.30
@@ -99,6 +103,7 @@ def test_a_search_beats_the_best_published_med_and_its_command_repeats_it(scma, 
     assert np.allclose(load_codebook(tmp_path / "again.json").codewords, book.codewords)
 
 
+@pytest.mark.slow
 def test_it_improves_on_a_start_within_its_constraints():
     start = design.baseline("lds", "3x5")
     found = design.optimize(
@@ -110,6 +115,7 @@ def test_it_improves_on_a_start_within_its_constraints():
     assert (metrics.mpd >= 0.4, metrics.powers) == (True, pytest.approx([1] * 5))
 
 
+@pytest.mark.slow
 def test_steps_on_the_decoders_errors_lower_them():
     start = design.random_linear("3x3", seed=1)
     found = design.optimize(objective="awgn", start=start, ber=1e-2, restarts=0, steps=30)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from gr_scma import load_codebook
+from support.suites import slow_except
 
 SAMPLES = Path(__file__).parent / "samples"
 WORDS = load_codebook("huawei").codewords
@@ -106,7 +107,7 @@ EDITS = st.lists(
 )
 
 
-@pytest.mark.parametrize("name", sorted(GOOD))
+@pytest.mark.parametrize("name", slow_except(sorted(GOOD), "packed.mat", "version-1.json"))
 def test_a_mutated_file_loads_or_gets_one_line(tmp_path, name):
     outcomes = set()
 

@@ -88,6 +88,7 @@ def test_cross_polar_discrimination():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "mapping", "rates"),
     [

@@ -19,10 +19,12 @@ from gr_scma.reproduce.findings import load_findings
 from support import manual
 from support.manual import PAGES, ROOT, RUN_COMMANDS
 from support.rehearsal import LANGUAGES, Rehearsal
+from support.suites import slow_except
 
 DATA = ("text", "json", "csv", "yaml", "toml", "bibtex")
 TUTORIALS = ROOT / "docs/tutorials"  # These have tests of their own.
 INSTALLING = ROOT / "docs/installing.md"  # Its bare flags are those of pip and CMake.
+QUICK_PAGES = [ROOT / name for name in ("README.md", "docs/blocks.md", "docs/own-parts.md")]
 NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 # Another instruction set rounds a few decisions the other way.
 ROUNDING = 0.02
@@ -63,7 +65,7 @@ def rehearse(blocks, folder):
                 assert ours == pytest.approx(shown, rel=ROUNDING), printed
 
 
-@each([page for page in PAGES if examples(page)])
+@each(slow_except([page for page in PAGES if examples(page)], *QUICK_PAGES))
 def test_examples_run_and_print_what_the_page_shows(tmp_path, page):
     rehearse(examples(page), tmp_path)
 

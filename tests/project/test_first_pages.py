@@ -1,5 +1,7 @@
 import runpy
 
+import pytest
+
 from support import manual
 from support.manual import ROOT
 
@@ -16,6 +18,7 @@ def test_the_readmes_conda_commands_are_those_that_ci_runs():
     assert installing[0].startswith(readme[0])
 
 
+@pytest.mark.slow
 def test_the_primers_script_draws_the_block_that_its_text_describes(tmp_path):
     script = runpy.run_path(ROOT / "tools/primer_pictures.py")
     block = script["telling_block"]()

@@ -59,6 +59,7 @@ def eight_qam_ber(ebn0_db):
     return (2.5 * near + middle - far / 2) / 3
 
 
+@pytest.mark.slow
 def test_the_pages_steps_give_its_curves(tmp_path):
     student, runs = Student(), {}
     for step in STEP.findall(PAGE):

@@ -11,6 +11,7 @@ PAGE = (manual.ROOT / "docs/tutorials/radio.md").read_text()
 FRAME = re.compile(r"frame at +\d+: SNR +(\S+) dB, offset +(\S+) Hz, (.*)")
 
 
+@pytest.mark.slow
 def test_the_pages_commands_carry_its_files(tmp_path):
     files, listen, send, frame, compare, weak, complaint, mended, real = manual.blocks(PAGE)
     (tmp_path / "docs").symlink_to(manual.ROOT / "docs")

@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from support.suites import slow
+
 ROOT = Path(__file__).parents[2]
 TOOLS = ("bash", "dirname", "readlink", "env", "rm", "find", "sort", "xargs", "cksum")
 TOOLS += ("mkdir", "mv", "sed")
@@ -198,11 +200,11 @@ def small_suite(checkout):
     [
         ("./run test -n0", {"short"}),
         ("./run test -n0 tests/test_two.py::test_long", {"long"}),
-        pytest.param("./run test -n1", {"short"}, marks=pytest.mark.slow),
-        pytest.param("./run test -n1 tests", {"short", "long"}, marks=pytest.mark.slow),
-        pytest.param("./run test -n0 -k long", {"long"}, marks=pytest.mark.slow),
-        pytest.param("./run test all -n0", {"short", "long"}, marks=pytest.mark.slow),
-        pytest.param("./run test slow -n0", {"long"}, marks=pytest.mark.slow),
+        slow("./run test -n1", {"short"}),
+        slow("./run test -n1 tests", {"short", "long"}),
+        slow("./run test -n0 -k long", {"long"}),
+        slow("./run test all -n0", {"short", "long"}),
+        slow("./run test slow -n0", {"long"}),
     ],
 )
 def test_a_slow_test_runs_only_when_it_is_asked_for(checkout, small_suite, command, expected):

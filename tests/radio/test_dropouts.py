@@ -74,6 +74,7 @@ def test_lost_samples_are_noticed_once(clock):
     assert "0.3 s behind" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("air")
 @pytest.mark.parametrize("patient", [0, 1])
 def test_a_transmitter_tells_of_an_underrun_that_its_driver_hides(scma, monkeypatch, patient):
@@ -84,6 +85,7 @@ def test_a_transmitter_tells_of_an_underrun_that_its_driver_hides(scma, monkeypa
     assert ("ran out of samples" in printed.err) == (not patient)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("air")
 def test_a_receiver_tells_of_an_overflow_that_its_driver_hides(scma, monkeypatch):
     # This takes at most 2^19 samples in 0.3 s, of 4 million a second.

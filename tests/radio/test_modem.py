@@ -15,6 +15,7 @@ import gr_scma
 from gr_scma.radio import FrameFormat, Receiver, Transmitter, words
 from gr_scma.radio.streams import Slots
 from support.air import multipath, through
+from support.suites import slow_except
 
 FORMAT = FrameFormat()
 
@@ -53,7 +54,13 @@ def test_the_receiver_finds_and_reports_what_the_channel_did(level_db, offset, p
 
 
 @pytest.mark.parametrize(
-    "users", [u for n in range(1, 7) for u in itertools.combinations(range(6), n)]
+    "users",
+    slow_except(
+        [u for n in range(1, 7) for u in itertools.combinations(range(6), n)],
+        (3,),
+        (0, 2, 5),
+        (0, 1, 2, 3, 4, 5),
+    ),
 )
 def test_an_uplink_with_any_subset_of_users(users):
     format, rng = FrameFormat(mode="uplink"), np.random.default_rng(sum(2**user for user in users))
@@ -149,6 +156,7 @@ SENSITIVITY_FRAMES = 150
 MOST_WORD_ERROR_RATE = stats.binom.ppf(0.999, SENSITIVITY_FRAMES, 0.01) / SENSITIVITY_FRAMES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mode", "snr_db"), [("downlink", 3.19), ("uplink", 3.36)])
 def test_one_word_in_100_is_lost_at_the_snr_in_the_docs(mode, snr_db):
     format = FrameFormat(mode=mode)
@@ -159,6 +167,7 @@ def test_one_word_in_100_is_lost_at_the_snr_in_the_docs(mode, snr_db):
     assert 1 - passed / (6 * SENSITIVITY_FRAMES) <= MOST_WORD_ERROR_RATE
 
 
+@pytest.mark.slow
 def test_even_perfect_knowledge_misses_that_limit_with_0_3_db_less():
     # A subcarrier carries 1.5 information bits, and three quarters of them are used.
     ebn0_db = 3.19 - 0.3 - 10 * np.log10(1.5 * 0.75)
@@ -237,6 +246,7 @@ def test_pdus_cross_the_blocks(most_items):
     assert pmt.to_python(reports.get_message(3))["passed"].tolist() == [*range(6)]
 
 
+@pytest.mark.slow
 def test_the_blocks_live_as_long_as_their_flowgraph_and_no_longer():
     flowgraph, pdus = gr.top_block(), blocks.message_debug()
     transmitter, receiver = (

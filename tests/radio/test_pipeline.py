@@ -149,6 +149,7 @@ def test_a_lone_frame_in_a_pipe_that_falls_silent_is_reported_and_ctrl_c_ends_th
             watchdog.cancel()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--idle", "1000"]], ids=str)
 def test_ctrl_c_on_a_pipe_loses_no_frame_that_was_read(options):
     samples = back_to_back(FrameFormat(), 100)

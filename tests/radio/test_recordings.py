@@ -87,6 +87,7 @@ def wav_header(riff_size, data_size):
     return struct.pack("<4sI8s20s4sI", b"RIFF", riff_size, b"WAVEfmt ", layout, b"data", data_size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("riff_size", "data_size"), [(0, 0), (36, 0), (40_036, 40_000)])
 def test_a_wav_whose_header_counts_too_few_samples(rx, riff_size, data_size):
     Path("a.wav").write_bytes(wav_header(riff_size, data_size) + SHORTS.tobytes())

@@ -22,6 +22,7 @@ def states_since(radio, time):
     return [str(state) for at, state in radio.states if at >= time]
 
 
+@pytest.mark.slow
 def test_six_radios_lock_and_deliver_their_files():
     uplink = Uplink(FORMAT, RATE)
     files = [np.random.default_rng(user).bytes(3000) for user in range(6)]
@@ -55,6 +56,7 @@ def test_ranging_is_measured_22_db_under_the_noise_and_beside_a_tone(number, car
     assert search.find(RangingSignal(2)) is None
 
 
+@pytest.mark.slow
 def test_a_strong_user_who_joins_and_dies_costs_the_others_one_frame_at_most():
     uplink = Uplink(FORMAT, RATE, freq=450e6)
     # Five users on one radio, 3 dB or so above what their code needs.
@@ -90,6 +92,7 @@ def pair():
     return uplink, *radios
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [43, 500_000])
 def test_a_user_who_underruns_ranges_again_and_the_other_stays_locked(pair, gap):
     uplink, late, other = pair
@@ -103,6 +106,7 @@ def test_a_user_who_underruns_ranges_again_and_the_other_stays_locked(pair, gap)
     assert passed[:2].tolist() == [slots] * 2
 
 
+@pytest.mark.slow
 def test_without_the_control_link_a_user_holds_and_then_falls_silent(pair):
     uplink, radio, _ = pair
     since, radio.is_linked = uplink.now, False
@@ -123,6 +127,7 @@ def test_the_ranging_level_stops_rising_when_the_receiver_stops_answering():
     assert levels[-1] == 0
 
 
+@pytest.mark.slow
 def test_users_range_again_for_a_receiver_that_restarts(pair):
     uplink, radio, _ = pair
     since, uplink.station = uplink.now, Station(FORMAT, RATE)
@@ -132,6 +137,7 @@ def test_users_range_again_for_a_receiver_that_restarts(pair):
     assert min(uplink.run(1)[0][:2]) >= 16
 
 
+@pytest.mark.slow
 def test_a_second_claim_is_reported_and_waits_but_a_restart_is_no_conflict(pair):
     uplink, first, restarting = pair
     uplink.kill(restarting)
@@ -147,6 +153,7 @@ def test_a_second_claim_is_reported_and_waits_but_a_restart_is_no_conflict(pair)
     assert uplink.station.problems() == ["two transmitters claim user 0"]
 
 
+@pytest.mark.slow
 def test_a_carrier_beyond_the_band_is_corrected_only_with_a_higher_device_rate():
     uplink = Uplink(FORMAT, RATE)
     narrow = uplink.add(0, snr_db=30, ppm=50, queue=0.2)  # 18% of the rate
@@ -158,6 +165,7 @@ def test_a_carrier_beyond_the_band_is_corrected_only_with_a_higher_device_rate()
     assert uplink.station.problems() == ["user 0 never locked"]
 
 
+@pytest.mark.slow
 def test_a_tone_in_the_band_costs_no_frame(pair):
     uplink, *_ = pair
     uplink.interferer = lambda times: 0.3 * np.exp(0.77j * times)  # 15 dB over both users

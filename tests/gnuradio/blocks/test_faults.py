@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import gr_scma
 from support.samples import random_codebook, random_graph
+from support.suites import slow_except
 
 BOOK = gr_scma.load_codebook("huawei")
 CODE = gr_scma.TurboCode(BOOK, 40)
@@ -76,7 +77,7 @@ def test_every_block_is_listed():
     }  # which needs a chain
 
 
-@pytest.mark.parametrize("name", BLOCKS)
+@pytest.mark.parametrize("name", slow_except(BLOCKS, "superposition", "ldpc_receiver"))
 def test_a_block_survives_many_lives_and_leaves_nothing_open(name):
     # A leak shows within a few lives. The long run is for rare races in starting and stopping.
     for cycle in range(1000 if name in ("encoder", "channel", "decoder") else 150):

@@ -88,6 +88,7 @@ class Valve(gr.sync_block):
         return count
 
 
+@pytest.mark.slow
 def test_a_flood_of_pdus_arrives_whole_and_the_flowgraph_ends():
     format = FrameFormat(mode="uplink", fft_size=64, prefix=8, frame_bits=256, code="none")
     flowgraph, contents = gr.top_block(), numbered(1200)

@@ -41,6 +41,7 @@ def run(compiled, kind, receiver, transmitter, users):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "receiver", "transmitter", "users"),
     [
@@ -61,6 +62,7 @@ def test_packets_cross(compiled, kind, receiver, transmitter, users):
     assert [user for user, rate in enumerate(rates) if rate] == users
 
 
+@pytest.mark.slow
 def test_a_pluto_hears_nothing_unless_the_examples_set_its_filter(compiled, tmp_path):
     receiver = {"driver": VIRTUAL + "plutosdr,noise=-50", "antenna": "A_BALANCED"}  # SNR 8 dB
     transmitter = TUNED | {"driver": VIRTUAL + "bladerf", "antenna": "TX"}
@@ -78,6 +80,7 @@ def test_a_pluto_hears_nothing_unless_the_examples_set_its_filter(compiled, tmp_
     assert "filter is 200 kHz wide, and cuts the 1.5 MHz" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_frequency_that_the_radio_clipped_stops_the_example(compiled, air):
     done = run(compiled, "uhd_uplink", {}, {"freq": 27e6, "gain": 0}, [0])
     assert done.returncode == 2

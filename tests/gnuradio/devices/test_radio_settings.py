@@ -104,6 +104,7 @@ def test_a_filter_that_another_program_left_narrow_is_widened():
     assert earlier.get_bandwidth(0) == 1.75e6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "default"), [("3M", "1.75M"), ("4M", "2.5M"), ("6M", "3.5M")])
 def test_a_hackrfs_filter_is_widened_where_its_default_would_cut_the_signal(scma, rate, default):
     assert "wide" not in sent(scma, "hackrf", "--samp-rate", rate).err

@@ -15,6 +15,7 @@ import pytest
 
 from gr_scma.radio import FrameFormat, references
 from support import usrp
+from support.suites import slow
 
 pytestmark = pytest.mark.usefixtures("air")
 SCMA = Path(sys.executable).with_name("scma")
@@ -61,6 +62,7 @@ def received(folder):
     return [path.read_bytes() for path in sorted(Path(folder).iterdir())]
 
 
+@pytest.mark.slow
 def test_the_first_experiment_as_two_processes():
     command = [SCMA, *on("rtlsdr", PATTERN_RX, ",ppm=-20", idle=0.5), "--json", "--quiet"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -75,6 +77,7 @@ def test_the_first_experiment_as_two_processes():
     assert [user["bit_errors"] for user in result["users"]] == [0] * 6
 
 
+@pytest.mark.slow
 def test_the_very_first_use_compiles_nothing_so_a_radio_that_overflows_loses_nothing(contents):
     # Without patience, this radio drops samples once 2^17 are waiting.
     listening = on("bladerf", FILES_RX, samp_rate="1M", idle=0.3)
@@ -99,6 +102,7 @@ def test_the_very_first_use_compiles_nothing_so_a_radio_that_overflows_loses_not
     assert [*cache.iterdir()] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("freq", "ppm"), [("915M", 20), ("2.44G", -20)])
 @pytest.mark.parametrize("transmitter", TRANSMITTERS)
 def test_files_cross_from_each_radio_to_each_other(scma, contents, transmitter, freq, ppm):
@@ -117,6 +121,7 @@ def test_files_cross_from_each_radio_to_each_other(scma, contents, transmitter, 
         )
 
 
+@pytest.mark.slow
 def test_a_hackrf_at_1_ms_per_s_never_times_out_and_a_faster_radio_finds_it_far_off(scma, contents):
     Path("a.txt").write_bytes(sent := bytes(242 * 165))  # More than its queue holds.
     printed = scma(*on("hackrf", FILES_TX, samp_rate="1M", freq="915.6M"))
@@ -125,6 +130,7 @@ def test_a_hackrf_at_1_ms_per_s_never_times_out_and_a_faster_radio_finds_it_far_
     assert received("received") == [sent, contents[1]]
 
 
+@pytest.mark.slow
 def test_the_page_on_virtual_radios_puts_two_transmitters_on_one_air(scma, air):
     rx, wanted, neighbour = documented("virtual-radios.md")
     for words, extra in ((rx, ",replay=1"), (wanted, ",patient=1"), (neighbour, ",patient=1")):
@@ -152,7 +158,8 @@ def test_a_rate_that_the_radio_lacks_is_resampled(scma, contents):
 
 
 @pytest.mark.parametrize(
-    ("model", "extra"), [("b200", ""), ("n210", ""), ("b200mini", ""), ("b200", ",gpsdo=fix")]
+    ("model", "extra"),
+    [slow("b200", ""), ("n210", ""), slow("b200mini", ""), slow("b200", ",gpsdo=fix")],
 )
 def test_uplink_bursts_all_leave_and_in_slots_that_count_from_the_pps(scma, contents, model, extra):
     words = on(model, UPLINK_TX, f",ppm=7{extra}")
@@ -241,6 +248,7 @@ def test_a_bladerf_sends_below_the_frequencies_that_it_receives(scma, contents):
     assert received("received") == contents[:2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gain", "message"), [(49, "clipping"), (0, "only noise")])
 def test_a_receiver_says_that_its_gain_is_wrong(scma, contents, gain, message):
     scma(*on("lime", FILES_TX, "" if gain else ",loss=90"))

@@ -14,6 +14,7 @@ LINKS = ["awgn", "rayleigh", "polarized", "power_domain", "coded", "ldpc"]
 RELEASED = sorted(Path(__file__).with_name("samples").glob("*.grc"))
 
 
+@pytest.mark.slow
 def test_each_link_follows_its_slider_and_so_do_the_released_ones(tmp_path):
     jobs = {
         Path(name).stem: ["slider", Canvas(name).compile(tmp_path / Path(name).stem)]
@@ -115,6 +116,7 @@ def test_a_radio_example_compiles_and_does_not_transmit_untuned(tmp_path, name):
     assert ("Set freq and gain first" in script) == name.endswith("transmitter")
 
 
+@pytest.mark.slow
 def test_the_command_copies_and_compiles_an_example(tmp_path):
     program = Path(sys.executable).with_name("scma")
     run(tmp_path, "env", f"HOME={tmp_path}", program, "grc", "--compile", "design_to_ber")

@@ -5,6 +5,8 @@ The second run must have the very errors that it has when the new value is there
 
 import re
 
+import pytest
+
 import gr_scma
 from support.companion import Canvas, drive, platform
 
@@ -63,6 +65,7 @@ def controlled(example, block, settings, key, old):
     return canvas.set(block, **settings, **{key: "control"})
 
 
+@pytest.mark.slow
 def test_each_live_parameter_takes_effect_on_the_next_block(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     gr_scma.load_codebook("li-4x6").save("first.json")

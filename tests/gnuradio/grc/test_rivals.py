@@ -35,6 +35,7 @@ def marks(canvas):
     }
 
 
+@pytest.mark.slow
 def test_the_examples_rival_has_the_errors_of_scma_bers_and_a_weaker_one_warns(tmp_path, scma):
     link = "opt-coded --code ldpc --frame-bits 240 --baseline ofdma --ebn0 2 --workers 1 --json"
     printed = scma("ber", *link.split(), "--errors", 10**9, "--max-blocks", 40_000).out

@@ -184,6 +184,7 @@ def test_bad_settings_are_explained(make, message):
         make()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "channel", "size"),
     [
@@ -210,6 +211,7 @@ def test_aff3cts_bpsk_curves_within_a_tenth_of_a_db(peers, name, channel, size):
     assert ((rows[2:, 4] < ours.ber) & (ours.ber < rows[:-2, 4])).all()
 
 
+@pytest.mark.slow
 def test_aff3cts_coded_scma_curve_is_beaten(peers):
     rows = np.array(peer_curve(peers / "curves/scma-turbo-k1024-awgn.txt")[8:15])
     options = {"code": "turbo", "rate": 1024 / 3084, "iterations": 5, "max_blocks": 3e6}

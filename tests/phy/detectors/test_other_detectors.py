@@ -75,6 +75,7 @@ def test_epa_starts_from_the_linear_mmse_estimate(instruction_set):
     assert_close(Detector(BOOK, "epa", 1, antennas=3).llrs(y, n0, gains), twin.bit_llrs(metric))
 
 
+@pytest.mark.slow
 def test_with_four_antennas_epa_is_within_half_a_db_of_mpa():
     mpa, epa = (
         gr_scma.required_ebn0(BOOK, 1e-3, "rayleigh-uplink", antennas=4, detector=d)
@@ -143,6 +144,7 @@ def test_sic_with_one_tier_is_mpa():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tiers", "ebn0_db"), [(2, 28), (3, 46.5)])
 def test_default_powers_bring_every_tier_below_1e_4(tiers, ebn0_db):
     curve = gr_scma.simulate(power_domain(BOOK, tiers), ebn0_db, tiers=tiers, max_blocks=10**6)

@@ -12,6 +12,7 @@ from gr_scma.phy.codes.ldpc.graph import LdpcGraph
 from gr_scma.phy.codes.ldpc.light_words import light_words
 from gr_scma.phy.codes.ldpc.long_words import lifted_again, with_outer_checks
 from gr_scma.phy.codes.ldpc.protograph import Protograph
+from support.suites import slow
 
 BPSK = Codebook([[[1, -1]]])
 SHIPPED = list(product(("opt-coded", "opt-coded-uplink"), (1 / 3, 0.5, 0.75)))
@@ -50,17 +51,18 @@ def test_the_first_releases_codes_never_change(frame_bits, expected):
 @pytest.mark.parametrize(
     ("frame_bits", "expected"),
     [
-        (181, "ef253281 31fac97c 7aa63c6a 10d191ee 41481625 e95004aa"),
+        slow(181, "ef253281 31fac97c 7aa63c6a 10d191ee 41481625 e95004aa"),
         (1024, "64f11a02 292aec7e 617166f0 7efcdbb1 83555ead 05e63c6a"),
         (1212, "aeaccacf 24b6b61c 2d740380 ef57a50f db36c133 3342ba7d"),
         (2000, "d3e27414 a6c1318f 420ed518 8de5c390 684c399c 48c62908"),
-        (8000, "18e66415 dd146aaf 064f08e7 ca83bd0b 9c7e40fe 041de7c9"),
+        slow(8000, "18e66415 dd146aaf 064f08e7 ca83bd0b 9c7e40fe 041de7c9"),
     ],
 )
 def test_todays_codes_never_change(frame_bits, expected):
     assert digests("matched", frame_bits) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frame_bits", "rate", "expected"),
     [
@@ -92,6 +94,7 @@ def test_light_words_are_those_of_the_whole_list_of_words(frame_bits, punctured)
     assert found.has_weight_below_four or found.weight_four == (weights == 4).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "frame_bits"), [("opt-coded", 181), ("opt-coded-uplink", 240)])
 def test_other_shifts_are_taken_where_the_first_leave_a_word_below_weight_four(name, frame_bits):
     def has_such_a_word(graph):
@@ -121,6 +124,7 @@ def test_5gs_code_takes_the_place_of_one_that_is_too_short(frame_bits, rate):
     assert code.graph == LdpcCode("opt-coded", frame_bits, rate).graph
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:a matched code")
 def test_40_bits_lose_no_more_words_than_with_5gs_code():
     graphs = {"ldpc_graph": ["matched", "nr", "matched-v1"]}
@@ -156,6 +160,7 @@ def test_a_second_lifting_removes_the_words_that_commuting_shifts_make():
     assert words_of_weight_six(lifted_again(lifted_once(7), 6)) < 42
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "rate", "weight"), [("opt-coded", 0.5, 14), (*SHIPPED[-1], 8)])
 def test_in_a_long_word_hardly_any_information_bit_makes_a_light_word(name, rate, weight):
     old, new = (unit_words(bpsk_code(name, 2304, rate, g)).sum(1) for g in OLD_AND_NEW)
@@ -163,6 +168,7 @@ def test_in_a_long_word_hardly_any_information_bit_makes_a_light_word(name, rate
     assert (new <= weight).sum() <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "ebn0_db"), [("sum-product", 1.8), ("min-sum", 2.2)])
 def test_outer_checks_lower_the_floor(algorithm, ebn0_db):
     """The decoder alone, at an Eb/N0 well past its threshold, where light words make it fail."""
