@@ -176,7 +176,7 @@ def pytest_through_run(checkout, folder, command, *options):
     return subprocess.run(
         [sys.executable, *arguments, *options],
         cwd=folder,
-        env=os.environ | {"PYTEST_ADDOPTS": ""},
+        env=os.environ | {"PYTEST_ADDOPTS": "", "PYTHONPATH": str(ROOT / "tests/common")},
         capture_output=True,
         text=True,
     )
@@ -186,7 +186,7 @@ def pytest_through_run(checkout, folder, command, *options):
 def small_suite(checkout):
     """Has the project's settings for pytest, a quick test and a slow one."""
     folder = checkout / "suite"
-    shutil.copytree(ROOT / "tests/common", folder / "tests/common")
+    (folder / "tests").mkdir(parents=True)
     for name in ("pyproject.toml", "tests/conftest.py"):
         shutil.copy(ROOT / name, folder / name)
     (folder / "tests/test_two.py").write_text(
