@@ -48,7 +48,7 @@ def decode_alone(channel: str, blocks: int, detector: str) -> float:
 
 def run_blocks(channel: str, blocks: int, detector: str) -> float:
     """CPU seconds of the same link as a flowgraph."""
-    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    sys.path.append(str(Path(__file__).parent.parent / "tests/common"))
     make, start = import_module("support.flowgraph").Flowgraph, time.process_time()
     make(Link(CODEBOOK, channel, detector=detector), 10, 0, blocks).thinned().run()
     return time.process_time() - start

@@ -102,6 +102,7 @@ def test_a_user_that_stays_meets_nobody_and_over_its_frames_all_resources():
     assert gains.mean((0, 1)) == pytest.approx(2.5, abs=0.2)
 
 
+@pytest.mark.slow
 def test_uncoded_ofdma_stays_in_slow_fading_and_says_so(scma):
     """Two users of QPSK on two resources. Hopping, a frame is lost to either of two fades."""
     book = Codebook(np.random.default_rng(0).normal(size=(2, 2, 4)) * np.eye(2)[..., None])

@@ -30,6 +30,7 @@ def test_one_user_matches_the_closed_form_for_qpsk(channel, ebn0_db):
 @pytest.mark.parametrize(
     ("name", "channel", "iterations"), [("awgn", "awgn", 6), ("rayleigh", "rayleigh-uplink", 4)]
 )
+@pytest.mark.slow
 def test_aff3cts_curves_with_its_doubled_noise_variance(peers, name, channel, iterations):
     codebook = gr_scma.load_codebook(peers / "codebooks/aff3ct-cs1-huawei.cb")
     link = Link(codebook, channel, iterations=iterations)
@@ -43,6 +44,7 @@ def test_aff3cts_curves_with_its_doubled_noise_variance(peers, name, channel, it
 @pytest.mark.parametrize(
     ("name", "ebn0_db"), [("li-4x6", 10.3), ("lei-2d", 12.3), ("dong-awgn", 11.6), ("huawei", 13.4)]
 )
+@pytest.mark.slow
 def test_built_in_codebooks_cross_1e_4_where_a_float64_simulation_does(name, ebn0_db):
     link = Link(gr_scma.load_codebook(name), iterations=10)
     assert measure(link, ebn0_db - 0.2, 2000).ber > 1e-4 > measure(link, ebn0_db + 0.2, 2000).ber

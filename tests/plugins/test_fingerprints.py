@@ -106,6 +106,7 @@ def test_every_edit_shows_and_nothing_else_does(tmp_path):
     assert [name for name in LAYOUTS if first[name] == edited[name]] == []
 
 
+@pytest.mark.slow
 def test_a_script_may_change_but_for_what_its_part_uses(tmp_path):
     (tmp_path / "config.py").write_text("NOISE = 1\n")
     script = textwrap.dedent("""

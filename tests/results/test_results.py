@@ -185,6 +185,7 @@ def test_the_required_ebn0_covers_the_closed_form(ber):
 
 
 @pytest.mark.parametrize(("frames", "is_bounded"), [(15, False), (200, True)])
+@pytest.mark.slow
 def test_a_search_claims_no_more_than_its_frames_show(frames, is_bounded):
     # A frame of 2000 QPSK bits is lost one time in ten at this BER.
     truth = 20 * np.log10(erfcinv(2 * (1 - 0.9 ** (1 / 2000))))

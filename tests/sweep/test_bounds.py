@@ -40,6 +40,7 @@ def test_outage_sees_every_subcarrier(subcarriers, mapping):
     assert_outage(bound, abs(gains.reshape(-1, subcarriers)) ** 2, 0.5)
 
 
+@pytest.mark.slow
 def test_outage_sees_every_fade_of_a_frame():
     channel = Channel(ALONE, "rayleigh-downlink", flat=True, coherence=180)
     bound = bound_of(ALONE, channel=channel, code="ldpc", frame_bits=720)
@@ -85,6 +86,7 @@ def random_link(rng):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_no_measured_curve_beats_its_own_bound(seed, monkeypatch):
     monkeypatch.setattr("gr_scma.sweep.capacity.MOST_FADES", 2000)
     book, settings = random_link(np.random.default_rng(seed))

@@ -42,6 +42,7 @@ def client():
         yield connected
 
 
+@pytest.mark.slow
 def test_a_cluster_counts_what_local_workers_do_even_if_one_dies(client):
     with open_pool() as pool:
         expected = run_point(LINK, 12, LIMITS, pool).counts
