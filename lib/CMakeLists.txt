@@ -44,14 +44,14 @@ target_sources(
             detect/max_log_16.cc
             detect/soft_detector.cc
             error_tally.cc
-            radio/block_reader.cc
-            radio/estimator.cc
+            grid/block_reader.cc
+            grid/channel_estimator.cc
+            grid/matrix.cc
+            grid/pilot_track.cc
+            grid/tap_fit.cc
             radio/excision.cc
-            radio/matrix.cc
             radio/ofdm.cc
-            radio/pilot_track.cc
             radio/samples.cc
-            radio/tap_fit.cc
             radio/word_receiver.cc
             scratch.cc
             short_vectors.cc
@@ -73,7 +73,7 @@ list(FILTER blocks INCLUDE REGEX "^blocks/")
 set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
 # So do the modem's small files, and the standard library's headers.
 get_target_property(radio gnuradio-scma SOURCES)
-list(FILTER radio INCLUDE REGEX "^radio/")
+list(FILTER radio INCLUDE REGEX "^(grid|radio)/")
 set_source_files_properties(${radio} PROPERTIES UNITY_GROUP radio)
 set_target_properties(gnuradio-scma PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 

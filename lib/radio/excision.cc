@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/arithmetic.h"
+#include "arithmetic.h"
 #include "require.h"
 #include <gnuradio/scma/radio/excision.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "simd/samples.h"
-#include "radio/arithmetic.h"
+#include "arithmetic.h"
 #include "require.h"
 #include <gnuradio/scma/radio/samples.h>
 

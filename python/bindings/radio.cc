@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "arrays.h"
-#include <gnuradio/scma/radio/estimator.h>
+#include <gnuradio/scma/channel_estimator.h>
 #include <gnuradio/scma/radio/excision.h>
 #include <gnuradio/scma/radio/ofdm.h>
 #include <gnuradio/scma/radio/samples.h>

@@ -17,7 +17,7 @@ from ..phy.detectors.detector import Detector
 from ..phy.observation import GAIN_LAYOUTS
 from . import words
 from .codes import CODES
-from .estimator import Estimate, Estimator
+from ..phy.estimator import Estimate, Estimator
 from .format import FrameFormat, channel_code, resource_grid
 from .grid import native_grid
 from .synchronizer import Lock

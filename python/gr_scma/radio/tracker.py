@@ -8,7 +8,7 @@ import numpy as np
 from .._util.checks import Array
 from . import impulses
 from .demodulator import Demodulator, Frame, Measurement, is_whole
-from .estimator import Estimate
+from ..phy.estimator import Estimate
 from .excision import Excisor
 from .format import FrameFormat, resource_grid
 from .grid import DELAY_MARGIN

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/scma/iterative_receiver.h>
-#include <gnuradio/scma/radio/block_reader.h>
+#include <gnuradio/scma/block_reader.h>
 
 #include <optional>
 #include <string>

@@ -18,7 +18,7 @@ from ..._util.checks import Array
 from ..._util.spelling import option
 from .. import words
 from ..demodulator import Demodulator, Frame
-from ..estimator import Estimate
+from ...phy.estimator import Estimate
 from ..excision import Excisor
 from ..format import FrameFormat, resource_grid
 from ..samples import TINY, Backlog

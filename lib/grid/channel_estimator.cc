@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/pilot_track.h"
-#include "radio/tap_fit.h"
+#include "grid/pilot_track.h"
+#include "grid/tap_fit.h"
 #include "simd/matrix_product.h"
-#include <gnuradio/scma/radio/estimator.h>
+#include <gnuradio/scma/channel_estimator.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/matrix.h"
-#include <gnuradio/scma/radio/grid.h>
+#include "grid/matrix.h"
+#include <gnuradio/scma/resource_grid.h>
 
 #include <memory>
 

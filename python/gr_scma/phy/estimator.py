@@ -26,7 +26,7 @@ from threadpoolctl import ThreadpoolController
 from .. import _native
 from .._util.checks import Array
 from .doppler import MOST_GROUPS, DopplerFit
-from .grid import ResourceGrid, native_grid
+from ..radio.grid import ResourceGrid, native_grid
 
 ACTIVE_DEVIATIONS = 6
 """Where the channel moves, an active port must pass the noise by this many of its standard

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/scma/api.h>
-#include <gnuradio/scma/radio/grid.h>
+#include <gnuradio/scma/resource_grid.h>
 
 #include <cstdint>
 #include <memory>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/arithmetic.h"
+#include "arithmetic.h"
 
 #include <vector>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/arithmetic.h"
-#include <gnuradio/scma/radio/block_reader.h>
+#include "arithmetic.h"
+#include <gnuradio/scma/block_reader.h>
 
 #include <algorithm>
 

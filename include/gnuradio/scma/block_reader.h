@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/radio/grid.h>
+#include <gnuradio/scma/resource_grid.h>
 #include <gnuradio/scma/soft_detector.h>
 
 namespace gr::scma::radio {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/matrix.h"
+#include "grid/matrix.h"
 
 #include <algorithm>
 

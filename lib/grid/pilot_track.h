@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio/arithmetic.h"
-#include <gnuradio/scma/radio/grid.h>
+#include "arithmetic.h"
+#include <gnuradio/scma/resource_grid.h>
 
 namespace gr::scma::radio {
 

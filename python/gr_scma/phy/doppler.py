@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.checks import Array
-from .samples import TINY
+from ..radio.samples import TINY
 
 WIDTHS = np.array([0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.18, 0.22, 0.26, 0.3, 0.34])
 """Half-widths, in cycles from one group to the next. At 0.5 no mode would be left to show the

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/tap_fit.h"
+#include "grid/tap_fit.h"
 
 #include <algorithm>
 

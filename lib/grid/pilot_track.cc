@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "radio/pilot_track.h"
+#include "grid/pilot_track.h"
 
 #include <algorithm>
 #include <numeric>
