@@ -1,6 +1,9 @@
 """Any channel code, as the C++ blocks and the feedback loop take it."""
 
 import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,15 +12,29 @@ from ..._util import checks
 from ..._util.checks import Array
 from ...codebook import Codebook
 from .. import protocols
-from ..protocols import CodeLike, PartError
-from .framed import FramedCode
+from ..protocols import CodeLike, NativePart, PartError
 
 # A user's code gets about so many blocks in a call: enough to hide Python's overhead.
 BATCH_BLOCKS = 4096
 
 
+class NativeCode(NativePart, ABC):
+    """A code that has a C++ half, which it makes from its options."""
+
+    @abstractmethod
+    def _make_native(self, **options: Any) -> _native.FrameCode: ...
+
+    @abstractmethod
+    def _is_unchanged(self) -> bool:
+        """Whether the C++ half does what the methods do. A user's subclass may replace them."""
+
+    @cached_property
+    def _native(self) -> _native.FrameCode:
+        return self._make_native(**self._options)
+
+
 def is_native(code: CodeLike) -> bool:
-    return protocols.is_unchanged(code, FramedCode, "encode", "decode", "extrinsic")
+    return isinstance(code, NativeCode) and code._is_unchanged()
 
 
 def _encoded(code: CodeLike, book: Codebook, bits: Array, blocks: int | str) -> Array:
@@ -32,7 +49,7 @@ def _encoded(code: CodeLike, book: Codebook, bits: Array, blocks: int | str) -> 
 def native_code(code: CodeLike, book: Codebook) -> _native.FrameCode:
     """Our code's own C++ half, or one that calls a user's methods."""
     block = (book.users, book.bits_per_codeword)
-    if isinstance(code, FramedCode):
+    if isinstance(code, NativeCode):
         if (code.codebook.users, code.codebook.bits_per_codeword) != block:
             raise ValueError(f"the code is for {code.codebook!r}, not for {book!r}")
         if is_native(code):

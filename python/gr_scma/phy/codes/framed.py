@@ -1,22 +1,21 @@
 """What our channel codes share: frames of one word for each user, on SCMA blocks."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
 from ...codebook import CodebookLike, load_codebook
-from ..protocols import DetectorLike, NativePart
+from ..protocols import DetectorLike, is_unchanged
 from . import feedback
+from .adapter import NativeCode, native_code
 
 
-class FramedCode(NativePart, ABC):
+class FramedCode(NativeCode):
     """A subclass makes the C++ half from `options`, its own arguments after the codebook."""
 
     def __init__(self, codebook: CodebookLike, **options: Any) -> None:
@@ -24,15 +23,11 @@ class FramedCode(NativePart, ABC):
         self._frame_bits = self._native.frame_bits
 
     @abstractmethod
-    def _make_native(self, **options: Any) -> _native.FrameCode: ...
-
-    @abstractmethod
     def _cost(self, outer_iterations: int) -> int:
         """Roughly the decoder's work on a frame, in a detector's hypothesis updates."""
 
-    @cached_property
-    def _native(self) -> _native.FrameCode:
-        return self._make_native(**self._options)
+    def _is_unchanged(self) -> bool:
+        return is_unchanged(self, FramedCode, "encode", "decode", "extrinsic")
 
     def __str__(self) -> str:
         return f"{self.frame_bits} bits, rate {self.rate:.3g}"
@@ -121,8 +116,6 @@ class FramedCode(NativePart, ABC):
         Returns:
             The information bits' LLRs, as from `decode`: float32, (frames, J, frame_bits).
         """
-        from .adapter import native_code
-
         outer = self.outer_iterations if outer_iterations is None else outer_iterations
         code = native_code(self, self.codebook)
         return feedback.receive(self.codebook, detector, code, y, n0, gains, outer, until)
