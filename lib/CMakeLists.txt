@@ -25,6 +25,7 @@ target_sources(
             channel/polarization.cc
             channel/tapped_delay_line.cc
             codebook.cc
+            coding/crc.cc
             coding/frame_code.cc
             coding/framed_code.cc
             coding/iterative_receiver.cc
@@ -37,6 +38,7 @@ target_sources(
             coding/parity_solver.cc
             coding/tier_decoder.cc
             coding/turbo_code.cc
+            coding/word_checks.cc
             detect/algorithms.cc
             detect/canceller.cc
             detect/detector.cc

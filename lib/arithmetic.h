@@ -3,7 +3,7 @@
 
 #include <complex>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 using complex = std::complex<double>;
 
@@ -36,4 +36,4 @@ write_tone(double cycles, double scale, size_t count, std::complex<float>* out)
         out[n] = std::complex<float>(value);
 }
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

@@ -1,11 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "require.h"
-#include <gnuradio/scma/frame_code.h>
+#include <gnuradio/scma/word_checks.h>
 
 #include <algorithm>
 
 namespace gr::scma {
+
+void frame_decoder::decode_checked(const float* llrs,
+                                   float* information,
+                                   float* extrinsic,
+                                   word_checks& checks)
+{
+    decode(llrs, information, extrinsic);
+    checks.check_all(information);
+}
 
 frame_code::frame_code(int users,
                        int bits_per_codeword,

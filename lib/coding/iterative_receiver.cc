@@ -40,6 +40,37 @@ void iterative_receiver::receive(const observation& input,
                                  float* information,
                                  const stop_rule& is_done) const
 {
+    for_batches(input, [&](const observation& batch, size_t first) {
+        float* const out = information + first * d_code->information_length();
+        receive_batch(batch, out, { is_done, nullptr });
+    });
+}
+
+void iterative_receiver::receive_checked(const observation& input,
+                                         const word_rule& rule,
+                                         const uint8_t* active,
+                                         float* information,
+                                         uint8_t* passed) const
+{
+    const size_t users = d_code->users(), length = d_code->information_length();
+    // The decoder may go on writing a word after it has passed, so it has its own array.
+    const scratch decoded(d_code->batch_frames() * length * sizeof(float));
+    for_batches(input, [&](const observation& batch, size_t first) {
+        word_checks checks(*d_code,
+                           batch.blocks / d_code->frame_blocks(),
+                           rule,
+                           active ? active + first * users : nullptr,
+                           information + first * length,
+                           passed + first * users);
+        receive_batch(batch, static_cast<float*>(decoded.data()), { {}, &checks });
+    });
+}
+
+/// Gives `work` each batch of frames, and the number of its first frame.
+void iterative_receiver::for_batches(
+    const observation& input,
+    const std::function<void(const observation&, size_t)>& work) const
+{
     const size_t blocks = d_code->frame_blocks(), frames = input.blocks / blocks;
     require(frames * blocks == input.blocks,
             "a frame has ",
@@ -52,40 +83,56 @@ void iterative_receiver::receive(const observation& input,
     const size_t batch = d_code->batch_frames();
     for (size_t first = 0; first < frames; first += batch) {
         const size_t count = std::min(batch, frames - first);
-        const observation part = d_detector->part(input, first * blocks, count * blocks);
-        float* const out = information + first * d_code->information_length();
-        if (d_turns.empty())
-            receive_batch(part, out, is_done);
-        else
-            receive_tiers(part, out, is_done);
+        work(d_detector->part(input, first * blocks, count * blocks), first);
     }
 }
 
-void iterative_receiver::receive_batch(observation input,
+void iterative_receiver::receive_batch(const observation& input,
                                        float* information,
-                                       const stop_rule& is_done) const
+                                       stopping stop) const
+{
+    if (d_turns.empty())
+        receive_jointly(input, information, stop);
+    else
+        receive_tiers(input, information, stop);
+}
+
+void iterative_receiver::receive_jointly(observation input,
+                                         float* information,
+                                         stopping stop) const
 {
     const size_t frames = input.blocks / d_code->frame_blocks();
-    const size_t length = frames * d_code->coded_length();
+    const size_t coded = d_code->coded_length();
+    // One size for all batches lets a thread keep the memory.
+    const size_t length = std::max(frames, d_code->filling_frames()) * coded;
     const scratch memory(2 * length * sizeof(float));
     float *llrs = static_cast<float*>(memory.data()), *priors = llrs + length;
+    // A frame that nobody sent is never detected, but a decoder may read it all the same.
+    for (size_t frame = 0; stop.checks && frame < frames; frame++)
+        if (stop.checks->is_whole(frame))
+            std::fill_n(llrs + frame * coded, coded, 0);
+
     const auto decoder = d_code->decoder(frames, d_outer_iterations);
     const auto detect = [&](const observation& part, size_t at) {
         d_detector->detect(part, llrs + at);
     };
     for (int outer = 1; outer <= d_outer_iterations; outer++) {
         input.priors = outer > 1 ? priors : nullptr;
-        if (!for_unfinished(input, *decoder, detect))
+        if (!for_unfinished(input, *decoder, stop.checks, detect))
             return;
-        decoder->decode(llrs, information, outer < d_outer_iterations ? priors : nullptr);
-        if (is_done && is_done(information, frames))
+        float* const extrinsic = outer < d_outer_iterations ? priors : nullptr;
+        if (stop.checks)
+            decoder->decode_checked(llrs, information, extrinsic, *stop.checks);
+        else
+            decoder->decode(llrs, information, extrinsic);
+        if (stop.is_done && stop.is_done(information, frames))
             return;
     }
 }
 
 void iterative_receiver::receive_tiers(observation input,
                                        float* information,
-                                       const stop_rule& is_done) const
+                                       stopping stop) const
 {
     const size_t frames = input.blocks / d_code->frame_blocks();
     const size_t tiers = *std::max_element(d_turns.begin(), d_turns.end()) + 1;
@@ -103,28 +150,35 @@ void iterative_receiver::receive_tiers(observation input,
         };
         for (int outer = 1; outer <= d_outer_iterations; outer++) {
             input.priors = outer > 1 ? own.extrinsic() : nullptr;
-            if (!for_unfinished(input, own.decoder(), detect))
+            if (!for_unfinished(input, own.decoder(), stop.checks, detect))
                 break;
             own.decode(information, known.data());
         }
         const bool ends_pass = (turn + 1) % tiers == 0;
-        if (ends_pass && is_done && is_done(information, frames))
+        if (ends_pass && stop.checks)
+            stop.checks->check_all(information);
+        if (ends_pass && stop.is_done && stop.is_done(information, frames))
             return;
     }
 }
 
-/// Gives `detect` each run of unfinished frames, and the place of its first LLR. Returns
-/// whether there was any.
+/// Drops the frames that are whole from the decoder. Then gives `detect` each run of
+/// unfinished frames, and the place of its first LLR. Returns whether there was any.
 bool iterative_receiver::for_unfinished(
     const observation& input,
-    const frame_decoder& decoder,
+    frame_decoder& decoder,
+    const word_checks* checks,
     const std::function<void(const observation&, size_t)>& detect) const
 {
     const size_t blocks = d_code->frame_blocks(), frames = input.blocks / blocks;
+    const auto is_whole = [&](size_t frame) { return checks && checks->is_whole(frame); };
+    for (size_t frame = 0; frame < frames; frame++)
+        if (is_whole(frame))
+            decoder.drop(frame);
     bool found = false;
     for (size_t first = 0, end; first < frames; first = end + 1) {
         end = first;
-        while (end < frames && !decoder.is_finished(end))
+        while (end < frames && !is_whole(end) && !decoder.is_finished(end))
             end++;
         if (end == first)
             continue;

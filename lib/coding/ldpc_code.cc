@@ -44,6 +44,7 @@ public:
     }
 
     bool is_finished(size_t frame) const override { return d_inner->is_finished(frame); }
+    void drop(size_t frame) override { d_inner->drop(frame); }
 
 private:
     const std::unique_ptr<frame_decoder> d_inner;

@@ -30,7 +30,7 @@ public:
     float* llrs() { return d_llrs.data(); }
     const float* extrinsic() const { return d_extrinsic.data(); }
 
-    const frame_decoder& decoder() const { return *d_decoder; }
+    frame_decoder& decoder() { return *d_decoder; }
 
     /// One round on `llrs()`. It writes only this tier's part of both arrays.
     /// \param known LLRs of the bits that were sent, (blocks, users, bits)

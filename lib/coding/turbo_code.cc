@@ -4,16 +4,19 @@
 #include "require.h"
 #include "simd/turbo_decode.h"
 #include <gnuradio/scma/turbo_code.h>
+#include <gnuradio/scma/word_checks.h>
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace gr::scma {
 namespace {
 
 constexpr size_t widest_vector = 16;
 
-/// Starts afresh in each round.
+/// Starts afresh in each round. The words that it still has to decode share the lanes,
+/// whichever frames they are of.
 class turbo_frame_decoder : public frame_decoder
 {
 public:
@@ -28,9 +31,52 @@ public:
         d_code.decode_words(d_words, llrs, information, extrinsic);
     }
 
+    /// A word that has passed is still decoded while its frame needs its extrinsic
+    /// values. But most frames are whole at once. So in the first round such words give
+    /// none, and are decoded again, with the silent ones, only where a frame is not
+    /// whole.
+    void decode_checked(const float* llrs,
+                        float* information,
+                        float* extrinsic,
+                        word_checks& checks) override
+    {
+        const bool is_first_round = std::exchange(d_is_first_round, false);
+        const auto is_needed = [&](size_t word) {
+            return extrinsic ? checks.is_active(word) : checks.is_awaited(word);
+        };
+        const auto check = [&](size_t word) {
+            checks.check(word, information);
+            return is_first_round && !checks.is_awaited(word);
+        };
+        d_code.decode_words(words_that(is_needed), llrs, information, extrinsic, check);
+        if (!is_first_round || !extrinsic)
+            return;
+        const auto owes_extrinsic = [&](size_t word) {
+            return !checks.is_awaited(word) && !checks.is_whole(word / d_code.users());
+        };
+        d_code.decode_words(words_that(owes_extrinsic), llrs, information, extrinsic);
+    }
+
+    void drop(size_t frame) override
+    {
+        const size_t first = frame * d_code.users(), end = first + d_code.users();
+        d_words.erase(std::lower_bound(d_words.begin(), d_words.end(), first),
+                      std::lower_bound(d_words.begin(), d_words.end(), end));
+    }
+
 private:
+    template <class Choice>
+    std::vector<size_t> words_that(Choice is_chosen) const
+    {
+        std::vector<size_t> words;
+        std::copy_if(
+            d_words.begin(), d_words.end(), std::back_inserter(words), is_chosen);
+        return words;
+    }
+
     const turbo_code& d_code;
-    std::vector<size_t> d_words;
+    std::vector<size_t> d_words; // rising, and without those of dropped frames
+    bool d_is_first_round = true;
 };
 
 } // namespace
@@ -86,6 +132,8 @@ void turbo_code::decode_words(const std::vector<size_t>& words,
                               float* extrinsic,
                               const std::function<bool(size_t)>& is_done) const
 {
+    if (words.empty())
+        return;
     const auto load = [&](size_t n, float* lane, size_t stride) {
         const float* const frame = llrs + words[n] / users() * coded_length();
         for (const sent_bit bit : d_sent[words[n] % users()])

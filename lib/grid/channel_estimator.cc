@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 namespace {
 
 constexpr int gauss_newton_steps = 2;
@@ -94,12 +94,12 @@ steady_channel channel_estimator::steady(const gr_complex* seen,
                                          const float* weights) const
 {
     const size_t ports = d_grid.ports(), groups = d_grid.groups();
-    const size_t channels = d_grid.channels, delays = d_grid.delays.size();
+    const size_t antennas = d_grid.antennas, delays = d_grid.delays.size();
     steady_channel result;
     std::vector<pilot_track> tracks;
     for (size_t port = 0; port < ports; port++)
         tracks.emplace_back(
-            d_grid, port, seen + port * groups * channels * d_width, d_width);
+            d_grid, port, seen + port * groups * antennas * d_width, d_width);
     result.slip = align_all(tracks) * d_grid.fft_size / two_pi;
 
     result.errors.resize(ports * d_width);
@@ -113,7 +113,7 @@ steady_channel channel_estimator::steady(const gr_complex* seen,
         track.write_common_phase(&result.common_phase[port * d_grid.symbols]);
         powers.push_back(mean_power(track.means()));
         // The means use up one group, and each fitted phase half a complex value.
-        freedom += (groups - 1) * (channels * d_grid.pilot_places[port].size() - 0.5);
+        freedom += (groups - 1) * (antennas * d_grid.pilot_places[port].size() - 0.5);
     }
     const double residual =
         std::accumulate(result.errors.begin(), result.errors.end(), 0.0);
@@ -124,26 +124,26 @@ steady_channel channel_estimator::steady(const gr_complex* seen,
         std::accumulate(powers.begin(), powers.end(), 0.0) / ports - noise_in_means;
     result.active = active_ports(powers, noise_in_means);
 
-    std::vector<gr_complex> taps(ports * channels * delays);
+    std::vector<gr_complex> taps(ports * antennas * delays);
     result.delay_profile.resize(delays);
     for (size_t port = 0; port < ports; port++) {
         if (!result.active[port])
             continue;
         const auto own =
             fit_for(port, weights).lmmse({ { tracks[port].means(), 1 } }, noise_in_means);
-        for (size_t channel = 0; channel < channels; channel++)
+        for (size_t antenna = 0; antenna < antennas; antenna++)
             for (size_t tap = 0; tap < delays; tap++) {
-                taps[(port * channels + channel) * delays + tap] = own[channel][tap];
-                result.delay_profile[tap] += norm(own[channel][tap]);
+                taps[(port * antennas + antenna) * delays + tap] = own[antenna][tap];
+                result.delay_profile[tap] += norm(own[antenna][tap]);
             }
     }
-    result.responses.resize(ports * channels * d_grid.places());
-    respond(taps.data(), ports * channels, result.responses.data());
+    result.responses.resize(ports * antennas * d_grid.places());
+    respond(taps.data(), ports * antennas, result.responses.data());
 
     // What the taps don't fit of the means is an error in every group.
-    for (size_t row = 0; row < ports * channels; row++) {
-        const size_t port = row / channels, first = port * d_width;
-        const std::vector<complex>& means = tracks[port].means()[row % channels];
+    for (size_t row = 0; row < ports * antennas; row++) {
+        const size_t port = row / antennas, first = port * d_width;
+        const std::vector<complex>& means = tracks[port].means()[row % antennas];
         const gr_complex* const response = &result.responses[row * d_grid.places()];
         for (size_t n = 0; n < means.size(); n++) {
             const float weight = weights ? weights[first + n] : 1;
@@ -160,19 +160,19 @@ std::vector<gr_complex> channel_estimator::mode_taps(const gr_complex* pilots,
                                                      size_t modes,
                                                      double noise_variance) const
 {
-    const size_t ports = d_grid.ports(), channels = d_grid.channels;
+    const size_t ports = d_grid.ports(), antennas = d_grid.antennas;
     const size_t delays = d_grid.delays.size();
-    std::vector<gr_complex> taps(modes * ports * channels * delays);
+    std::vector<gr_complex> taps(modes * ports * antennas * delays);
     for (size_t port = 0; port < ports; port++) {
         const auto row = [&](size_t n) {
-            return (n / channels * ports + port) * channels + n % channels;
+            return (n / antennas * ports + port) * antennas + n % antennas;
         };
         std::vector<tap_fit::mode> own(modes);
-        for (size_t n = 0; n < modes * channels; n++) {
+        for (size_t n = 0; n < modes * antennas; n++) {
             const gr_complex* const first = pilots + row(n) * d_width;
-            tap_fit::mode& mode = own[n / channels];
+            tap_fit::mode& mode = own[n / antennas];
             mode.pilots.emplace_back(first, first + d_grid.pilot_places[port].size());
-            mode.share = shares[n / channels * ports + port];
+            mode.share = shares[n / antennas * ports + port];
         }
         const auto found = fit_for(port, weights).lmmse(own, noise_variance);
         for (size_t n = 0; n < found.size(); n++)
@@ -200,4 +200,4 @@ void channel_estimator::respond(const gr_complex* taps,
                     reinterpret_cast<float*>(responses) + row * columns);
 }
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

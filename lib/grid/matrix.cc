@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 matrix::matrix(size_t rows, size_t columns)
     : d_rows(rows), d_columns(columns), d_tiles((rows + height - 1) / height * columns)
@@ -82,4 +82,4 @@ std::vector<complex> matrix::solve(std::vector<complex> vector) const
     return vector;
 }
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

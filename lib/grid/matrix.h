@@ -5,7 +5,7 @@
 
 #include <vector>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 /// A small complex matrix in double precision, which begins as zeros. A channel's Gram
 /// matrix is too ill-conditioned for floats, and LAPACK's calls cost more than its sums.
@@ -42,4 +42,4 @@ private:
     std::vector<tile> d_tiles; // (bands, columns)
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 pilot_track::pilot_track(const resource_grid& grid,
                          size_t port,
@@ -17,16 +17,16 @@ pilot_track::pilot_track(const resource_grid& grid,
       d_width(width),
       d_count(grid.pilot_places[port].size()),
       d_phases(grid.groups()),
-      d_aligned(grid.groups() * grid.channels * d_count),
-      d_means(grid.channels)
+      d_aligned(grid.groups() * grid.antennas * d_count),
+      d_means(grid.antennas)
 {
     for (const size_t place : grid.pilot_places[port])
         d_subcarriers.push_back(grid.subcarriers[place]);
     for (size_t group = 1; group < grid.groups(); group++) {
         complex step = 0;
-        for (size_t channel = 0; channel < grid.channels; channel++) {
-            const gr_complex *now = this->seen(group, channel),
-                             *before = this->seen(group - 1, channel);
+        for (size_t antenna = 0; antenna < grid.antennas; antenna++) {
+            const gr_complex *now = this->seen(group, antenna),
+                             *before = this->seen(group - 1, antenna);
             for (size_t n = 0; n < d_count; n++)
                 step += times(now[n], conj(before[n]));
         }
@@ -34,14 +34,14 @@ pilot_track::pilot_track(const resource_grid& grid,
     }
 }
 
-const gr_complex* pilot_track::seen(size_t group, size_t channel) const
+const gr_complex* pilot_track::seen(size_t group, size_t antenna) const
 {
-    return d_seen + (group * d_grid.channels + channel) * d_width;
+    return d_seen + (group * d_grid.antennas + antenna) * d_width;
 }
 
-const complex* pilot_track::aligned(size_t group, size_t channel) const
+const complex* pilot_track::aligned(size_t group, size_t antenna) const
 {
-    return &d_aligned[(group * d_grid.channels + channel) * d_count];
+    return &d_aligned[(group * d_grid.antennas + antenna) * d_count];
 }
 
 void pilot_track::align(double slip)
@@ -54,16 +54,16 @@ void pilot_track::align(double slip)
         const double slope = slip * (d_symbols[group] - d_grid.symbols / 2.0);
         const complex first = std::polar(1.0, slope * d_subcarriers[0] - d_phases[group]);
         const complex step = std::polar(1.0, slope * spacing);
-        for (size_t channel = 0; channel < d_grid.channels; channel++) {
-            const gr_complex* const pilots = seen(group, channel);
+        for (size_t antenna = 0; antenna < d_grid.antennas; antenna++) {
+            const gr_complex* const pilots = seen(group, antenna);
             complex phasor = first;
             double subcarrier = d_subcarriers[0];
             for (size_t n = 0; n < d_count; n++, out++) {
-                // Subcarrier 0 has no pilot, so there it may take two steps.
+                // It takes several steps across a gap, such as an unused subcarrier 0.
                 for (; subcarrier < d_subcarriers[n]; subcarrier += spacing)
                     phasor = times(phasor, step);
                 *out = times(complex(pilots[n]), phasor);
-                d_means[channel][n] += share * *out;
+                d_means[antenna][n] += share * *out;
             }
         }
     }
@@ -88,10 +88,10 @@ void pilot_track::refine(derivatives& sums)
     for (size_t group = 0; group < d_grid.groups(); group++) {
         complex total = 0;
         double tilt = 0;
-        for (size_t channel = 0; channel < d_grid.channels; channel++) {
-            const complex* const pilots = aligned(group, channel);
+        for (size_t antenna = 0; antenna < d_grid.antennas; antenna++) {
+            const complex* const pilots = aligned(group, antenna);
             for (size_t n = 0; n < d_count; n++) {
-                const complex error = times(pilots[n], conj(d_means[channel][n]));
+                const complex error = times(pilots[n], conj(d_means[antenna][n]));
                 total += error;
                 tilt += error.imag() * (d_subcarriers[n] - centre);
             }
@@ -107,11 +107,11 @@ complex pilot_track::add_residuals(double* residuals) const
 {
     complex correlation = 0;
     for (size_t group = 0; group < d_grid.groups(); group++)
-        for (size_t channel = 0; channel < d_grid.channels; channel++) {
-            const complex* const pilots = aligned(group, channel);
+        for (size_t antenna = 0; antenna < d_grid.antennas; antenna++) {
+            const complex* const pilots = aligned(group, antenna);
             complex last = 0;
             for (size_t n = 0; n < d_count; n++) {
-                const complex gap = pilots[n] - d_means[channel][n];
+                const complex gap = pilots[n] - d_means[antenna][n];
                 residuals[n] += norm(gap);
                 correlation += times(gap, conj(last));
                 last = gap;
@@ -136,4 +136,4 @@ void pilot_track::write_common_phase(gr_complex* out) const
               gr_complex(std::polar(1.0, d_phases.back())));
 }
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

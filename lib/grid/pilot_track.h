@@ -4,7 +4,7 @@
 #include "arithmetic.h"
 #include <gnuradio/scma/resource_grid.h>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 /// Aligns one port's groups of pilots with each other.
 ///
@@ -16,7 +16,7 @@ namespace gr::scma::radio {
 class pilot_track
 {
 public:
-    /// \param seen (groups, channels, width), with the known values divided out
+    /// \param seen (groups, antennas, width), with the known values divided out
     pilot_track(const resource_grid& grid,
                 size_t port,
                 const gr_complex* seen,
@@ -38,23 +38,23 @@ public:
     /// Returns the correlation of what is left over between neighbouring pilots.
     complex add_residuals(double* residuals) const;
 
-    /// After `align`: (channels, pilots).
+    /// After `align`: (antennas, pilots).
     const std::vector<std::vector<complex>>& means() const { return d_means; }
 
     /// Writes a phasor for every symbol. Between groups the phase runs straight.
     void write_common_phase(gr_complex* out) const;
 
 private:
-    const gr_complex* seen(size_t group, size_t channel) const;
-    const complex* aligned(size_t group, size_t channel) const;
+    const gr_complex* seen(size_t group, size_t antenna) const;
+    const complex* aligned(size_t group, size_t antenna) const;
 
     const resource_grid& d_grid;
     const std::vector<size_t>& d_symbols;
     const gr_complex* d_seen;
     size_t d_width, d_count;
     std::vector<double> d_subcarriers, d_phases;
-    std::vector<complex> d_aligned; // (groups, channels, pilots)
+    std::vector<complex> d_aligned; // (groups, antennas, pilots)
     std::vector<std::vector<complex>> d_means;
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

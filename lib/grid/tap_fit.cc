@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 namespace {
 
 /// Of a tap's own pilot energy. The band's edges have no pilots, so plain least squares
@@ -83,7 +83,7 @@ std::vector<double> tap_fit::prior(const std::vector<mode>& modes,
                                    const std::vector<std::vector<complex>>& matched,
                                    double noise_variance) const
 {
-    const size_t taps = d_gram.size(), channels = modes[0].pilots.size();
+    const size_t taps = d_gram.size(), antennas = modes[0].pilots.size();
     double shares = 0, squares = 0;
     for (const mode& each : modes) {
         shares += each.share;
@@ -91,7 +91,7 @@ std::vector<double> tap_fit::prior(const std::vector<mode>& modes,
     }
     std::vector<double> powers(taps), prior(taps);
     for (size_t n = 0; n < matched.size(); n++) {
-        const double blend = modes[n / channels].share / squares / channels;
+        const double blend = modes[n / antennas].share / squares / antennas;
         const std::vector<complex> rough = d_least_squares.solve(matched[n]);
         for (size_t tap = 0; tap < taps; tap++)
             powers[tap] += blend * norm(rough[tap]);
@@ -124,10 +124,10 @@ std::vector<std::vector<complex>> tap_fit::lmmse(const std::vector<mode>& modes,
         for (const double power : powers)
             diagonal.push_back(noise_variance / (power * each.share));
         const matrix gram = loaded_gram(diagonal);
-        for (size_t channel = 0; channel < each.pilots.size(); channel++, next++)
+        for (size_t antenna = 0; antenna < each.pilots.size(); antenna++, next++)
             *next = gram.solve(std::move(*next));
     }
     return taps;
 }
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

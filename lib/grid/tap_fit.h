@@ -6,7 +6,7 @@
 
 #include <memory>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 /// From one port's pilots to its delay taps. F takes the taps to the pilots, and each of
 /// its rows has its pilot's weight.
@@ -21,13 +21,13 @@ public:
 
     /// A channel that fades independently of the port's others.
     struct mode {
-        /// (channels, pilots), which have their weights already.
+        /// (antennas, pilots), which have their weights already.
         std::vector<std::vector<complex>> pilots;
         /// Of the port's power.
         double share;
     };
 
-    /// The LMMSE estimate, (F'F + N0 / prior)^-1 F' pilots, as (modes * channels,
+    /// The LMMSE estimate, (F'F + N0 / prior)^-1 F' pilots, as (modes * antennas,
     /// delays). The modes have one delay profile, which a least-squares fit supplies.
     std::vector<std::vector<complex>> lmmse(const std::vector<mode>& modes,
                                             double noise_variance) const;
@@ -50,4 +50,4 @@ private:
     matrix d_least_squares;
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

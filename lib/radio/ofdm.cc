@@ -133,13 +133,18 @@ std::vector<double> timing_metric(
     return metric;
 }
 
-ofdm_transform::ofdm_transform(const resource_grid& grid)
+ofdm_transform::ofdm_transform(const resource_grid& grid,
+                               size_t prefix,
+                               const std::vector<gr_complex>& preambles)
     : d_grid(grid),
+      d_prefix(prefix),
       d_twiddles(grid.fft_size / 2),
       d_window(grid.fft_size),
       d_references(grid.ports() * grid.fft_size),
       d_all_bins(grid.fft_size)
 {
+    require(preambles.size() == grid.ports() * grid.places(),
+            "the preambles don't fit the resource grid");
     const double size = grid.fft_size;
     write_tone(-1 / size, 1, d_twiddles.size(), d_twiddles.data());
     // Its scale keeps the largest samples' powers within float32.
@@ -152,15 +157,15 @@ ofdm_transform::ofdm_transform(const resource_grid& grid)
         for (size_t place = 0; place < grid.places(); place++) {
             const size_t bin = grid.subcarriers[place] & (grid.fft_size - 1);
             d_references[port * grid.fft_size + bin] =
-                conj(grid.preambles[port * grid.places() + place]);
+                conj(preambles[port * grid.places() + place]);
         }
 }
 
 void ofdm_transform::cells(const gr_complex* body, double offset, gr_complex* out) const
 {
-    const size_t size = d_grid.fft_size, span = size + d_grid.prefix;
+    const size_t size = d_grid.fft_size, span = size + d_prefix;
     const size_t symbols = d_grid.symbols, places = d_grid.places();
-    const stretch input{ body, d_grid.channels, symbols * span };
+    const stretch input{ body, d_grid.antennas, symbols * span };
 
     // A receiver's DC offset would land among the subcarriers once the carrier is
     // corrected. The level only has to keep float32 in range.
@@ -176,14 +181,13 @@ void ofdm_transform::cells(const gr_complex* body, double offset, gr_complex* ou
     write_tone(-offset, 1 / std::sqrt(level), size, taper.data());
     for (size_t channel = 0; channel < input.channels; channel++) {
         const std::vector<gr_complex> origins(symbols, means[channel]);
-        simd::transform_runs(
-            { input.channel(channel) + d_grid.prefix, symbols, size, span },
-            { origins.data(),
-              taper.data(),
-              d_twiddles.data(),
-              d_grid.subcarriers.data(),
-              places },
-            out + channel * symbols * places);
+        simd::transform_runs({ input.channel(channel) + d_prefix, symbols, size, span },
+                             { origins.data(),
+                               taper.data(),
+                               d_twiddles.data(),
+                               d_grid.subcarriers.data(),
+                               places },
+                             out + channel * symbols * places);
     }
 
     const size_t rows = input.channels * symbols;
@@ -239,7 +243,7 @@ preamble_match ofdm_transform::best_match(const gr_complex* spectrum, int reach)
         delay_profiles(spectrum, first, count, profiles.data());
         for (int n = 0; n < count; n++) {
             const float* const own = &profiles[n * length];
-            const double excess = excess_within(d_grid.prefix, own, d_grid.ports(), size);
+            const double excess = excess_within(d_prefix, own, d_grid.ports(), size);
             if (excess > best.excess)
                 best = { first + n, excess, { own, own + length } };
         }
@@ -256,7 +260,7 @@ void ofdm_transform::delay_profiles(const gr_complex* spectrum,
     const std::vector<gr_complex> origins(count);
     std::vector<gr_complex> bins(size + count), responses(count * size);
     std::fill_n(out, count * ports * size, 0);
-    for (size_t channel = 0; channel < d_grid.channels; channel++) {
+    for (size_t channel = 0; channel < d_grid.antennas; channel++) {
         for (size_t n = 0; n < bins.size(); n++)
             bins[n] = spectrum[channel * size + ((first + n) & (size - 1))];
         for (size_t port = 0; port < ports; port++) {

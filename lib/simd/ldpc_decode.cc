@@ -74,6 +74,11 @@ public:
         return std::find(first, first + d_layers.users, false) == first + d_layers.users;
     }
 
+    void drop(size_t frame) override
+    {
+        std::fill_n(d_is_decoded.begin() + frame * d_layers.users, d_layers.users, true);
+    }
+
 private:
     using Value = typename Rule::Value;
     static constexpr auto tag = Rule::tag;
@@ -142,7 +147,7 @@ private:
         Value *const channel = words.channel, *const beliefs = words.beliefs;
         const size_t size = d_resting_size;
         if (d_round == 0) {
-            if (words.first + d_layout.width > d_words)
+            if (hwy::PopCount(running) < d_layout.width)
                 std::fill_n(channel, size, 0);
             gather_channel(words, running, llrs);
             std::copy_n(channel, size, beliefs);

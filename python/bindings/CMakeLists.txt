@@ -12,7 +12,7 @@ set_source_files_properties(${digest_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION
 
 # NO_EXTRAS: link-time optimisation triples the build time and gains nothing here.
 pybind11_add_module(_native NO_EXTRAS blocks.cc channel.cc coding.cc detector.cc ldpc.cc module.cc
-                    radio.cc tally.cc transmitter.cc turbo.cc ${digest_file})
+                    grid.cc radio.cc tally.cc transmitter.cc turbo.cc ${digest_file})
 target_link_libraries(_native PRIVATE gnuradio-scma)
 share_gnuradio_classes(_native)
 target_compile_definitions(_native PRIVATE SCMA_VERSION="${PROJECT_VERSION}")

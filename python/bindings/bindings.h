@@ -14,5 +14,6 @@ void bind_tally(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_turbo(py::module_& module);
 void bind_ldpc(py::module_& module);
+void bind_grid(py::module_& module);
 void bind_radio(py::module_& module);
 void bind_blocks(py::module_& module);

@@ -2,7 +2,10 @@
 
 #include "arrays.h"
 #include "callback.h"
+#include <gnuradio/scma/crc.h>
 #include <gnuradio/scma/iterative_receiver.h>
+
+#include <numeric>
 
 using namespace gr::scma;
 
@@ -54,24 +57,40 @@ private:
         python_decoder(const python_code& code, size_t frames)
             : d_code(code), d_frames(frames)
         {
+            std::iota(d_frames.begin(), d_frames.end(), 0);
         }
 
         void decode(const float* llrs, float* information, float* extrinsic) override
         {
             const py::gil_scoped_acquire held;
-            const size_t length = d_code.coded_length();
-            d_code.d_decode.fill(information,
-                                 d_frames,
-                                 d_code.information_length(),
-                                 copied(llrs, d_frames, length));
+            call(d_code.d_decode, llrs, information, d_code.information_length());
             if (extrinsic)
-                d_code.d_extrinsic.fill(
-                    extrinsic, d_frames, length, copied(llrs, d_frames, length));
+                call(d_code.d_extrinsic, llrs, extrinsic, d_code.coded_length());
+        }
+
+        void drop(size_t frame) override
+        {
+            d_frames.erase(std::remove(d_frames.begin(), d_frames.end(), frame),
+                           d_frames.end());
         }
 
     private:
+        /// Gives a method the remaining frames, and takes `length` values for each.
+        void
+        call(const callback& method, const float* llrs, float* out, size_t length) const
+        {
+            const size_t count = d_frames.size(), coded = d_code.coded_length();
+            auto given = empty<float>(count, coded);
+            for (size_t n = 0; n < count; n++)
+                std::copy_n(llrs + d_frames[n] * coded, coded, given.mutable_data(n));
+            std::vector<float> results(count * length);
+            method.fill(results.data(), count, length, given);
+            for (size_t n = 0; n < count; n++)
+                std::copy_n(&results[n * length], length, out + d_frames[n] * length);
+        }
+
         const python_code& d_code;
-        size_t d_frames;
+        std::vector<size_t> d_frames; // those that have not been dropped
     };
 
     size_t d_batch_frames;
@@ -130,6 +149,60 @@ array<float> receive(const iterative_receiver& self,
     return information;
 }
 
+py::tuple receive_checked(const iterative_receiver& self,
+                          const observed& given,
+                          const crc& check,
+                          const std::optional<array<uint8_t>>& active)
+{
+    const observation input = observe(self.engine(), given);
+    const frame_code& code = self.code();
+    const size_t blocks = code.frame_blocks(), frames = input.blocks / blocks;
+    const size_t users = code.users(), word_bits = code.frame_bits();
+    check.require_word(word_bits);
+    if (active &&
+        (py::len(*active) != frames || size_t(active->size()) != frames * users))
+        throw std::invalid_argument("active must have the shape (frames, users)");
+    const uint8_t* const senders = rows(active, frames, users);
+    const word_rule rule = [&](const float* llrs, size_t user) {
+        return check.passes(llrs, word_bits, user);
+    };
+    array<float> information({ frames, users, word_bits });
+    auto passed = empty<uint8_t>(frames, users);
+    float* const out = information.mutable_data();
+    uint8_t* const flags = passed.mutable_data();
+    in_steps(input.blocks, code.batch_frames() * blocks, [&](size_t first, size_t count) {
+        const size_t word = first / blocks * users;
+        self.receive_checked(self.engine().part(input, first, count),
+                             rule,
+                             senders ? senders + word : nullptr,
+                             out + word * word_bits,
+                             flags + word);
+    });
+    return py::make_tuple(information, array<bool>(passed));
+}
+
+/// Row n of `payloads` is user n's, counting round the users that have a whitening.
+array<uint8_t> attach(const crc& self, const array<uint8_t>& payloads)
+{
+    const size_t count = py::len(payloads), length = payloads.shape(1);
+    const size_t word_bits = length + self.bits();
+    const uint8_t* const in = rows(payloads, count, length);
+    auto words = empty<uint8_t>(count, word_bits);
+    for (size_t n = 0; n < count; n++)
+        self.attach(in + n * length, word_bits, n, words.mutable_data(n));
+    return words;
+}
+
+array<bool> passes(const crc& self, const array<uint8_t>& words)
+{
+    const size_t count = py::len(words), word_bits = words.shape(1);
+    const uint8_t* const in = rows(words, count, word_bits);
+    array<bool> passed(count);
+    for (size_t n = 0; n < count; n++)
+        passed.mutable_at(n) = self.passes(in + n * word_bits, word_bits, n);
+    return passed;
+}
+
 } // namespace
 
 void bind_coding(py::module_& module)
@@ -161,7 +234,12 @@ void bind_coding(py::module_& module)
                       py::function,
                       py::function,
                       bool>());
+    py::class_<crc>(module, "Crc")
+        .def(py::init<int, std::vector<std::vector<uint8_t>>>())
+        .def("attach", &attach)
+        .def("passes", &passes);
     py::class_<iterative_receiver>(module, "IterativeReceiver")
         .def(py::init<std::shared_ptr<soft_detector>, std::shared_ptr<frame_code>, int>())
-        .def("receive", &receive);
+        .def("receive", &receive)
+        .def("receive_checked", &receive_checked);
 }

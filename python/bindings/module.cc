@@ -18,6 +18,7 @@ PYBIND11_MODULE(_native, module)
     bind_coding(module);
     bind_turbo(module);
     bind_ldpc(module);
+    bind_grid(module);
     bind_radio(module);
     bind_blocks(module);
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "arrays.h"
-#include <gnuradio/scma/channel_estimator.h>
+#include "grid.h"
 #include <gnuradio/scma/radio/excision.h>
 #include <gnuradio/scma/radio/ofdm.h>
 #include <gnuradio/scma/radio/samples.h>
@@ -10,15 +9,9 @@
 namespace {
 
 namespace radio = gr::scma::radio;
-using complexes = array<gr_complex>;
+using gr::scma::resource_grid;
 /// With `noconvert`, it is never a copy.
 using writable = py::array_t<gr_complex, py::array::c_style>;
-
-template <class T>
-array<T> shaped(const std::vector<T>& values, std::vector<size_t> shape)
-{
-    return array<T>(std::move(shape), values.data());
-}
 
 radio::stretch stretch_of(const complexes& given)
 {
@@ -91,11 +84,11 @@ void bind_ofdm(py::module_& module)
         py::arg(),
         py::arg());
     py::class_<radio::ofdm_transform>(module, "OfdmTransform")
-        .def(py::init<radio::resource_grid>())
+        .def(py::init<resource_grid, size_t, std::vector<gr_complex>>())
         .def("best_match",
              [](const radio::ofdm_transform& self, const complexes& in, int reach) {
-                 const radio::resource_grid& grid = self.grid();
-                 const gr_complex* spectrum = rows(in, grid.channels, grid.fft_size);
+                 const resource_grid& grid = self.grid();
+                 const gr_complex* spectrum = rows(in, grid.antennas, grid.fft_size);
                  radio::preamble_match best;
                  without_gil([&] { best = self.best_match(spectrum, reach); });
                  best.profile.resize(grid.ports() * grid.fft_size); // NaNs match nowhere
@@ -105,10 +98,10 @@ void bind_ofdm(py::module_& module)
              })
         .def("cells",
              [](const radio::ofdm_transform& self, const complexes& in, double offset) {
-                 const radio::resource_grid& grid = self.grid();
+                 const resource_grid& grid = self.grid();
                  const gr_complex* body = rows(
-                     in, grid.channels, grid.symbols * (grid.prefix + grid.fft_size));
-                 complexes cells({ grid.channels, grid.symbols, grid.places() });
+                     in, grid.antennas, grid.symbols * (self.prefix() + grid.fft_size));
+                 complexes cells({ grid.antennas, grid.symbols, grid.places() });
                  gr_complex* out = cells.mutable_data();
                  without_gil([&] { self.cells(body, offset, out); });
                  return cells;
@@ -123,90 +116,12 @@ void bind_ofdm(py::module_& module)
              });
 }
 
-py::tuple steady(const radio::channel_estimator& self,
-                 const complexes& seen,
-                 const std::optional<array<float>>& weights)
-{
-    const radio::resource_grid& grid = self.grid();
-    const size_t ports = grid.ports(), width = self.width();
-    const gr_complex* pilots = rows(seen, ports * grid.groups() * grid.channels, width);
-    const float* factors = rows(weights, ports, width);
-    radio::steady_channel found;
-    without_gil([&] { found = self.steady(pilots, factors); });
-    const py::tuple estimate =
-        py::make_tuple(shaped(found.responses, { ports, grid.channels, grid.places() }),
-                       shaped(found.common_phase, { ports, grid.symbols }),
-                       found.slip,
-                       found.noise_variance,
-                       found.coherence,
-                       array<bool>(shaped(found.active, { ports })),
-                       shaped(found.delay_profile, { grid.delays.size() }));
-    return py::make_tuple(estimate, shaped(found.errors, { ports, width }), found.motion);
-}
-
-complexes mode_taps(const radio::channel_estimator& self,
-                    const complexes& in_modes,
-                    const std::optional<array<float>>& weights,
-                    const array<double>& shares,
-                    double noise_variance)
-{
-    const radio::resource_grid& grid = self.grid();
-    const size_t modes = in_modes.shape(0), ports = grid.ports();
-    const gr_complex* pilots =
-        rows(in_modes, modes * ports * grid.channels, self.width());
-    const float* factors = rows(weights, ports, self.width());
-    const double* powers = rows(shares, modes, ports);
-    std::vector<gr_complex> taps;
-    without_gil(
-        [&] { taps = self.mode_taps(pilots, factors, powers, modes, noise_variance); });
-    return shaped(taps, { modes, ports, grid.channels, grid.delays.size() });
-}
-
-void bind_estimator(py::module_& module)
-{
-    module.attr("least_noise") = radio::least_noise;
-    module.attr("active_range") = radio::active_range;
-    py::class_<radio::channel_estimator>(module, "ChannelEstimator")
-        .def(py::init<radio::resource_grid, bool>())
-        .def("steady", &steady)
-        .def("mode_taps", &mode_taps)
-        .def("respond", [](const radio::channel_estimator& self, const complexes& taps) {
-            const size_t count = py::len(taps);
-            const gr_complex* in = rows(taps, count, self.grid().delays.size());
-            auto responses = empty<gr_complex>(count, self.grid().places());
-            gr_complex* out = responses.mutable_data();
-            without_gil([&] { self.respond(in, count, out); });
-            return responses;
-        });
-}
-
-/// The fields of `measured_frame`.
-using measured = std::tuple<complexes,
-                            complexes,
-                            complexes,
-                            double,
-                            float,
-                            std::optional<complexes>,
-                            std::optional<array<float>>>;
-
-radio::measured_frame frame_of(const radio::resource_grid& grid, const measured& given)
-{
-    const auto& [cells, responses, common_phase, slip, noise, moving, weights] = given;
-    return { rows(cells, 1, grid.cells()),
-             rows(responses, grid.ports(), grid.channels * grid.places()),
-             rows(common_phase, grid.ports(), grid.symbols),
-             slip,
-             noise,
-             rows(moving, grid.ports(), grid.cells()),
-             rows(weights, 1, grid.places()) };
-}
-
 /// Takes each frame and its active users, and gives its bits, points and words.
 py::list
 receive_words(const radio::word_receiver& self,
               const std::vector<std::pair<measured, std::vector<size_t>>>& frames)
 {
-    const radio::resource_grid& grid = self.reader().grid();
+    const resource_grid& grid = self.reader().grid();
     std::vector<array<uint8_t>> bits;
     std::vector<complexes> points;
     std::vector<radio::frame_job> jobs;
@@ -235,20 +150,14 @@ receive_words(const radio::word_receiver& self,
 
 void bind_words(py::module_& module)
 {
-    py::class_<radio::block_reader>(module, "BlockReader")
-        .def(py::init<radio::resource_grid, gr::scma::gain_layout>())
-        .def("read", [](const radio::block_reader& self, const measured& given) {
-            complexes y(self.samples_length()), gains(self.gains_length());
-            self.read(
-                frame_of(self.grid(), given), y.mutable_data(), gains.mutable_data());
-            return py::make_tuple(y, gains);
-        });
     py::class_<radio::word_receiver>(module, "WordReceiver")
-        .def(py::init<radio::block_reader,
+        .def(py::init<gr::scma::block_reader,
                       std::shared_ptr<gr::scma::soft_detector>,
                       std::shared_ptr<gr::scma::frame_code>,
                       int,
-                      std::vector<std::vector<uint8_t>>>())
+                      gr::scma::crc,
+                      size_t,
+                      size_t>())
         .def_property_readonly("batch_frames", &radio::word_receiver::batch_frames)
         .def("receive", &receive_words);
 }
@@ -257,24 +166,7 @@ void bind_words(py::module_& module)
 
 void bind_radio(py::module_& module)
 {
-    py::class_<radio::resource_grid>(module, "ResourceGrid")
-        .def(py::init<size_t,
-                      size_t,
-                      size_t,
-                      size_t,
-                      size_t,
-                      std::vector<int>,
-                      std::vector<int>,
-                      std::vector<gr_complex>,
-                      std::vector<std::vector<size_t>>,
-                      std::vector<std::vector<size_t>>,
-                      int,
-                      std::vector<size_t>,
-                      std::vector<gr_complex>,
-                      std::vector<size_t>,
-                      float>());
     bind_samples(module);
     bind_ofdm(module);
-    bind_estimator(module);
     bind_words(module);
 }

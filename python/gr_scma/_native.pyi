@@ -200,11 +200,19 @@ class PythonCode(FrameCode):
         /,
     ) -> None: ...
 
+class Crc:
+    def __init__(self, bits: int, whitening: list[list[int]], /) -> None: ...
+    def attach(self, payloads: Array, /) -> Array: ...
+    def passes(self, words: Array, /) -> Array: ...
+
 class IterativeReceiver:
     def __init__(
         self, detector: SoftDetector, code: FrameCode, outer_iterations: int, /
     ) -> None: ...
     def receive(self, observed: Observed, is_done: Callable[[Array], bool] | None, /) -> Array: ...
+    def receive_checked(
+        self, observed: Observed, crc: Crc, active: Array | None, /
+    ) -> tuple[Array, Array]: ...
 
 class ErrorCounts:
     blocks: int
@@ -316,13 +324,11 @@ class ResourceGrid:
     def __init__(
         self,
         fft_size: int,
-        prefix: int,
         symbols: int,
-        channels: int,
+        antennas: int,
         resources: int,
         subcarriers: list[int],
         delays: list[int],
-        preambles: list[complex],
         pilot_places: list[list[int]],
         pilot_symbols: list[list[int]],
         pilot_spacing: int,
@@ -334,7 +340,7 @@ class ResourceGrid:
     ) -> None: ...
 
 class OfdmTransform:
-    def __init__(self, grid: ResourceGrid, /) -> None: ...
+    def __init__(self, grid: ResourceGrid, prefix: int, preambles: list[complex], /) -> None: ...
     def cells(self, body: Array, offset: float, /) -> Array: ...
     def best_match(self, spectrum: Array, reach: int, /) -> tuple[int, float, Array]: ...
     def glance(self, samples: Array, step: int, /) -> tuple[Array, float]: ...
@@ -362,7 +368,9 @@ class WordReceiver:
         detector: SoftDetector,
         code: FrameCode | None,
         outer_iterations: int,
-        whitening: list[list[int]],
+        crc: Crc,
+        users: int,
+        word_bits: int,
         /,
     ) -> None: ...
     @property

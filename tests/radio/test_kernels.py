@@ -8,10 +8,12 @@ from scipy import ndimage
 
 import gr_scma
 from gr_scma import _native
+from gr_scma.phy.block_reader import BlockReader
+from gr_scma.phy.grid import native_grid
 from gr_scma.radio import FrameFormat, Transmitter, words
 from gr_scma.radio.demodulator import Demodulator
 from gr_scma.radio.format import channel_code, resource_grid
-from gr_scma.radio.grid import native_grid
+from gr_scma.radio.grid import ofdm_transform
 from gr_scma.radio.samples import Backlog, shifted
 from gr_scma.radio.synchronizer import Lock
 
@@ -42,13 +44,13 @@ def assert_close(actual, expected, tolerance=1e-5):
 @each_grid
 @pytest.mark.parametrize("level", [1e-16, 1, 1e14])
 def test_cells(instruction_set, grid, level):
-    body = level * (noise(grid.channels, grid.symbols * grid.symbol_samples) + 2j)
+    body = level * (noise(grid.antennas, grid.symbols * grid.symbol_samples) + 2j)
     body, offset = body.astype(np.complex64), -0.0731
     centred = body - body.mean(1, keepdims=True, dtype=complex)
     turned = centred * np.exp(-2j * np.pi * offset * (np.arange(body.shape[1]) - grid.prefix))
-    windows = turned.reshape(grid.channels, grid.symbols, -1)[..., grid.prefix :]
+    windows = turned.reshape(grid.antennas, grid.symbols, -1)[..., grid.prefix :]
     cells = np.fft.fft(windows)[..., grid.subcarriers]
-    actual = _native.OfdmTransform(native_grid(grid)).cells(body, offset)
+    actual = ofdm_transform(grid).cells(body, offset)
     assert_close(actual, cells / np.sqrt(power(cells).mean()))
 
 
@@ -56,11 +58,11 @@ def test_cells(instruction_set, grid, level):
 @pytest.mark.parametrize("step", [1, 3])
 def test_a_glance_at_the_spectrum(instruction_set, grid, step):
     size, count = grid.fft_size, 20 * grid.fft_size + 5
-    samples = (noise(grid.channels, count) * np.linspace(0, 3, count) + 1).astype(np.complex64)
-    periods = samples[:, :-5].reshape(grid.channels, -1, size)[:, ::step].astype(complex)
+    samples = (noise(grid.antennas, count) * np.linspace(0, 3, count) + 1).astype(np.complex64)
+    periods = samples[:, :-5].reshape(grid.antennas, -1, size)[:, ::step].astype(complex)
     windowed = (periods - periods.mean(2, keepdims=True)) * np.hanning(size + 1)[:-1] / size
     spectra = power(np.fft.fft(windowed)).reshape(-1, size)
-    powers, full_periods = _native.OfdmTransform(native_grid(grid)).glance(samples, step)
+    powers, full_periods = ofdm_transform(grid).glance(samples, step)
     assert_close(powers, spectra.sum(0))
     assert_close(full_periods, spectra.sum() ** 2 / (spectra.sum(1) ** 2).sum())
 
@@ -96,11 +98,11 @@ def test_the_best_match_with_the_preambles(instruction_set, grid, offset):
     size, references = grid.fft_size, np.zeros((grid.ports, grid.fft_size), complex)
     references[:, grid.subcarriers] = grid.preambles
     delayed = references.sum(0) * np.exp(-2j * np.pi * 2.4 * np.fft.fftfreq(size))
-    spectrum = (np.roll(delayed, offset) + 0.3 * noise(grid.channels, size)).astype(np.complex64)
+    spectrum = (np.roll(delayed, offset) + 0.3 * noise(grid.antennas, size)).astype(np.complex64)
     responses = np.fft.ifft(np.roll(spectrum, -offset, 1)[:, None] * references.conj()) * size
     total = (profile := power(responses).sum(0)).sum(0)
     most = max(np.roll(total, -first)[: grid.prefix].mean() for first in range(size))
-    found, excess, actual = _native.OfdmTransform(native_grid(grid)).best_match(spectrum, 19)
+    found, excess, actual = ofdm_transform(grid).best_match(spectrum, 19)
     assert found == offset
     assert_close(excess, most / total.mean() - 1)
     assert_close(actual, profile)
@@ -215,7 +217,7 @@ def test_the_steady_channel(instruction_set, grid, is_weighted, deviation):
     is_uplink, seen = grid.ports > 2, []
     active = [not (is_uplink and port == 3) for port in range(grid.ports)]
     for port, (mask, times) in enumerate(zip(grid.pilot_mask, grid.pilot_symbols, strict=True)):
-        taps = noise(grid.channels, len(grid.delays), seed=port) * np.isin(grid.delays, [1, 2, 5])
+        taps = noise(grid.antennas, len(grid.delays), seed=port) * np.isin(grid.delays, [1, 2, 5])
         response = active[port] * taps @ fourier(grid, grid.subcarriers[mask]).T
         drift = np.exp(1j * times[:, None] * (0.01 * port - 3e-5 * grid.subcarriers[mask]))
         pilots = response * drift[:, None]
@@ -258,7 +260,7 @@ def test_the_steady_channel(instruction_set, grid, is_weighted, deviation):
 def test_the_taps_of_modes_that_share_a_delay_profile(grid, is_weighted):
     weights = pilot_weights(grid, is_weighted)
     shares = np.random.default_rng(0).uniform(0.01, 2, (3, grid.ports))
-    pilots = [noise(3, grid.channels, len(own), seed=port) for port, own in enumerate(weights)]
+    pilots = [noise(3, grid.antennas, len(own), seed=port) for port, own in enumerate(weights)]
     rows = [
         own[:, None] * fourier(grid, grid.subcarriers[mask])
         for own, mask in zip(weights, grid.pilot_mask, strict=True)
@@ -289,7 +291,7 @@ def blocks_of(grid, cells, responses, common_phase, slip, _, moving, weights):
 @pytest.mark.parametrize("is_moving", [False, True])
 @pytest.mark.parametrize("is_weighted", [False, True])
 def test_blocks_come_off_the_grid(grid, is_moving, is_weighted):
-    shape = (grid.ports, grid.channels, grid.symbols, len(grid.subcarriers))
+    shape = (grid.ports, grid.antennas, grid.symbols, len(grid.subcarriers))
     frame = (
         noise(*shape[1:]),
         noise(*shape[:2], shape[3], seed=1),
@@ -317,8 +319,7 @@ def decoded_plainly(format, measurement):
     """One frame's bits, and the outer iteration in which each user passed."""
     grid, code = resource_grid(format), channel_code(format)
     # The samples must be the very same, since a word that fails is chaotic.
-    reader = _native.BlockReader(native_grid(grid), _native.GainLayout.per_resource)
-    y, gains = (values.reshape(grid.blocks, -1) for values in reader.read(measurement.native()))
+    y, gains = BlockReader(grid, ports_are_users=False)(measurement.cells, measurement.estimate)
     bits, passed, priors = np.zeros((6, format.word_bits), np.uint8), {}, None
     for outer in range(4):
         n0 = measurement.estimate.noise_variance

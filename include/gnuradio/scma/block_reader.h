@@ -4,17 +4,17 @@
 #include <gnuradio/scma/resource_grid.h>
 #include <gnuradio/scma/soft_detector.h>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
 /// A frame's cells, and what its pilots showed. `steady_channel` explains the rest.
 struct measured_frame {
-    /// (channels, symbols, places)
+    /// (antennas, symbols, places)
     const gr_complex* cells;
     const gr_complex* responses;
     const gr_complex* common_phase;
     double slip;
     float noise_variance;
-    /// Null, or if the channel moves, (ports, channels, symbols, places). These are then
+    /// Null, or if the channel moves, (ports, antennas, symbols, places). These are then
     /// the whole gains, slip and common phase included.
     const gr_complex* moving;
     /// Null, or for each place, the factor that brings its noise down to the variance.
@@ -33,7 +33,7 @@ public:
     gain_layout layout() const { return d_layout; }
 
     /// Values in a frame.
-    size_t samples_length() const { return d_grid.data_places.size() * d_grid.channels; }
+    size_t samples_length() const { return d_grid.data_places.size() * d_grid.antennas; }
     size_t gains_length() const { return samples_length() * d_grid.ports(); }
 
     /// Writes the samples and the gains as a detector takes them.
@@ -50,4 +50,4 @@ private:
     std::vector<size_t> d_first_blocks;
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

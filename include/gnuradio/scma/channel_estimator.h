@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <memory>
 
-/// radio/estimator.py explains the method. Arrays of pilots have a last axis of `width`,
+/// phy/estimator.py explains the method. Arrays of pilots have a last axis of `width`,
 /// which is the most that a port has in a symbol. A port with fewer leaves the rest
 /// unused.
-namespace gr::scma::radio {
+namespace gr::scma {
 
 /// Caps the SNR at 50 dB, so that a recording without noise gives finite likelihoods.
 constexpr double least_noise = 1e-5;
@@ -21,7 +21,7 @@ constexpr double active_range = 1000;
 
 /// What a frame's pilots show of a channel that doesn't move.
 struct steady_channel {
-    /// (ports, channels, places). A silent port's are zero.
+    /// (ports, antennas, places). A silent port's are zero.
     std::vector<gr_complex> responses;
     /// (ports, symbols): unit phasors, by which all of a symbol's subcarriers are turned.
     std::vector<gr_complex> common_phase;
@@ -53,13 +53,13 @@ public:
     const resource_grid& grid() const { return d_grid; }
     size_t width() const { return d_width; }
 
-    /// \param seen (ports, groups, channels, width), with the known values divided out
+    /// \param seen (ports, groups, antennas, width), with the known values divided out
     /// \param weights (ports, width), which `seen` has been multiplied by, or null
     steady_channel steady(const gr_complex* seen, const float* weights) const;
 
-    /// The delay taps, (modes, ports, channels, delays), of channels that fade
+    /// The delay taps, (modes, ports, antennas, delays), of channels that fade
     /// independently but have one delay profile for each port.
-    /// \param pilots (modes, ports, channels, width)
+    /// \param pilots (modes, ports, antennas, width)
     /// \param shares of a port's power, (modes, ports)
     std::vector<gr_complex> mode_taps(const gr_complex* pilots,
                                       const float* weights,
@@ -83,4 +83,4 @@ private:
     std::vector<float> d_fourier;
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

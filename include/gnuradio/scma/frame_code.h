@@ -9,6 +9,8 @@
 
 namespace gr::scma {
 
+class word_checks;
+
 /// Decodes some frames, once or in rounds that alternate with a detector's.
 class SCMA_API frame_decoder
 {
@@ -24,6 +26,17 @@ public:
     /// Whether further rounds would leave a frame as it is. Its LLRs are then not
     /// renewed.
     virtual bool is_finished(size_t /* frame */) const { return false; }
+
+    /// A round of `decode` that also checks each awaited word. A decoder may override it
+    /// to skip the work that the checks show to be needless.
+    virtual void decode_checked(const float* llrs,
+                                float* information,
+                                float* extrinsic,
+                                word_checks& checks);
+
+    /// Says that nothing more is wanted of a frame, so that later rounds may skip it.
+    /// It may be said more than once.
+    virtual void drop(size_t /* frame */) {}
 };
 
 /// What the blocks and the feedback loop ask of a channel code: frames of `frame_bits`
@@ -45,6 +58,10 @@ public:
 
     /// A number of frames that is worth decoding together.
     virtual size_t batch_frames() const = 0;
+
+    /// The fewest frames that this processor decodes at full speed, for a receiver that
+    /// can't wait for a whole batch.
+    virtual size_t filling_frames() const { return batch_frames(); }
 
     /// (frames, users, frame_bits) to (frames * frame_blocks, users, bits).
     virtual void

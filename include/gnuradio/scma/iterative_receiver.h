@@ -3,6 +3,7 @@
 
 #include <gnuradio/scma/detector.h>
 #include <gnuradio/scma/turbo_code.h>
+#include <gnuradio/scma/word_checks.h>
 
 #include <functional>
 
@@ -13,7 +14,7 @@ namespace gr::scma {
 ///
 /// If the detector has a `decoding_order`, the tiers take turns: one is detected and
 /// decoded, with all the outer iterations, and its words are cancelled from the others.
-/// A `stop_rule` is then asked after each pass over the tiers.
+/// A stopping rule is then asked after each pass over the tiers.
 class SCMA_API iterative_receiver
 {
 public:
@@ -35,14 +36,35 @@ public:
                  float* information,
                  const stop_rule& is_done = {}) const;
 
+    /// As `receive`, with a stopping rule for each word, such as a CRC. A word keeps the
+    /// LLRs with which it first passed, and a frame leaves the loop once all its active
+    /// words have passed. A frame's results don't depend on the other frames.
+    ///
+    /// \param active (frames, users) flags, or null if all users sent. A silent user's
+    /// word is not waited for, has LLRs of 0, and never passes. Its gains should be 0
+    /// \param passed gets (frames, users) flags
+    void receive_checked(const observation& input,
+                         const word_rule& rule,
+                         const uint8_t* active,
+                         float* information,
+                         uint8_t* passed) const;
+
 private:
-    void
-    receive_batch(observation input, float* information, const stop_rule& is_done) const;
-    void
-    receive_tiers(observation input, float* information, const stop_rule& is_done) const;
+    /// What may end a batch's loop early. Either may be absent.
+    struct stopping {
+        const stop_rule& is_done;
+        word_checks* checks;
+    };
+
+    void for_batches(const observation& input,
+                     const std::function<void(const observation&, size_t)>& work) const;
+    void receive_batch(const observation& input, float* information, stopping stop) const;
+    void receive_jointly(observation input, float* information, stopping stop) const;
+    void receive_tiers(observation input, float* information, stopping stop) const;
     bool
     for_unfinished(const observation& input,
-                   const frame_decoder& decoder,
+                   frame_decoder& decoder,
+                   const word_checks* checks,
                    const std::function<void(const observation&, size_t)>& detect) const;
 
     std::shared_ptr<soft_detector> d_detector;

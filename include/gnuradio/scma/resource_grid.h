@@ -5,17 +5,15 @@
 
 #include <vector>
 
-namespace gr::scma::radio {
+namespace gr::scma {
 
-/// What a receiver must know of a frame's resource grid. radio/grid.py explains it, and
+/// What a receiver must know of a resource grid. phy/grid.py explains it, and
 /// makes it. A *place* counts along the used subcarriers.
 struct resource_grid {
-    size_t fft_size, prefix, symbols, channels, resources;
+    size_t fft_size, symbols, antennas, resources;
     std::vector<int> subcarriers;
     /// Rising by one.
     std::vector<int> delays;
-    /// (ports, places)
-    std::vector<gr_complex> preambles;
     /// Of each port's pilots, rising.
     std::vector<std::vector<size_t>> pilot_places, pilot_symbols;
     /// Between a port's pilots, in subcarriers.
@@ -32,8 +30,8 @@ struct resource_grid {
     size_t groups() const { return pilot_symbols[0].size(); }
     size_t places() const { return subcarriers.size(); }
     size_t blocks() const { return data_symbols.size(); }
-    /// In (channels, symbols, places).
-    size_t cells() const { return channels * symbols * places(); }
+    /// In (antennas, symbols, places).
+    size_t cells() const { return antennas * symbols * places(); }
 };
 
-} // namespace gr::scma::radio
+} // namespace gr::scma

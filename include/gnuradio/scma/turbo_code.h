@@ -58,10 +58,8 @@ public:
     const turbo_options& options() const { return d_options; }
 
     size_t batch_frames() const override;
+    size_t filling_frames() const override;
     std::unique_ptr<frame_decoder> decoder(size_t frames, int rounds) const override;
-
-    /// The fewest frames whose words fill this processor's vectors.
-    size_t filling_frames() const;
 
     /// As `frame_decoder::decode`, for some of the words of some frames. Word w of frame
     /// f has the number f * users + w.

@@ -1,4 +1,4 @@
-"""How a port's channel moves within a frame, from its groups of pilots.
+"""How a port's channel moves within a resource grid, from its groups of pilots.
 
 Interpolating in time is Wiener filtering (Hoeher, Kaiser and Robertson, "Two-dimensional
 pilot-symbol-aided channel estimation by Wiener filtering", ICASSP 1997). A flat Doppler spectrum
@@ -15,20 +15,22 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.checks import Array
-from ..radio.samples import TINY
 
 WIDTHS = np.array([0.01, 0.02, 0.04, 0.07, 0.1, 0.14, 0.18, 0.22, 0.26, 0.3, 0.34])
 """Half-widths, in cycles from one group to the next. At 0.5 no mode would be left to show the
-noise. With the default format at 1 MS/s, 100 Hz is 0.23."""
+noise. With the modem's defaults at 1 MS/s, 100 Hz is 0.23."""
 CENTRES = np.linspace(-0.24, 0.24, 25)
-"""The preamble puts the carrier near the strongest path, and the others may lie to one side."""
+"""A receiver puts its carrier near the strongest path, and the others may lie to one side."""
 SNRS = 10 ** (np.arange(-15, 52, 2) / 10)
 NOISE_ALLOWANCE = 1.25
-"""Over the least noise. It covers the scatter of an estimate from one uplink user's pilots."""
+"""A spectrum may leave this many times the least noise. That covers the scatter of an estimate
+from one uplink user's pilots."""
 MOST_GROUPS = 12
-"""In one fit. The modes of a long frame are too many, and its Doppler need not stay the same."""
+"""One fit takes no more. A long grid has too many modes, and its Doppler may not stay the same."""
 LEAST_SHARE = 1e-9
 """Rounding can make an eigenvalue negative."""
+LEAST_POWER = 1e-30
+"""This keeps the logarithms finite in silence."""
 
 
 class Motion(NamedTuple):
@@ -44,7 +46,7 @@ class Motion(NamedTuple):
 def _noise_floor(covariance: Array, count: int) -> float:
     """The mean of the eigenvalues that are alike, by minimum description length (Wax and Kailath,
     IEEE Trans. Acoust. Speech Signal Process. 33(2), 1985). `count` vectors made the covariance."""
-    values = np.maximum(np.linalg.eigvalsh(covariance), TINY)
+    values = np.maximum(np.linalg.eigvalsh(covariance), LEAST_POWER)
     size = len(values)
     alike = np.arange(1, size + 1)
     means, signals = values.cumsum() / alike, size - alike
@@ -54,7 +56,7 @@ def _noise_floor(covariance: Array, count: int) -> float:
 
 
 class DopplerFit:
-    """For groups of pilots at `times`, and a channel wanted at `symbols`."""
+    """Fits a Doppler spectrum to groups of pilots at `times`, for the channel at `symbols`."""
 
     def __init__(self, times: Array, symbols: Array) -> None:
         spacing = np.diff(times).mean()
@@ -80,7 +82,7 @@ class DopplerFit:
         powers = centred.reshape(len(CENTRES), -1) @ self._outer_products
         # The most likely noise for each (width, centre, SNR), and then for each (width, centre).
         # The likelihood falls as its product with the variances' geometric mean rises.
-        noises = np.maximum(powers @ self._precisions, TINY)
+        noises = np.maximum(powers @ self._precisions, LEAST_POWER)
         costs = noises * self._volumes
         best = (*np.indices(costs.shape[:2], sparse=True), costs.argmin(2))
         noises, costs = noises[best], costs[best]

@@ -1,18 +1,18 @@
-"""From a frame's pilots to its channels, their drift, and the noise.
+"""From a resource grid's pilots to its channels, their drift, and the noise.
 
 The groups of pilots are aligned and averaged, and what the average leaves over is the noise.
 Each channel is then the linear minimum mean square error (LMMSE) estimate of its delay taps
 (van de Beek, Edfors, Sandell, Wilson and Börjesson, "On channel estimation in OFDM systems",
 VTC 1995). That needs the taps' powers, which a first least-squares fit supplies.
 
-Two things can spoil that, and each is handled only in a frame that shows it:
+Two things can spoil that, and each is handled only in a grid that shows it:
 
 - The channel moves. What the average leaves over is then alike on neighbouring pilots, as noise
-  isn't, and the channel is followed through the frame with `doppler`.
+  isn't, and the channel is followed through the grid with `doppler`.
 - A narrow interferer, or the notch that removed one, makes some pilots fit far worse than the
   rest. Their subcarriers are weighted down, and the fit is repeated.
 
-The steady fit is in lib/radio. Here is what happens around it.
+The steady fit is in lib/grid. Here is what happens around it.
 """
 
 import math
@@ -24,9 +24,10 @@ from scipy import special
 from threadpoolctl import ThreadpoolController
 
 from .. import _native
+from .._util import checks
 from .._util.checks import Array
 from .doppler import MOST_GROUPS, DopplerFit
-from ..radio.grid import ResourceGrid, native_grid
+from .grid import ResourceGrid, native_grid
 
 ACTIVE_DEVIATIONS = 6
 """Where the channel moves, an active port must pass the noise by this many of its standard
@@ -36,27 +37,29 @@ MOTION_DEVIATIONS = 3
 MOTION_NOISE_SHARE = 0.9
 """A moving channel is believed if it leaves less than this share of a steady one's noise."""
 HARMLESS_MOTION = 1e-3
-"""Of a cell's power. If a steady channel leaves less noise than this, it is good enough.
+"""A steady channel that leaves less than this share of a cell's power as noise is good enough.
 A moving one is fitted no more closely either, which keeps its taps from following leakage."""
 LEAST_MOVING_COHERENCE = 0.05
 """Pilots that repeat less are those of a false lock, which isn't worth following."""
 FEWEST_MOVING_GROUPS = 4
 """With fewer, motion can't be told from noise."""
 OUTLIER_CHANCE = 1e-6
-"""That noise alone makes a subcarrier look disturbed."""
+"""The chance that noise alone makes a subcarrier look disturbed."""
 HARMLESS_ERROR = 0.02
-"""Of a cell's power. A subcarrier with less is good enough, however much better the rest are."""
+"""A subcarrier with less error, over a cell's power, is good enough however good the rest are."""
 FULL_WEIGHT_RATIO = 2
 """Subcarriers with errors up to this many times the median keep their full weight."""
 SMOOTHING = np.array([0.25, 0.5, 0.25])
-"""Of neighbouring subcarriers' errors."""
+"""These weights average neighbouring subcarriers' errors."""
 REWEIGHTINGS = 2
 """The first fit was pulled toward the interferer, which makes its neighbours look bad too."""
 
 
 class Estimate(NamedTuple):
+    """What a grid's pilots show of its channels and its noise."""
+
     responses: Array
-    """(ports, channels, subcarriers). A silent port's are zero."""
+    """The channels' gains, (ports, antennas, subcarriers). A silent port's are zero."""
     common_phase: Array
     """(ports, symbols): unit phasors, by which all of a symbol's subcarriers are turned."""
     slip: float
@@ -69,7 +72,7 @@ class Estimate(NamedTuple):
     delay_profile: Array
     """The power at each of the grid's `delays`."""
     moving: Array | None = None
-    """(ports, channels, symbols, subcarriers), if the channel moves. These are then the whole
+    """(ports, antennas, symbols, subcarriers), if the channel moves. These are then the whole
     gains, slip and common phase included, and `responses` are the middle symbol's."""
     weights: Array | None = None
     """(subcarriers,), if some are disturbed: the factors that bring each one's noise down to
@@ -81,42 +84,53 @@ def _power(values: Array) -> Array:
 
 
 class Estimator:
-    """With `ports_may_be_silent`, it also finds which ports are there."""
+    """Estimates a grid's channels and noise from its received cells, and is told nothing else.
+
+    With `ports_may_be_silent`, it also finds which ports are there.
+    """
 
     def __init__(self, grid: ResourceGrid, *, ports_may_be_silent: bool) -> None:
+        if len(grid.pilot_groups) < 2:
+            raise ValueError(
+                "the estimator finds the noise by comparing groups of pilots, so the grid needs "
+                "at least two"
+            )
         self._grid, self._ports_may_be_silent = grid, ports_may_be_silent
         self._native = _native.ChannelEstimator(native_grid(grid), ports_may_be_silent)
         mask, groups = grid.pilot_mask, grid.pilot_symbols.shape[1]
         self._pilot_counts = mask.sum(1)
         # Each port's own subcarriers, padded to one length with some that have no pilot.
-        self._own = own = np.argsort(~mask, axis=1, kind="stable")[:, : self._pilot_counts.max()]
-        self._is_pilot = np.take_along_axis(mask, own, 1)
-        self._conjugate_pilots = np.take_along_axis(grid.pilots, own[:, None], 2).conj()[:, :, None]
-        rows = grid.pilot_symbols[..., None] + grid.symbols * np.arange(grid.channels)
-        self._pilot_indices = rows[..., None] * len(grid.subcarriers) + own[:, None, None]
+        places = np.argsort(~mask, axis=1, kind="stable")[:, : self._pilot_counts.max()]
+        self._places, self._is_pilot = places, np.take_along_axis(mask, places, 1)
+        pilots = np.take_along_axis(grid.pilots, places[:, None], 2)
+        self._conjugate_pilots = pilots.conj()[:, :, None]
+        self._shape = (grid.antennas, grid.symbols, len(grid.subcarriers))
+        rows = grid.pilot_symbols[..., None] + grid.symbols * np.arange(grid.antennas)
+        self._pilot_indices = rows[..., None] * len(grid.subcarriers) + places[:, None, None]
         self._doppler_fits: dict[tuple[int, ...], DopplerFit] = {}
         self._blas = ThreadpoolController()
 
-        self._pilots_on_subcarrier = mask.sum(0) * groups * grid.channels
+        self._pilots_on_subcarrier = mask.sum(0) * groups * grid.antennas
         # In noise, a subcarrier's squared errors have a gamma distribution.
-        rare, median = special.gammainccinv(groups * grid.channels, [OUTLIER_CHANCE, 0.5])
+        rare, median = special.gammainccinv(groups * grid.antennas, [OUTLIER_CHANCE, 0.5])
         self._outlier_ratio = rare / median
 
     def __call__(self, cells: Array) -> Estimate:
-        """`cells` is (channels, symbols, subcarriers), at a mean power of 1."""
+        """`cells` is (antennas, symbols, subcarriers), at a mean power of about 1."""
+        cells = checks.shaped("cells", cells, np.complex64, self._shape)
         seen = cells.take(self._pilot_indices) * self._conjugate_pilots
         estimate, errors = self._fit(seen, None)
         for _ in range(REWEIGHTINGS):
             if (weights := self._weights(errors)) is None:
                 break
-            own = weights[self._own]
-            estimate, errors = self._fit(seen * own[:, None, None], own)
-            estimate, errors = estimate._replace(weights=weights), errors / own**2
+            pilot_weights = weights[self._places]
+            estimate, errors = self._fit(seen * pilot_weights[:, None, None], pilot_weights)
+            estimate, errors = estimate._replace(weights=weights), errors / pilot_weights**2
         return estimate
 
     def _weights(self, errors: Array) -> Array | None:
         """From each pilot's squared errors, (ports, count). None if no subcarrier stands out."""
-        errors = np.bincount(self._own.ravel(), errors.ravel()) / self._pilots_on_subcarrier
+        errors = np.bincount(self._places.ravel(), errors.ravel()) / self._pilots_on_subcarrier
         median = np.partition(errors, len(errors) // 2)[len(errors) // 2]
         if errors.max() <= max(self._outlier_ratio * median, HARMLESS_ERROR):
             return None
@@ -126,7 +140,7 @@ class Estimator:
         return np.sqrt(tolerated / np.maximum(smoothed, tolerated)).astype(np.float32)
 
     def _fit(self, seen: Array, weights: Array | None) -> tuple[Estimate, Array]:
-        """`seen` is (ports, groups, channels, count), and already has any `weights`, which are
+        """`seen` is (ports, groups, antennas, count), and already has any `weights`, which are
         (ports, count). Also gives each pilot's squared errors, summed over the groups."""
         fields, errors, motion = self._native.steady(seen, weights)
         steady = Estimate(*fields)
@@ -148,7 +162,7 @@ class Estimator:
         return steady, errors
 
     def _followed(self, seen: Array, weights: Array | None, steady: Estimate) -> Estimate:
-        """The estimate for a channel that moves, in spans of the frame that share a group."""
+        """The estimate for a channel that moves, in spans of the grid that share a group."""
         grid, groups = self._grid, seen.shape[1]
         spans = math.ceil((groups - 1) / (MOST_GROUPS - 1))
         edges = np.linspace(0, groups - 1, spans + 1).round().astype(int)
@@ -177,16 +191,16 @@ class Estimator:
     def _follow_span(
         self, seen: Array, weights: Array | None, first: int, last: int
     ) -> tuple[Array, Array]:
-        """From group `first` to group `last`: the taps, (ports, channels, symbols, delays), and
+        """From group `first` to group `last`: the taps, (ports, antennas, symbols, delays), and
         each port's noise."""
         grid, pilots = self._grid, seen[:, first : last + 1]
-        start = grid.pilot_symbols[0, first]
+        start = grid.pilot_symbols[0, first] if first else 0
         end = grid.symbols if last == seen.shape[1] - 1 else grid.pilot_symbols[0, last]
         motions = [
             self._doppler_fit(times[first : last + 1] - start, end - start)(
-                own[..., :count].reshape(len(own), -1)
+                port_pilots[..., :count].reshape(len(port_pilots), -1)
             )
-            for times, own, count in zip(
+            for times, port_pilots, count in zip(
                 grid.pilot_symbols, pilots, self._pilot_counts, strict=True
             )
         ]
@@ -205,7 +219,7 @@ class Estimator:
         assert estimate.moving is not None
         gains = estimate.moving.reshape(self._grid.ports, -1)
         fitted = np.array(
-            [own.take(at) for own, at in zip(gains, self._pilot_indices, strict=True)]
+            [port.take(at) for port, at in zip(gains, self._pilot_indices, strict=True)]
         )
         factors = self._is_pilot if weights is None else self._is_pilot * weights
         return _power(seen - fitted * factors[:, None, None]).sum((1, 2))

@@ -9,17 +9,17 @@ import numpy as np
 
 from .. import _native
 from .._util.checks import Array
+from ..phy.block_reader import BlockReader, measured
 from ..phy.codes.adapter import native_code
 from ..phy.codes.feedback import checked_outer_iterations
 from ..phy.codes.framed import FramedCode
 from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import Detector
-from ..phy.observation import GAIN_LAYOUTS
+from ..phy.estimator import Estimate, Estimator
 from . import words
 from .codes import CODES
-from ..phy.estimator import Estimate, Estimator
 from .format import FrameFormat, channel_code, resource_grid
-from .grid import native_grid
+from .grid import ofdm_transform
 from .synchronizer import Lock
 
 LEAST_SIGNAL = 1e-3
@@ -83,17 +83,12 @@ class Measurement(NamedTuple):
 
     lock: Lock
     cells: Array
-    """(channels, symbols, subcarriers), at a mean power of 1."""
+    """The received cells, (antennas, symbols, subcarriers), at a mean power of 1."""
     estimate: Estimate
     offset: float
     """Of the carrier: the lock's, made finer by the pilots."""
     active: tuple[int, ...]
     """The users who sent it."""
-
-    def native(self) -> "_native.Measured":
-        own = self.estimate
-        steady = own.responses, own.common_phase, own.slip
-        return self.cells, *steady, own.noise_variance, own.moving, own.weights
 
 
 class Demodulator:
@@ -104,7 +99,7 @@ class Demodulator:
     ) -> None:
         self._grid = grid = resource_grid(format)
         self._is_uplink, self._users = format.mode == "uplink", tuple(range(format.book.users))
-        self._transform = _native.OfdmTransform(native_grid(grid))
+        self._transform = ofdm_transform(grid)
         self._estimator = Estimator(grid, ports_may_be_silent=self._is_uplink)
         self._words = _word_receiver(format, outer_iterations, options)
         self.batch_frames = self._words.batch_frames
@@ -120,7 +115,7 @@ class Demodulator:
 
     def frames(self, measurements: list[Measurement]) -> list[Frame]:
         """Detects and decodes. Several threads may call this at once."""
-        jobs = [(each.native(), each.active) for each in measurements]
+        jobs = [(measured(each.cells, each.estimate), each.active) for each in measurements]
         results = zip(measurements, self._words.receive(jobs), strict=True)
         return [self._frame(measurement, *result) for measurement, result in results]
 
@@ -165,11 +160,13 @@ def _word_receiver(
         usual = code.outer_iterations if isinstance(code, FramedCode) else 1
         outer_iterations = CODES[format.code].outer_iterations or usual
     detector = Detector(book, stokes_mapping=format.stokes_mapping, **options)
-    layout = GAIN_LAYOUTS["per-user" if format.mode == "uplink" else "per-resource"]
+    reader = BlockReader(resource_grid(format), ports_are_users=format.mode == "uplink")
     return _native.WordReceiver(
-        _native.BlockReader(native_grid(resource_grid(format)), layout),
+        reader._native,
         native_detector(detector, book, 1),
         native_code(code, book) if isinstance(code, FramedCode) else None,
         checked_outer_iterations(outer_iterations),
-        [words.whitening(user, format.word_bits).tolist() for user in range(book.users)],
+        words.frame_crc(book.users, format.word_bits)._native,
+        book.users,
+        format.word_bits,
     )

@@ -12,7 +12,7 @@ from scipy import fft
 
 from .. import _native
 from .._util.checks import Array
-from .grid import ResourceGrid, native_grid
+from .grid import FrameGrid, ofdm_transform
 from .samples import TINY, centred
 from .spectrum import hann
 
@@ -33,9 +33,9 @@ def _upper_quartile(values: Array) -> float:
 
 
 class Excisor:
-    def __init__(self, grid: ResourceGrid) -> None:
+    def __init__(self, grid: FrameGrid) -> None:
         self._period = grid.fft_size
-        self._transform = _native.OfdmTransform(native_grid(grid))
+        self._transform = ofdm_transform(grid)
         self.margin = MARGIN_PERIODS * grid.fft_size
         """Samples at each end that `cleaned` spoils."""
         self._fade = hann(2 * self.margin)[: self.margin].astype(np.float32)

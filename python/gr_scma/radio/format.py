@@ -9,7 +9,7 @@ from .._util.spelling import option
 from ..codebook import Codebook, CodebookLike, load_codebook
 from . import words
 from .codes import CODES, DEFAULT_RATE, Code
-from .grid import USED_SHARE, ResourceGrid
+from .grid import USED_SHARE, FrameGrid, frame_grid
 
 MODES = ("downlink", "uplink", "polarized")
 SHORTEST_WORD = 8 * (words.OVERHEAD_BYTES + 1)
@@ -109,23 +109,23 @@ class FrameFormat:
         return checks.choose("code", self.code, CODES).build(self.book, self.word_bits, self.rate)
 
     @cached_property
-    def _grid(self) -> ResourceGrid:
+    def _grid(self) -> FrameGrid:
         book = self.book
         # At an Eb/N0 of 0 dB, N0 is a bit's energy.
         bit_energy = book.noise_variance(0, stokes_mapping=self.stokes_mapping)
-        return ResourceGrid(
-            fft_size=self.fft_size,
-            prefix=self.prefix,
+        return frame_grid(
+            fft_size=int(self.fft_size),
+            prefix=int(self.prefix),
             resources=book.resources,
             blocks=self._code.frame_blocks,
             ports=book.users if self.mode == "uplink" else self.channels,
-            channels=self.channels,
+            antennas=self.channels,
             data_scale=math.sqrt(book.resources / (bit_energy * book.bits_per_block)),
         )
 
 
 # These two are functions because a method would be part of FrameFormat's public interface.
-def resource_grid(format: FrameFormat) -> ResourceGrid:
+def resource_grid(format: FrameFormat) -> FrameGrid:
     return format._grid
 
 

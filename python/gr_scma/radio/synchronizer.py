@@ -23,7 +23,7 @@ from scipy import fft
 from .. import _native
 from .._util.checks import Array
 from . import impulses
-from .grid import PREAMBLE_PERIODS, ResourceGrid, native_grid
+from .grid import PREAMBLE_PERIODS, FrameGrid, ofdm_transform
 from .samples import TINY, centred, shifted
 
 HOPS = 16
@@ -97,16 +97,16 @@ def _delay_centre(profile: Array, prefix: int) -> int:
 
 
 class Synchronizer:
-    def __init__(self, grid: ResourceGrid) -> None:
+    def __init__(self, grid: FrameGrid) -> None:
         self._grid, self._period = grid, grid.fft_size
         self._hop = self._period // HOPS
         self._window_hops = (PREAMBLE_PERIODS - 1) * HOPS
-        self._transform = _native.OfdmTransform(native_grid(grid))
+        self._transform = ofdm_transform(grid)
         self._widest_reach, self._likely_reach = (
             math.ceil(share * self._period) for share in (LARGEST_OFFSET, LIKELY_OFFSET)
         )
         independent_terms = grid.prefix * len(grid.subcarriers) / self._period
-        deviation = 1 / math.sqrt(independent_terms * grid.ports * grid.channels)
+        deviation = 1 / math.sqrt(independent_terms * grid.ports * grid.antennas)
         self._certain_excess = CERTAIN_DEVIATIONS * deviation
         clean_excess = (self._period / grid.prefix - 1) / grid.ports
         self._least_excess, self._least_wide_excess = (

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._util.checks import Array
+from ..phy.estimator import Estimate
 from . import impulses
 from .demodulator import Demodulator, Frame, Measurement, is_whole
-from ..phy.estimator import Estimate
 from .excision import Excisor
 from .format import FrameFormat, resource_grid
 from .grid import DELAY_MARGIN
@@ -49,8 +49,8 @@ class Tracker:
 
     def begin(self, first_sample: int) -> None:
         """Forgets everything, for a stream whose first sample has this number."""
-        self._held = Backlog(self._grid.channels, first_sample - self._look_back)
-        self._held.append(np.zeros((self._look_back, self._grid.channels), np.complex64))
+        self._held = Backlog(self._grid.antennas, first_sample - self._look_back)
+        self._held.append(np.zeros((self._look_back, self._grid.antennas), np.complex64))
         self._pipeline.clear()
         self._searched = first_sample - self._grid.fft_size
         self._step = self._synchronizer.short_step

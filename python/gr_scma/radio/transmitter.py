@@ -111,7 +111,7 @@ class Transmitter:
         return self._modulate(dict.fromkeys(self.users, words.NOTHING))
 
     def _cell_values(self, sent: dict[int, words.Piece]) -> Array:
-        """(blocks, K, channels)"""
+        """Returns the sum of the users' codewords: (blocks, K, streams)."""
         form, book = self._format, self._format.book
         information = np.zeros((book.users, form.word_bits), np.uint8)
         for user, piece in sent.items():
@@ -121,32 +121,27 @@ class Transmitter:
         return to_jones(values, form.stokes_mapping) if book.stokes else values[..., None]
 
     def _fill_grid(self, sent: dict[int, words.Piece]) -> Array:
-        """(1 + symbols, subcarriers, channels), with the preamble first."""
+        """Returns the preamble and then the grid: (1 + symbols, subcarriers, streams)."""
         grid = self._grid
-        cells = np.zeros((1 + grid.symbols, len(grid.subcarriers), grid.channels), np.complex64)
-        preamble, body = cells[0], cells[1:]
-        values = self._cell_values(sent) * np.float32(grid.data_scale)
-        # Spare blocks repeat the first ones, which keeps the last symbol's power.
-        values = np.resize(values, (*grid.cell_phases.shape, grid.channels))
-        body[grid.data_cells] = values * grid.cell_phases[..., None]
-        for port in sent if self._format.mode == "uplink" else range(grid.ports):
-            channel = port % grid.channels
-            preamble[:, channel] += grid.preambles[port]
-            body[grid.pilot_symbols[port], :, channel] += grid.pilots[port]
-        return cells
+        ports = sent if self._format.mode == "uplink" else range(grid.ports)
+        preamble = np.zeros((1, len(grid.subcarriers), grid.antennas), np.complex64)
+        for port in ports:
+            preamble[0, :, port % grid.antennas] += grid.preambles[port]
+        body = grid.fill(self._cell_values(sent), ports).transpose(1, 2, 0)
+        return np.concatenate([preamble, body])
 
     def _modulate(self, sent: dict[int, words.Piece]) -> Array:
         grid, cells = self._grid, self._fill_grid(sent)
-        cell_energy = len(self.users) / self._format.book.users / grid.channels
+        cell_energy = len(self.users) / self._format.book.users / grid.antennas
         gain = np.float32(RMS / math.sqrt(len(grid.subcarriers) * cell_energy))
-        spectra = np.zeros((len(cells), grid.fft_size, grid.channels), np.complex64)
+        spectra = np.zeros((len(cells), grid.fft_size, grid.antennas), np.complex64)
         spectra[:, grid.subcarriers] = cells * gain
         waves = fft.ifft(spectra, axis=1, norm="forward")
         preamble, symbols = waves[0], waves[1:]
-        body = np.concatenate([symbols[:, -grid.prefix :], symbols], 1).reshape(-1, grid.channels)
-        guard = np.zeros((grid.prefix, grid.channels), np.complex64)
+        body = np.concatenate([symbols[:, -grid.prefix :], symbols], 1).reshape(-1, grid.antennas)
+        guard = np.zeros((grid.prefix, grid.antennas), np.complex64)
         samples = np.concatenate(
             [preamble[-grid.prefix :], *[preamble] * PREAMBLE_PERIODS, body, guard]
         )
         samples = clipped(samples)
-        return samples if grid.channels > 1 else samples[:, 0]
+        return samples if grid.antennas > 1 else samples[:, 0]

@@ -1,7 +1,6 @@
 """A user's part of a frame: a header, the payload and a CRC-32."""
 
 import struct
-import zlib
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -9,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.checks import Array
-from .grid import known_bits
+from ..phy.codes.crc import Crc
+from ..phy.sequences import known_bits
 
 VERSION = 1
 LAST, IDLE, TEST = 1, 2, 4
@@ -60,12 +60,21 @@ def whitening(user: int, bits: int) -> Array:
     return known_bits(WHITENING_SEED + user, bits)
 
 
+def frame_crc(users: int, bits: int) -> Crc:
+    """Returns the check on a frame's words, with every user's whitening."""
+    return Crc(8 * CRC_BYTES, [whitening(user, bits) for user in range(users)])
+
+
+@cache
+def _user_crc(user: int, bits: int) -> Crc:
+    return Crc(8 * CRC_BYTES, whitening(user, bits))
+
+
 def pack(piece: Piece, user: int, bits: int) -> Array:
     flags, message, number, payload = piece
     head = HEADER.pack(VERSION << 4 | flags, message, number.to_bytes(3, "big"), len(payload))
     body = (head + payload).ljust(bits // 8 - CRC_BYTES, b"\0")
-    word = body + zlib.crc32(body).to_bytes(CRC_BYTES, "big")
-    return np.unpackbits(np.frombuffer(word, np.uint8)) ^ whitening(user, bits)
+    return _user_crc(user, bits).attach(np.unpackbits(np.frombuffer(body, np.uint8)))
 
 
 def parse(word: bytes) -> Piece | None:

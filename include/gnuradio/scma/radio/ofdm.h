@@ -43,9 +43,14 @@ struct preamble_match {
 class SCMA_API ofdm_transform
 {
 public:
-    explicit ofdm_transform(const resource_grid& grid);
+    /// \param prefix samples in each symbol's cyclic prefix
+    /// \param preambles (ports, places)
+    ofdm_transform(const resource_grid& grid,
+                   size_t prefix,
+                   const std::vector<gr_complex>& preambles);
 
     const resource_grid& grid() const { return d_grid; }
+    size_t prefix() const { return d_prefix; }
 
     /// From the samples after a frame's preamble to its cells, (channels, symbols,
     /// places), without the DC offset and the carrier offset, and at a mean power of 1.
@@ -69,6 +74,7 @@ private:
     delay_profiles(const gr_complex* spectrum, int first, size_t count, float* out) const;
 
     resource_grid d_grid;
+    size_t d_prefix;
     std::vector<gr_complex> d_twiddles, d_window;
     std::vector<gr_complex> d_references; // the preambles' conjugates, in all bins
     std::vector<int> d_all_bins, d_reversed_bins;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/scma/iterative_receiver.h>
 #include <gnuradio/scma/block_reader.h>
+#include <gnuradio/scma/crc.h>
+#include <gnuradio/scma/iterative_receiver.h>
 
 #include <optional>
 #include <string>
@@ -23,22 +24,24 @@ struct frame_job {
     std::vector<std::optional<std::string>> words = {};
 };
 
-/// Detects and decodes in turn, until every active user's word has passed its CRC-32.
+/// Takes frames' blocks off the grid, and has `iterative_receiver` decode them until
+/// every active user's word has passed its CRC.
 ///
 /// A frame's results don't depend on the others that it is received with.
 class SCMA_API word_receiver
 {
 public:
     /// \param code null for words that are sent as they are
-    /// \param whitening (users, word bits), which the transmitter added to the words
     word_receiver(block_reader reader,
                   std::shared_ptr<soft_detector> detector,
                   std::shared_ptr<const frame_code> code,
                   int outer_iterations,
-                  const std::vector<std::vector<uint8_t>>& whitening);
+                  crc check,
+                  size_t users,
+                  size_t word_bits);
 
     const block_reader& reader() const { return d_reader; }
-    size_t users() const { return d_whitening.size(); }
+    size_t users() const { return d_users; }
     size_t word_bits() const { return d_word_bits; }
 
     /// A number of frames that is worth receiving together.
@@ -47,21 +50,15 @@ public:
     void receive(std::vector<frame_job>& jobs) const;
 
 private:
-    void decide(frame_job& job, size_t user, const float* llrs) const;
-    void decide_all(frame_job& job, const float* information) const;
-    void receive_uncoded(frame_job& job, const observation& input) const;
-    void receive_alone(frame_job& job, const observation& input) const;
-    void receive_together(std::vector<frame_job>& jobs,
-                          std::vector<observation> inputs) const;
+    observation read(std::vector<frame_job>& jobs, void* memory) const;
+    void detect_uncoded(const observation& input, float* information) const;
+    void report(frame_job& job, const float* information, const uint8_t* passed) const;
 
     block_reader d_reader;
     std::shared_ptr<soft_detector> d_detector;
-    std::optional<iterative_receiver> d_loop;
-    /// The code, if it can decode any choice of words at once.
-    const turbo_code* d_turbo = nullptr;
-    int d_outer_iterations;
-    size_t d_word_bits;
-    std::vector<std::string> d_whitening; // as bytes
+    std::optional<iterative_receiver> d_loop; // absent without a code
+    crc d_crc;
+    size_t d_users, d_word_bits;
 };
 
 } // namespace gr::scma::radio

@@ -31,6 +31,11 @@ def native_receiver(
     antennas: int,
     outer_iterations: int,
 ) -> _native.IterativeReceiver:
+    """Returns the loop for any detector and code, ours or a user's.
+
+    Its `receive_checked` ends each frame once its active users' words pass a CRC. A word keeps the
+    LLRs with which it passed. A silent user's gains should be 0. Its LLRs are 0, and never pass.
+    """
     outer = checked_outer_iterations(outer_iterations)
     return _native.IterativeReceiver(native_detector(detector, book, antennas), code, outer)
 

@@ -18,7 +18,8 @@ import numpy as np
 from scipy import fft, special
 
 from ..._util.checks import Array
-from ..grid import USED_SHARE, known_bits, known_qpsk
+from ...phy.sequences import known_bits, known_qpsk
+from ..grid import USED_SHARE
 from ..samples import TINY, shifted
 from ..spectrum import decibels
 from ..transmitter import RMS

@@ -16,9 +16,9 @@ from threadpoolctl import ThreadpoolController
 
 from ..._util.checks import Array
 from ..._util.spelling import option
+from ...phy.estimator import Estimate
 from .. import words
 from ..demodulator import Demodulator, Frame
-from ...phy.estimator import Estimate
 from ..excision import Excisor
 from ..format import FrameFormat, resource_grid
 from ..samples import TINY, Backlog
