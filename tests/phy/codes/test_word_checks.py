@@ -98,7 +98,7 @@ def test_tiers_are_checked_after_each_pass():
     book = gr_scma.power_domain(BOOK, powers_db=[0, -8])
     code = TurboCode(book, WORD_BITS)
     detector = Detector(book, tiers=2, cancellation="decoded", passes=3)
-    _, given = link(code, 13)
+    _, given = link(code, 9)
     llrs, passed = checked(code, detector, given, rounds=2)
     expected, passed_in = frame_by_frame(code, detector, given, rounds=2)
     assert {0, 1, 2} <= {*passed_in.ravel()}
