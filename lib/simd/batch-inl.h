@@ -41,7 +41,11 @@ public:
     {
         Floats scale = d_common_scale;
         if (d_input.noise_variances) {
-            gather(d_input.noise_variances + first, 1, rows, &scale);
+            // A vector that was gathered in pieces stalls the load that follows.
+            if (HWY_LIKELY(rows == lanes))
+                scale = hn::LoadU(df, d_input.noise_variances + first);
+            else
+                gather(d_input.noise_variances + first, 1, rows, &scale);
             scale = d_unit_gain.re = scale_for(scale);
         }
         Floats magnitude = scale + d_samples.load(first, scale);
