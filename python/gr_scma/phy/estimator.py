@@ -24,7 +24,6 @@ from scipy import special
 from threadpoolctl import ThreadpoolController
 
 from .. import _native
-from .._util import checks
 from .._util.checks import Array
 from .doppler import MOST_GROUPS, DopplerFit
 from .grid import ResourceGrid, native_grid
@@ -117,7 +116,8 @@ class Estimator:
 
     def __call__(self, cells: Array) -> Estimate:
         """`cells` is (antennas, symbols, subcarriers), at a mean power of about 1."""
-        cells = checks.shaped("cells", cells, np.complex64, self._shape)
+        if cells.shape != self._shape:
+            raise ValueError(f"cells must have shape {self._shape}, not {cells.shape}")
         seen = cells.take(self._pilot_indices) * self._conjugate_pilots
         estimate, errors = self._fit(seen, None)
         for _ in range(REWEIGHTINGS):

@@ -74,7 +74,9 @@ def pack(piece: Piece, user: int, bits: int) -> Array:
     flags, message, number, payload = piece
     head = HEADER.pack(VERSION << 4 | flags, message, number.to_bytes(3, "big"), len(payload))
     body = (head + payload).ljust(bits // 8 - CRC_BYTES, b"\0")
-    return _user_crc(user, bits).attach(np.unpackbits(np.frombuffer(body, np.uint8)))
+    body_bits = np.unpackbits(np.frombuffer(body, np.uint8))
+    # These are bits for certain, and `Crc.attach` would spend longer on checking that.
+    return _user_crc(user, bits)._native.attach(body_bits[None])[0]
 
 
 def parse(word: bytes) -> Piece | None:

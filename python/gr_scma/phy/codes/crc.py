@@ -61,9 +61,6 @@ class Crc:
 
 def _bit_array(what: str, values: ArrayLike) -> Array:
     array = np.asarray(values)
-    # Checking unsigned bytes by their maximum keeps the modem's transmitter quick.
-    if array.dtype == np.uint8 and array.ndim and array.max(initial=0) <= 1:
-        return array
     return checks.binary(what, array, (*array.shape[:-1], "bits"))
 
 
