@@ -92,8 +92,7 @@ void framed_code::encode(const uint8_t* information, uint8_t* coded, size_t fram
     std::vector<uint8_t> storage(users() * word_bits);
     uint8_t* const words = storage.data();
     for (size_t frame = 0; frame < frames; frame++) {
-        for (size_t user = 0; user < users(); user++, information += frame_bits())
-            d_word->encode(information, words + user * word_bits);
+        d_word->encode_all(information + frame * information_length(), words, users());
         for (uint32_t source : d_sources)
             *coded++ = words[source];
     }

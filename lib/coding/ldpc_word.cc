@@ -77,10 +77,29 @@ ldpc_word::~ldpc_word() = default;
 
 void ldpc_word::encode(const uint8_t* information, uint8_t* word) const
 {
-    std::fill_n(word, word_bits(), 0);
-    for (uint32_t bit : d_information)
-        word[bit] = *information++ & 1;
-    d_solver->complete(word);
+    encode_all(information, word, 1);
+}
+
+/// Encoding only adds bits, so each bit of a byte can serve another word.
+void ldpc_word::encode_all(const uint8_t* information, uint8_t* words, size_t count) const
+{
+    constexpr size_t byte_bits = 8;
+    const size_t length = word_bits();
+    std::vector<uint8_t> storage(length);
+    uint8_t* const planes = storage.data();
+    for (size_t first = 0; first < count; first += byte_bits) {
+        const size_t together = std::min(byte_bits, count - first);
+        std::fill_n(planes, length, 0);
+        for (size_t plane = 0; plane < together; plane++)
+            for (uint32_t bit : d_information)
+                planes[bit] |= (*information++ & 1) << plane;
+        d_solver->complete(planes, together);
+        for (size_t plane = 0; plane < together; plane++, words += length) {
+            const uint8_t mask = 1 << plane;
+            for (size_t bit = 0; bit < length; bit++)
+                words[bit] = (planes[bit] & mask) != 0;
+        }
+    }
 }
 
 std::vector<uint32_t> ldpc_word::rate_matching(size_t count) const

@@ -184,18 +184,22 @@ void parity_solver::substitute(const std::vector<peeling::step>& steps,
         word[step.bit] ^= parity(step.check, word);
 }
 
-void parity_solver::complete(uint8_t* word) const
+void parity_solver::complete(uint8_t* word, size_t planes) const
 {
     substitute(d_first_pass, word);
-    check_set failing = zeros(d_leftover.size());
-    for (size_t i = 0; i < d_leftover.size(); i++)
-        if (parity(d_leftover[i], word))
-            flip(failing, i);
-    for (auto gap = d_gap.rbegin(); gap != d_gap.rend(); ++gap)
-        if (dot(gap->test, failing)) {
-            word[gap->bit] = 1;
-            add(failing, gap->effect);
-        }
+    std::vector<uint8_t> sums(d_leftover.size());
+    for (size_t i = 0; i < sums.size(); i++)
+        sums[i] = parity(d_leftover[i], word);
+    for (size_t plane = 0; plane < planes; plane++) {
+        check_set failing = zeros(sums.size());
+        for (size_t i = 0; i < sums.size(); i++)
+            failing[i / 64] |= uint64_t(sums[i] >> plane & 1) << i % 64;
+        for (auto gap = d_gap.rbegin(); gap != d_gap.rend(); ++gap)
+            if (dot(gap->test, failing)) {
+                word[gap->bit] |= 1 << plane;
+                add(failing, gap->effect);
+            }
+    }
     substitute(d_steps, word);
 }
 

@@ -22,7 +22,8 @@ public:
     std::vector<uint32_t> free_bits() const;
 
     /// Fills in a word's parity bits, which must be zeros.
-    void complete(uint8_t* word) const;
+    /// \param planes how many words it holds: one in each of its bytes' lowest bits
+    void complete(uint8_t* word, size_t planes) const;
 
 private:
     /// A set of the leftover checks, 64 in each element.

@@ -49,6 +49,8 @@ public:
     size_t buffer_bits() const { return d_buffer.size(); }
 
     void encode(const uint8_t* information, uint8_t* word) const override;
+    void
+    encode_all(const uint8_t* information, uint8_t* words, size_t count) const override;
     std::vector<uint32_t> rate_matching(size_t count) const override;
 
     /// Whether message passing finds the information in `count` sent bits without noise.

@@ -19,6 +19,14 @@ public:
 
     virtual void encode(const uint8_t* information, uint8_t* word) const = 0;
 
+    /// Encodes `count` words, which lie one after another.
+    virtual void
+    encode_all(const uint8_t* information, uint8_t* words, size_t count) const
+    {
+        for (size_t i = 0; i < count; i++)
+            encode(information + i * information_bits(), words + i * word_bits());
+    }
+
     /// Which bit of the word each of `count` sent bits is.
     virtual std::vector<uint32_t> rate_matching(size_t count) const = 0;
 };
