@@ -11,6 +11,7 @@ from gr_scma import Codebook, Curve, Detector, load_results
 from gr_scma._parallel.workers import local_pool
 from gr_scma.link.building import make_link
 from gr_scma.link.link import Link
+from gr_scma.phy.codes.crc import Crc
 from gr_scma.phy.records import Observation
 from gr_scma.phy.statistics import Ratio
 from gr_scma.sweep.stopping import Limits
@@ -94,6 +95,17 @@ def test_a_ratios_interval_holds_the_truth_95_times_in_100():
         low, high = (Ratio.of(lost[:150], sent[:150]) + Ratio.of(lost[150:], sent[150:])).interval
         held += low < 0.1 < high
     assert 930 < held < 970
+
+
+def test_a_crc_stops_each_word_and_tells_which_are_lost():
+    chain = make_link("huawei", code="turbo", frame_bits=64, outer_iterations=4).chain(2.5)
+    chain = replace(chain, source=replace(chain.source, crc=Crc(24)))
+    plain = chain.run(0, 400)
+    checked = replace(chain, receiver=replace(chain.receiver, crc=Crc(24))).run(0, 400)
+    assert checked.ratios["lost"].value == checked.errors.fer > 0.05
+    assert checked.ratios["undetected"].amount == 0
+    # A word that was right in any round is kept.
+    assert 0.8 * plain.errors.fer < checked.errors.fer <= plain.errors.fer
 
 
 @dataclass

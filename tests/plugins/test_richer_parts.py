@@ -198,7 +198,7 @@ class Mine(TurboCode):
 
 @pytest.mark.parametrize("as_class", [True, False])
 def test_ofdma_gets_the_users_code_at_each_rate(tmp_path, as_class):
-    options = {"baseline": "ofdma", "max_blocks": 20_000, "errors": 10**9}
+    options = {"baseline": "ofdma", "max_blocks": 10_000, "errors": 10**9}
     given = {"code": Mine, "frame_bits": 128} if as_class else {"code": Mine("huawei", 128)}
     links = candidates(make_link("huawei", **given), "ofdma")
     assert [each.codebook.size for each in links] == [4, 8, 16, 64]
@@ -208,7 +208,7 @@ def test_ofdma_gets_the_users_code_at_each_rate(tmp_path, as_class):
     assert np.array_equal(links[2].make_code().encode(bits), ours.make_code().encode(bits))
     assert links[2].noise_variance(3) == ours.noise_variance(3)
     for _ in range(2):
-        simulate("huawei", [2, 5], out=tmp_path / "a.json", **given, **options)
+        simulate("huawei", [2, 3, 4, 5], out=tmp_path / "a.json", **given, **options)
     ((name, gain),) = load_results(tmp_path / "a.json").gains(fer=0.2).items()
     assert name.startswith("huawei over OFDMA")
     assert gain.db < 0

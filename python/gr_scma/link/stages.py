@@ -11,6 +11,7 @@ from .._util.checks import Array
 from ..codebook import Codebook
 from ..phy import protocols
 from ..phy.channels.channel import Channel
+from ..phy.codes.crc import Crc
 from ..phy.counting import count_frames
 from ..phy.detectors.adapter import native_detector
 from ..phy.observation import native_observation, observe, told_noise
@@ -51,6 +52,11 @@ class Counter(Protocol):
     def count(self, truth: Truth, decoded: Decoded) -> Statistics: ...
 
 
+def _as_items(words: Array) -> Array:
+    """From a code's (frames, J, frame_bits) to the shape of `Truth.bits`."""
+    return words.swapaxes(1, 2)[..., None]
+
+
 @dataclass(frozen=True)
 class RandomBits:
     """All users send the bits that the `bit_source` block would."""
@@ -58,9 +64,15 @@ class RandomBits:
     seed: int
     frame: tuple[int, int, int]
     """The shape of one frame's bits, (items, J, bits)."""
+    crc: Crc | None = None
+    """It takes the place of the last bits of each word of a code."""
 
     def draw(self, first_frame: int, frames: int) -> Truth:
-        return Truth(seeded_bits(self.seed, first_frame, frames, self.frame))
+        bits = seeded_bits(self.seed, first_frame, frames, self.frame)
+        if self.crc is None:
+            return Truth(bits)
+        payloads = bits[:, : -self.crc.bits, :, 0].swapaxes(1, 2)
+        return Truth(_as_items(self.crc.attach(payloads)))
 
 
 @dataclass(frozen=True)
@@ -144,11 +156,6 @@ class Detection:
         return Decoded(llrs.reshape(-1, self.frame_blocks, book.users, book.bits_per_codeword))
 
 
-def _as_items(llrs: Array) -> Array:
-    """From a code's (frames, J, frame_bits) to the shape of `Truth.bits`."""
-    return llrs.swapaxes(1, 2)[..., None]
-
-
 @dataclass(frozen=True)
 class Feedback:
     """A detector and a decoder that take turns, in the loop that the blocks and the modem have."""
@@ -158,13 +165,20 @@ class Feedback:
     antennas: int
     code: _native.FrameCode
     outer_iterations: int
+    crc: Crc | None = None
+    """With one, each word stops as soon as it passes."""
 
     def decode(self, observation: Observation) -> Decoded:
         book, code, antennas = self.codebook, self.code, self.antennas
         detector = native_detector(self.detector, book, antennas, observation, code.frame_blocks)
         loop = _native.IterativeReceiver(detector, code, self.outer_iterations)
-        llrs = loop.receive(native_observation(observation, book, antennas), None)
-        return Decoded(_as_items(llrs.reshape(-1, book.users, code.frame_bits)))
+        given = native_observation(observation, book, antennas)
+        if self.crc is not None:
+            llrs, passed = loop.receive_checked(given, self.crc._native, None)
+            return Decoded(_as_items(llrs), passed)
+        return Decoded(
+            _as_items(loop.receive(given, None).reshape(-1, book.users, code.frame_bits))
+        )
 
 
 @dataclass(frozen=True)
