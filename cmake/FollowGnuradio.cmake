@@ -1,18 +1,52 @@
 # A machine can hold several GNU Radios and several pybind11s. These pick the ones that belong together.
 
-# Lets find_package() see first the GNU Radio that this Python imports, and the libraries beside it.
-# Only a CMAKE_PREFIX_PATH of the user's own comes earlier.
-function(prefer_gnuradio_of python)
-    set(code "import importlib.util as u; print(*u.find_spec('gnuradio').submodule_search_locations)")
+# Sets `result` to the folder of the package `gnuradio` that this Python imports, or to nothing.
+# find_package() then sees that GNU Radio first, and the libraries beside it. Only a
+# CMAKE_PREFIX_PATH of the user's own comes earlier.
+function(find_gnuradio_of python result)
+    # A folder that is merely called gnuradio has no origin. The package isn't imported, so that a
+    # broken one still counts.
+    set(code "import importlib.util as u; print(u.find_spec('gnuradio').origin or '', end='')")
     # pip hides the installed packages from a build through PYTHONPATH, which -E ignores.
     foreach(flag "" -E)
-        execute_process(COMMAND ${python} ${flag} -c "${code}" OUTPUT_VARIABLE package ERROR_QUIET)
-        if(package MATCHES "^(.+)/lib(64)?/python3")
-            set(ENV{CMAKE_PREFIX_PATH} "$ENV{CMAKE_PREFIX_PATH}:${CMAKE_MATCH_1}")
-            return()
+        execute_process(COMMAND ${python} ${flag} -c "${code}" OUTPUT_VARIABLE origin ERROR_QUIET)
+        if(origin)
+            break()
         endif()
     endforeach()
+    get_filename_component(package "${origin}" DIRECTORY)
+    if(package MATCHES "^(.+)/lib(64)?/python3")
+        set(ENV{CMAKE_PREFIX_PATH} "$ENV{CMAKE_PREFIX_PATH}:${CMAKE_MATCH_1}")
+    endif()
+    set(${result} "${package}" PARENT_SCOPE)
 endfunction()
+
+# A macro, since the whole project needs the variables that these packages set.
+macro(find_gnuradio_and_its_pybind11)
+    # GNU Radio must come first: its CMake breaks if Python has been found already.
+    find_package(Gnuradio 3.10)
+    if(NOT Gnuradio_FOUND)
+        message(FATAL_ERROR "The blocks need GNU Radio 3.10's headers and CMake files: `apt "
+                            "install gnuradio-dev`, or name their prefix in CMAKE_PREFIX_PATH. "
+                            "For the core without the blocks, give pip "
+                            "`--config-settings cmake.define.SCMA_BLOCKS=OFF`.")
+    endif()
+    get_gnuradio_prefix(gnuradio_prefix)
+    if(EXISTS ${gnuradio_prefix}/conda-meta)
+        # conda's compiler doesn't see the system's headers, so the system's libraries are no use.
+        list(APPEND CMAKE_FIND_ROOT_PATH ${gnuradio_prefix})
+        set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)
+    endif()
+    # pip fetches a pybind11 for the core's sake. GNU Radio was more likely built with the one beside
+    # it, or else with the system's.
+    find_package(pybind11 CONFIG QUIET PATHS ${gnuradio_prefix} NO_DEFAULT_PATH)
+    if(NOT pybind11_FOUND)
+        find_package(pybind11 CONFIG QUIET NO_PACKAGE_ROOT_PATH NO_CMAKE_PATH)
+    endif()
+    if(NOT pybind11_FOUND)
+        find_package(pybind11 CONFIG REQUIRED)
+    endif()
+endmacro()
 
 # The folder that GNU Radio is installed under, such as /usr or a conda environment.
 function(get_gnuradio_prefix result)
@@ -25,8 +59,8 @@ endfunction()
 # pybind11 modules share their classes only if they name their registry alike, and our blocks derive
 # from GNU Radio's. The name is a version and a tag: "v4_gcc_libstdcpp_cxxabi1017" on Debian 12,
 # a bare "v11" on conda-forge. This reads it from GNU Radio's own module, checks the version, and
-# gives the target the same tag.
-function(share_gnuradio_classes target)
+# gives the targets the same tag.
+function(share_gnuradio_classes)
     get_gnuradio_prefix(prefix)
     file(GLOB modules "${prefix}/lib*/python3*/*-packages/gnuradio/gr/gr_python*.so")
     set(pattern "__pybind11_internals_v([0-9]+)([A-Za-z0-9_]*)__")
@@ -56,6 +90,8 @@ function(share_gnuradio_classes target)
                             "and GNU Radio's are ${version}. Install pybind11 from where GNU Radio "
                             "came: `apt install pybind11-dev` or `conda install pybind11`.")
     endif()
-    target_compile_definitions(${target} PRIVATE PYBIND11_COMPILER_TYPE="${tag}" PYBIND11_STDLIB=""
-                                                 PYBIND11_BUILD_ABI="")
+    foreach(target IN LISTS ARGN)
+        target_compile_definitions(${target} PRIVATE PYBIND11_COMPILER_TYPE="${tag}"
+                                                     PYBIND11_STDLIB="" PYBIND11_BUILD_ABI="")
+    endforeach()
 endfunction()

@@ -1,26 +1,9 @@
-# A wheel carries the library inside its extension module.
-if(SKBUILD)
-    add_library(gnuradio-scma STATIC)
-else()
-    add_library(gnuradio-scma SHARED)
-endif()
+# The core: plain classes, which need nothing of GNU Radio. blocks/ builds on it.
+add_library(scma-core)
 
 target_sources(
-    gnuradio-scma
-    PRIVATE blocks/adapters.cc
-            blocks/bit_source.cc
-            blocks/channel.cc
-            blocks/code_blocks.cc
-            blocks/decoder.cc
-            blocks/decoder_ports.cc
-            blocks/encoder.cc
-            blocks/error_counter.cc
-            blocks/follower.cc
-            blocks/frame_block.cc
-            blocks/stokes_converters.cc
-            blocks/superposition.cc
-            blocks/vector_block.cc
-            channel/channel_model.cc
+    scma-core
+    PRIVATE channel/channel_model.cc
             channel/fades.cc
             channel/polarization.cc
             channel/tapped_delay_line.cc
@@ -69,47 +52,38 @@ target_sources(
             transmitter.cc
             uncoded_link.cc)
 
-# GNU Radio's headers take longer to compile than the blocks do, so the blocks share one unit.
-get_target_property(blocks gnuradio-scma SOURCES)
-list(FILTER blocks INCLUDE REGEX "^blocks/")
-set_source_files_properties(${blocks} PROPERTIES UNITY_GROUP blocks)
-# So do the modem's small files, and the standard library's headers.
-get_target_property(radio gnuradio-scma SOURCES)
+# The standard library's headers take longer to compile than the modem's small files do, so those
+# share one unit.
+get_target_property(radio scma-core SOURCES)
 list(FILTER radio INCLUDE REGEX "^(grid|radio)/")
 set_source_files_properties(${radio} PROPERTIES UNITY_GROUP radio)
-set_target_properties(gnuradio-scma PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_target_properties(scma-core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 target_include_directories(
-    gnuradio-scma
+    scma-core
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE .)
-target_link_libraries(gnuradio-scma PUBLIC gnuradio::gnuradio-runtime PRIVATE hwy::hwy)
-target_compile_features(gnuradio-scma PUBLIC cxx_std_17)
-target_compile_options(gnuradio-scma PRIVATE -Wall -Wextra -fno-strict-aliasing -fno-math-errno)
+target_link_libraries(scma-core PRIVATE hwy::hwy)
+target_compile_features(scma-core PUBLIC cxx_std_17)
+target_compile_options(scma-core PRIVATE -Wall -Wextra -fno-strict-aliasing -fno-math-errno)
 
 # The kernels keep vectors in arrays, which scalable vectors don't allow. Arm runs on NEON.
 # SSSE3 would add a fifth to the build, for processors from before 2010.
 target_compile_definitions(
-    gnuradio-scma
+    scma-core
     PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # Every 64-bit Arm has NEON, so there is nothing to choose at run time, and this is the switch
 # that all versions of Highway have for that. Left on, the choice marks each function "+crypto":
 # a Raspberry Pi 4 lacks that, and GCC omits the mark from implicit constructors, and then fails.
 # It changes nothing on x86.
-target_compile_definitions(gnuradio-scma PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
-set_target_properties(
-    gnuradio-scma
-    PROPERTIES DEFINE_SYMBOL gnuradio_scma_EXPORTS
-               POSITION_INDEPENDENT_CODE ON
-               VERSION ${PROJECT_VERSION}
-               SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_definitions(scma-core PRIVATE TOOLCHAIN_MISS_SYS_AUXV_H)
 
 # Left alone, GCC 12 copies a vector in 16-byte pieces, and the next load of it stalls. These
 # are tuning options: each instruction set still uses only what it has.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" SCMA_HAS_MOVE_MAX)
 if(SCMA_HAS_MOVE_MAX)
-    target_compile_options(gnuradio-scma PRIVATE -mmove-max=512 -mstore-max=512)
+    target_compile_options(scma-core PRIVATE -mmove-max=512 -mstore-max=512)
 endif()
 
 # A block writes to memory that the next block, on another core, has just read. PREFETCHW claims

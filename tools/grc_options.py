@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gr_scma.codebook.builtin import NAMES
 from gr_scma.design.methods.table import METHODS
-from gr_scma.grc.values import option_key
+from gr_scma.gnuradio.grc.values import option_key
 from gr_scma.phy.channels.channel import MODELS
 from gr_scma.phy.channels.profiles import PROFILES
 from gr_scma.phy.detectors.detector import ALGORITHMS

@@ -8,7 +8,7 @@
 #endif
 
 #include "scratch.h"
-#include <gnuradio/gr_complex.h>
+#include <gnuradio/scma/complex.h>
 #include <hwy/highway.h>
 
 #include <algorithm>

@@ -16,4 +16,3 @@ void bind_turbo(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_grid(py::module_& module);
 void bind_radio(py::module_& module);
-void bind_blocks(py::module_& module);

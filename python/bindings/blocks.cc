@@ -88,8 +88,12 @@ void adopt(const gr::hier_block2_sptr& block, py::object part, const py::functio
 
 } // namespace
 
-void bind_blocks(py::module_& module)
+PYBIND11_MODULE(_blocks, module)
 {
+    // These register the classes that the blocks derive from, and those that they take.
+    py::module_::import("gnuradio.gr");
+    py::module_::import("gr_scma._native");
+
     module.def("adopt", &adopt);
 
     using count = uint64_t;

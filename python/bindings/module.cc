@@ -7,8 +7,6 @@ extern const char* const source_digest;
 
 PYBIND11_MODULE(_native, module)
 {
-    // Registers gr::sync_block, which the blocks derive from.
-    py::module_::import("gnuradio.gr");
     module.attr("version") = SCMA_VERSION;
     module.attr("source_digest") = source_digest;
     bind_transmitter(module);
@@ -20,5 +18,4 @@ PYBIND11_MODULE(_native, module)
     bind_ldpc(module);
     bind_grid(module);
     bind_radio(module);
-    bind_blocks(module);
 }

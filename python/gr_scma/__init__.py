@@ -1,6 +1,7 @@
 """Sparse code multiple access (SCMA) for GNU Radio.
 
-Lower-case classes are GNU Radio blocks. Each has a NumPy counterpart on the same C++.
+Lower-case classes are GNU Radio blocks. Each has a NumPy counterpart on the same C++. In a Python
+without GNU Radio, the blocks are missing and the rest works.
 
 >>> import numpy as np
 >>> import gr_scma
@@ -18,8 +19,12 @@ Lower-case classes are GNU Radio blocks. Each has a NumPy counterpart on the sam
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._util import installation as _installation
+
 if TYPE_CHECKING:
-    from .blocks import (
+    from .codebook import Codebook, load_codebook
+    from .codebook.tiers import power_domain, two_tier_network
+    from .gnuradio.blocks import (
         bit_source,
         channel,
         decoder,
@@ -38,9 +43,9 @@ if TYPE_CHECKING:
         turbo_encoder,
         turbo_receiver,
     )
-    from .codebook import Codebook, load_codebook
-    from .codebook.tiers import power_domain, two_tier_network
-    from .instruments import ber_sweep
+    from .gnuradio.instruments import ber_sweep
+    from .gnuradio.radio.blocks import ofdm_receiver, ofdm_transmitter
+    from .gnuradio.radio.steered_blocks import steered_receiver, steered_transmitter
     from .phy.channels.channel import Channel
     from .phy.codes.ldpc.code import LdpcCode
     from .phy.codes.turbo import TurboCode
@@ -49,8 +54,6 @@ if TYPE_CHECKING:
     from .phy.polarization import to_jones, to_stokes
     from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
-    from .radio.blocks import ofdm_receiver, ofdm_transmitter
-    from .radio.steering.blocks import steered_receiver, steered_transmitter
     from .simulation import Curve, Curves, exit_chart, load_results, required_ebn0, simulate
 
 __all__ = [
@@ -101,7 +104,7 @@ __all__ = [
 ]
 
 # Names load on first use, so that `scma --help` needs neither NumPy nor GNU Radio.
-_MODULES = (
+_CORE_MODULES = (
     "codebook",
     "codebook.tiers",
     "phy.transmitter",
@@ -111,24 +114,60 @@ _MODULES = (
     "phy.counting",
     "phy.codes.turbo",
     "phy.codes.ldpc.code",
-    "blocks",
     "simulation",
-    "instruments",
     "radio",
-    "radio.blocks",
-    "radio.steering.blocks",
 )
+_BLOCK_MODULES = (
+    "gnuradio.blocks",
+    "gnuradio.instruments",
+    "gnuradio.radio.blocks",
+    "gnuradio.radio.steered_blocks",
+)
+_BLOCKS = [
+    "ber_sweep",
+    "bit_source",
+    "channel",
+    "decoder",
+    "encoder",
+    "error_counter",
+    "join_users",
+    "jones_to_stokes",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "ldpc_receiver",
+    "ofdm_receiver",
+    "ofdm_transmitter",
+    "sic_decoder",
+    "split_users",
+    "steered_receiver",
+    "steered_transmitter",
+    "stokes_to_jones",
+    "superposition",
+    "turbo_decoder",
+    "turbo_encoder",
+    "turbo_receiver",
+]
+
+# `import *` and help() fetch every name that is listed.
+if not (_installation.has_gnuradio() and _installation.has_blocks()):
+    __all__ = [name for name in __all__ if name not in _BLOCKS]
+
+
+def _load(name: str, modules: tuple[str, ...]) -> Any:
+    namespaces = (vars(import_module(f".{module}", __name__)) for module in modules)
+    globals()[name] = next(namespace[name] for namespace in namespaces if name in namespace)
+    return globals()[name]
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("design", "grc", "qt", "radio"):
+    if name in ("blocks", "design", "grc", "instruments", "qt", "radio"):
         return import_module(f".{name}", __name__)
+    if name in _BLOCKS:
+        # Not AttributeError, whose message `from gr_scma import ...` would discard.
+        _installation.require_blocks(f"the block gr_scma.{name}", ModuleNotFoundError)
+        return _load(name, _BLOCK_MODULES)
     if name in __all__:
-        for module in _MODULES:
-            namespace = vars(import_module(f".{module}", __name__))
-            if name in namespace:
-                globals()[name] = namespace[name]
-                return namespace[name]
+        return _load(name, _CORE_MODULES)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -12,7 +12,7 @@ def test_neon_is_the_only_instruction_set():
 
 
 def test_the_library_has_no_instruction_of_the_crypto_extension():
-    library = PROGRAM.with_name("lib") / "libgnuradio-scma.a"
+    library = PROGRAM.with_name("lib") / "libscma-core.a"
     command = ["aarch64-linux-gnu-objdump", "--disassemble", "--no-show-raw-insn", library]
     listing = subprocess.check_output(command, text=True)
     used = set(re.findall(r"^ +[0-9a-f]+:\t(\w+)", listing, re.MULTILINE))

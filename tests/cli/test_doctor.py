@@ -7,7 +7,7 @@ import pytest
 FAULTS = {
     "no-gnuradio": ("gnuradio", ModuleNotFoundError("No module named 'gnuradio'")),
     "numpy": ("numba", ImportError("numpy.core.multiarray failed to import")),
-    "pybind11": ("gr_scma._native", ImportError('referenced unknown base type "gr::block"')),
+    "pybind11": ("gr_scma._blocks", ImportError('referenced unknown base type "gr::block"')),
     "compiler": ("gr_scma._native", ImportError("version `GLIBCXX_3.4.32' not found")),
     "qwt": (
         "gnuradio.qtgui",

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gr_scma
+from gr_scma.gnuradio.radio.streams import Slots
 from gr_scma.radio import FrameFormat, Receiver, Transmitter, words
-from gr_scma.radio.streams import Slots
 from support.air import multipath, through
 from support.suites import slow_except
 

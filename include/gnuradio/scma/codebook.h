@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
 #include <gnuradio/scma/api.h>
+#include <gnuradio/scma/complex.h>
 
 #include <cstddef>
 #include <vector>

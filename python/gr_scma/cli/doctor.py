@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from .._util.installation import BUILD_BLOCKS, has_blocks, has_gnuradio
 from .grc import shared_folder
 from .terminal import print_json
 
@@ -57,7 +58,10 @@ SYMPTOMS = (
         "install the gnuradio package",
         f"{CONDA_INSTALL} gnuradio",
     ),
-    Symptom(r"undefined symbol|cannot open shared object", "GNU Radio has changed since the build"),
+    Symptom(
+        r"undefined symbol|cannot open shared object",
+        "GNU Radio or another library has changed since the build",
+    ),
     Symptom(r"No module named|cannot import name", "a part is missing"),
 )
 GRC_SEES = """
@@ -146,16 +150,40 @@ def grc() -> Check:
     return Check("GRC", True, "gnuradio-companion sees the blocks")
 
 
+def core() -> list[Check]:
+    libraries = "import numpy, scipy.special, numba, h5py; print(numpy.__version__)"
+    native = "from gr_scma import _native as n; print(n.version, 'on', n.instruction_sets()[0])"
+    return [imports("NumPy", libraries), imports("gr-scma", native)]
+
+
+def blocks() -> Check:
+    if not has_blocks():
+        cure = f"in gr-scma's folder, run `{BUILD_BLOCKS}`"
+        return Check("Blocks", False, "gr-scma was built without its GNU Radio blocks", cure)
+    return imports("Blocks", "import gr_scma._blocks; print('they load')")
+
+
+def qt() -> Check:
+    return imports("Qt", QT_PLOTS)
+
+
 def checks() -> Iterator[Check]:
+    if not has_gnuradio() and not has_blocks():
+        yield from core()
+        finding = "this Python has none, so all works but blocks, radios and GRC"
+        yield Check("GNU Radio", True, finding, "for those, use `./run`, or see docs/installing.md")
+        return
     yield (base := gnuradio())
-    if base.ok:
-        yield imports("NumPy", "import numpy, scipy.special, numba, h5py; print(numpy.__version__)")
-        code = "from gr_scma import _native as n; print(n.version, 'on', n.instruction_sets()[0])"
-        yield (native := imports("gr-scma", code))
-        if native.ok:
-            yield (companion := grc())
-            if companion.ok:
-                yield imports("Qt", QT_PLOTS)
+    if not base.ok:
+        return
+    libraries, native = core()
+    yield from (libraries, native)
+    if not native.ok:
+        return
+    for check in (blocks, grc, qt):
+        yield (outcome := check())
+        if not outcome.ok:
+            return
 
 
 def show(check: Check) -> None:

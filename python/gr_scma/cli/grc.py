@@ -11,6 +11,8 @@ from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
 
+from .._util.installation import require_blocks
+
 
 def shared_folder() -> Path:
     """Where the block definitions and examples are installed: beside the extension."""
@@ -55,6 +57,7 @@ def locate(name: str) -> Path:
 
 
 def run(arguments: Namespace) -> None:
+    require_blocks("`scma grc`")
     name = "grcc" if arguments.compile else "gnuradio-companion"
     if not (program := shutil.which(name)):
         raise ValueError(f"{name} is not on PATH: install GNU Radio Companion")

@@ -5,20 +5,19 @@ import math
 import re
 import sys
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 from .._util import checks
+from .._util.installation import require_blocks
 from ..radio import FrameFormat
 from ..radio.codes import CODES
-from ..radio.devices import DEVICES, ZMQ_ADDRESS, Tuning, hides_dropouts
-from ..radio.dropouts import OverflowWatch
 from ..radio.encodings import ENCODINGS
 from ..radio.format import MODES
 from ..radio.recordings import Stored
 from ..radio.references import REFERENCES
 from ..radio.resampler import check_rates
+from ..radio.tuning import DEVICE_KINDS, ZMQ_ADDRESS, Tuning
 from . import codebook_options
 from .values import fraction, whole_number
 
@@ -62,7 +61,7 @@ def hertz(text: str) -> float:
 
 def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     add = parser.add_argument_group("samples").add_argument
-    add(f"--{end}", choices=["file", *DEVICES], default="file", help="(default: file)")
+    add(f"--{end}", choices=["file", *DEVICE_KINDS], default="file", help="(default: file)")
     add(
         *file_options,
         metavar="FILE",
@@ -123,6 +122,12 @@ def configure(parser: ArgumentParser, end: str, *file_options: str) -> None:
     codebook_options.configure(parser)
 
 
+def check_device(end: str, kind: str) -> None:
+    """Only files and pipes work without GNU Radio."""
+    if kind != "file":
+        require_blocks(f"--{end} {kind}")
+
+
 def frame_format(arguments: Namespace, stored: dict[str, Any]) -> FrameFormat:
     names = (field.name for field in dataclasses.fields(FrameFormat))
     given = {name: getattr(arguments, name) for name in names if name in arguments}
@@ -162,8 +167,3 @@ def tuning(arguments: Namespace, format: FrameFormat, device_rate: float) -> Tun
         antenna=arguments.antenna,
         bandwidth=arguments.bandwidth,
     )
-
-
-def overflow_watch(kind: str, tuning: Tuning) -> Callable[[int], None] | None:
-    """What a `SampleSink` should tell of its arrivals, if the radio may drop samples silently."""
-    return OverflowWatch(tuning.samp_rate, say).arrived if hides_dropouts(kind, tuning) else None

@@ -12,11 +12,9 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from gnuradio import gr
-
 from .._util.checks import Array
 from ..phy.detectors.detector import ALGORITHMS
-from ..radio import Frame, FrameFormat, Receiver, devices, recordings
+from ..radio import Frame, FrameFormat, Receiver, recordings
 from ..radio.front_end import ResamplingReceiver, as_pushed, receiver_for
 from ..radio.inbox import Inbox
 from ..radio.monitor import Monitor
@@ -26,7 +24,7 @@ from ..radio.read_ahead import gathered
 from ..radio.receiver import LONGEST_PIECE
 from ..radio.steering.network import SteeredReceiver
 from ..radio.steering.station import COLUMNS, Station
-from ..radio.streams import BUFFER_ITEMS, SampleSink
+from ..radio.tuning import Tuning
 from . import radio_options
 from .terminal import print_json, print_table
 from .user_table import UserTable
@@ -196,32 +194,14 @@ def play(listener: Listener, pieces: Iterator[Array], arguments: Namespace) -> N
                 return
 
 
-def listen(listener: Listener, tuning: devices.Tuning, arguments: Namespace) -> None:
-    source, flowgraph = (
-        devices.open_device(arguments.source, False, tuning),
-        gr.top_block("scma_rx"),
-    )
-    watch = radio_options.overflow_watch(arguments.source, tuning)
-    sink = SampleSink(tuning.channels, listener.take, arrived=watch)
-    for channel, end in enumerate(
-        devices.outputs(flowgraph, source, arguments.source, tuning.channels)
-    ):
-        end[0].set_min_output_buffer(channel, BUFFER_ITEMS)
-        flowgraph.connect(end, (sink, channel))
-    print("scma: listening; Ctrl-C stops", file=sys.stderr, flush=True)
-    listener.start()
-    flowgraph.start()
-    try:
-        while not sink.failure and not listener.is_done():
-            time.sleep(0.05)
-    finally:
-        flowgraph.stop()
-        flowgraph.wait()
-    if sink.failure:
-        raise sink.failure
+def listen(listener: Listener, tuning: Tuning, arguments: Namespace) -> None:
+    from ..gnuradio.radio.flowgraphs import receive
+
+    receive(listener, arguments.source, tuning, radio_options.say)
 
 
 def run(arguments: Namespace) -> int:
+    radio_options.check_device("source", arguments.source)
     if (from_file := arguments.source == "file") and arguments.in_file is None:
         raise ValueError("name the file of samples with --in-file, or choose a --source")
     if (arguments.out_dir is None) != arguments.test_pattern:

@@ -5,26 +5,20 @@ import itertools
 import json
 import mmap
 import sys
-import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
-
-from gnuradio import gr
 
 from .._util import checks
 from .._util.checks import Array
-from ..radio import FrameFormat, Transmitter, devices, recordings
-from ..radio.dropouts import watch_underruns
-from ..radio.pacing import SETTLING_SECONDS, Pacer, silence
+from ..radio import FrameFormat, Transmitter, recordings
+from ..radio.pacing import Pacer
 from ..radio.references import WITH_TIME
 from ..radio.resampler import resampled
-from ..radio.soapy_drivers import driver_of
 from ..radio.steering.handset import Handset
 from ..radio.steering.network import SteeredTransmitter
-from ..radio.streams import FrameSource, Slots
+from ..radio.tuning import Tuning
 from . import radio_options
 from .values import number_list, whole_number
 
@@ -92,18 +86,6 @@ def all_frames(format: FrameFormat, users: list[int], arguments: Namespace) -> I
     return frames()
 
 
-def push(frames: Iterator[Array], socket: Any) -> None:
-    linger = 0
-    try:
-        if not socket.poll(1000, 2):  # zmq.POLLOUT
-            radio_options.say("waiting for a receiver to connect")
-        for frame in frames:
-            socket.send(frame.tobytes())
-        linger = -1
-    finally:
-        socket.context.destroy(linger)
-
-
 def at_device_rate(frames: Iterable[Array], format: FrameFormat, step: float) -> Iterator[Array]:
     return iter(frames) if step == 1 else resampled(frames, step, format.channels)
 
@@ -123,37 +105,6 @@ def steered(handset: Handset, address: str) -> Iterator[Iterator[Array]]:
         yield stream()
 
 
-def transmit(
-    frames: Iterator[Array], format: FrameFormat, kind: str, tuning: devices.Tuning, is_timed: bool
-) -> None:
-    """`frames` are at the device's rate."""
-    sink, flowgraph, slots = devices.open_device(kind, True, tuning), gr.top_block("scma_tx"), None
-    if kind == "zmq":
-        # The silence pushes the last frame through the buffers of whatever is at the other end.
-        padding = [silence(tuning.samp_rate, format.channels, SETTLING_SECONDS)]
-        return push(itertools.chain(padding, frames, padding), sink)
-    if is_timed:
-        slots = Slots(format, tuning.samp_rate, lambda: sink.get_time_now().get_real_secs())
-    else:
-        frames = Pacer(tuning.samp_rate, format.channels).stream(frames)
-        if devices.hides_dropouts(kind, tuning):
-            gathered = driver_of(sink, 0).gathered
-            frames = watch_underruns(frames, tuning.samp_rate, radio_options.say, gathered)
-    source = FrameSource(format.channels, frames.__next__, slots)
-    for channel in range(format.channels):
-        flowgraph.connect((source, channel), (sink, channel))
-    flowgraph.start()
-    try:
-        flowgraph.wait()
-    finally:
-        flowgraph.stop()
-        flowgraph.wait()
-    if not source.exhausted:  # GNU Radio swallows Ctrl-C
-        raise KeyboardInterrupt
-    if slots:
-        time.sleep(slots.seconds_left() + Slots.LEAD)
-
-
 def check_destination(arguments: Namespace) -> None:
     if arguments.sink != "file":
         if arguments.out_file:
@@ -170,7 +121,7 @@ def deliver(
     samples: Iterator[Array],
     format: FrameFormat,
     samp_rate: float,
-    tuning: devices.Tuning,
+    tuning: Tuning,
     arguments: Namespace,
 ) -> None:
     """`samples` are at the device's rate."""
@@ -188,6 +139,8 @@ def deliver(
             device_rate=tuning.samp_rate,
             freq=tuning.freq,
         )
+    from ..gnuradio.radio.flowgraphs import transmit
+
     is_timed = arguments.sink == "uhd" and format.mode == "uplink" and not is_steered
     if is_timed and samp_rate != tuning.samp_rate:
         raise ValueError("timed bursts aren't resampled: choose a --samp-rate that the radio has")
@@ -196,10 +149,11 @@ def deliver(
             "without --external-reference, --reference gpsdo or --steer, "
             "other radios won't be in step"
         )
-    return transmit(samples, format, arguments.sink, tuning, is_timed)
+    return transmit(samples, format, arguments.sink, tuning, is_timed, radio_options.say)
 
 
 def run(arguments: Namespace) -> None:
+    radio_options.check_device("sink", arguments.sink)
     format = radio_options.frame_format(arguments, {})
     samp_rate, device_rate = radio_options.rates(arguments, recordings.Stored({}))
     tuning, sent = radio_options.tuning(arguments, format, device_rate), itertools.count()

@@ -4,14 +4,24 @@ Flowgraphs that GRC has compiled use `design`, `inside`, `ofdma_code`, `ofdma_co
 `refusals`. The rest runs in the editor.
 """
 
-from ..instruments.rivals import ofdma_code
-from ..link.baselines.qam import ofdma_codebook
-from .designs import design
-from .hierarchy import inside
-from .mistakes import check
-from .running import refusals
-from .templates import chain, changes, design_arguments, remake, sweep_list
-from .values import book, codebook_value, item, ofdma_code_value, or_default
+from ..gnuradio.grc import (
+    book,
+    chain,
+    changes,
+    check,
+    codebook_value,
+    design,
+    design_arguments,
+    inside,
+    item,
+    ofdma_code,
+    ofdma_code_value,
+    ofdma_codebook,
+    or_default,
+    refusals,
+    remake,
+    sweep_list,
+)
 
 __all__ = [
     "book",

@@ -1,9 +1,5 @@
 """Views for a Qt flowgraph. Each has a `widget` to put in a layout."""
 
-from .curves import error_rate_curves
-from .error_bars import user_errors
-from .graph_view import constellations
-from .packet_bars import reception
-from .steering_view import steered_users
+from ..gnuradio.qt import constellations, error_rate_curves, reception, steered_users, user_errors
 
 __all__ = ["constellations", "error_rate_curves", "reception", "steered_users", "user_errors"]

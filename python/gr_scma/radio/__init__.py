@@ -2,10 +2,10 @@
 
 from . import virtual
 from .demodulator import Frame
-from .devices import check_radio
 from .format import FrameFormat
 from .receiver import Receiver
 from .transmitter import Transmitter
+from .tuning import check_radio
 
 __all__ = ["Frame", "FrameFormat", "Receiver", "Transmitter", "check_radio"]
 

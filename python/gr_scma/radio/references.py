@@ -86,15 +86,16 @@ def _check_lock_to_pps(block: Any) -> None:
     _await_lock(block, PPS_LOCK_POLLS, "connect the PPS to its one input")
 
 
-def synchronize(block: Any, reference: str, follows_pps: bool) -> None:
-    """Call this last, since a new rate changes the clock that a B200 counts its time with."""
-    from gnuradio import uhd
+def synchronize(block: Any, reference: str, follows_pps: bool, time_zero: Any) -> None:
+    """Call this last, since a new rate changes the clock that a B200 counts its time with.
 
+    `time_zero` is UHD's `time_spec` of 0 s, which the radio takes at the next pulse.
+    """
     if follows_pps:
         _check_lock_to_pps(block)
     else:
         check_lock(block)
     if reference in WITH_TIME:
         with setting("reference"):
-            block.set_time_unknown_pps(uhd.time_spec(0))
+            block.set_time_unknown_pps(time_zero)
         time.sleep(1)

@@ -3,7 +3,7 @@
 from gnuradio import gr
 
 from gr_scma import blocks
-from gr_scma.blocks.coding import code_encoder, code_receiver
+from gr_scma.gnuradio.blocks.coding import code_encoder, code_receiver
 from gr_scma.phy.channels.channel import MODELS, thinned
 
 

@@ -10,7 +10,8 @@ from gnuradio import blocks, gr
 from gnuradio import pdu as pdu_blocks
 
 import gr_scma
-from gr_scma.radio import FrameFormat, Receiver, Transmitter, pdus
+from gr_scma.gnuradio.radio import pdus
+from gr_scma.radio import FrameFormat, Receiver, Transmitter
 
 SMALL = FrameFormat(fft_size=64, prefix=8, frame_bits=256, code="none")
 FORMAT = FrameFormat()

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, soapy
 
-from gr_scma.radio import check_radio, devices
+from gr_scma.gnuradio.radio import devices
+from gr_scma.radio import check_radio
+from gr_scma.radio.tuning import Tuning
 
 pytestmark = [pytest.mark.usefixtures("air"), pytest.mark.filterwarnings("ignore:.*HackRF")]
 FREQ = 915e6
@@ -18,7 +20,7 @@ def args(model, extra=""):
 
 
 def opened(model, transmit=False, rate=2e6, gain=0, extra=""):
-    tuning = devices.Tuning(args(model, extra), 1, rate, rate, FREQ, gain, None, None, None)
+    tuning = Tuning(args(model, extra), 1, rate, rate, FREQ, gain, None, None, None)
     return devices.open_device("soapy", transmit, tuning)
 
 

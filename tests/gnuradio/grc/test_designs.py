@@ -6,8 +6,8 @@ import pytest
 
 import gr_scma
 from gr_scma.design.methods.table import METHODS
-from gr_scma.grc import designs
-from gr_scma.grc.values import design_options
+from gr_scma.gnuradio.grc import designs
+from gr_scma.gnuradio.grc.values import design_options
 from support.companion import Canvas, run
 
 
@@ -50,7 +50,7 @@ def test_a_search_gets_its_options_shows_progress_and_is_cached(tmp_path, monkey
     canvas.set("codebook", source="design", method="power-imbalanced", seed=3)
     canvas.set("codebook", power_imbalanced__generations=2, power_imbalanced__restarts="tries")
     call = own_line(canvas.compile(tmp_path))
-    monkeypatch.setattr("gr_scma.grc.progress.LINE_SECONDS", 0)
+    monkeypatch.setattr("gr_scma.gnuradio.grc.progress.LINE_SECONDS", 0)
     book = eval(call, {"gr_scma": gr_scma, "tries": 1})
     assert book == gr_scma.design.power_imbalanced(generations=2, restarts=1, seed=3)
     assert "50% MED" in capfd.readouterr().err

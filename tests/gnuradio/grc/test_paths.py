@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import gr_scma
-from gr_scma.grc import canvas as grc_canvas
-from gr_scma.grc import designs
+from gr_scma.gnuradio.grc import canvas as grc_canvas
+from gr_scma.gnuradio.grc import designs
 from support.companion import Canvas, run
 
 ALIST = "3 1\n1 3\n1 1 1\n3\n1\n1\n1\n1 2 3\n"

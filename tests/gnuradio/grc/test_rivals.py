@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import gr_scma
+from gr_scma.gnuradio.instruments.rivals import handicaps
 from gr_scma.grc import ofdma_code, ofdma_codebook
-from gr_scma.instruments.rivals import handicaps
 from support.companion import Canvas, run
 
 
