@@ -52,6 +52,9 @@ if TYPE_CHECKING:
     from .phy.counting import ErrorCounts, count_errors
     from .phy.detectors.detector import Detector
     from .phy.polarization import to_jones, to_stokes
+    from .phy.slot.channel import SlotChannel
+    from .phy.slot.estimator import SlotEstimator
+    from .phy.slot.layout import Slot
     from .phy.transmitter import encode, random_bits, superpose
     from .radio import FrameFormat
     from .simulation import Curve, Curves, exit_chart, load_results, required_ebn0, simulate
@@ -65,6 +68,9 @@ __all__ = [
     "ErrorCounts",
     "FrameFormat",
     "LdpcCode",
+    "Slot",
+    "SlotChannel",
+    "SlotEstimator",
     "TurboCode",
     "ber_sweep",
     "bit_source",
@@ -114,6 +120,9 @@ _CORE_MODULES = (
     "phy.counting",
     "phy.codes.turbo",
     "phy.codes.ldpc.code",
+    "phy.slot.layout",
+    "phy.slot.channel",
+    "phy.slot.estimator",
     "simulation",
     "radio",
 )

@@ -48,7 +48,21 @@ class CodeLike(Protocol):
         """(blocks, J, log2 M) LLRs to (frames, J, frame_bits) LLRs."""
 
 
-METHODS = {"detector": ("llrs",), "channel": ("apply",), "code": ("encode", "decode")}
+class EstimatorLike(Protocol):
+    def estimate(self, y: Array, pilots: Array, n0: float) -> tuple[Any, Any]:
+        """From a slot's received cells and `Slot.pilots`, to the gains and their error variance.
+
+        `y` is (slots, antennas, symbols, subcarriers). Each result must broadcast to (slots, ports,
+        antennas, symbols, subcarriers).
+        """
+
+
+METHODS = {
+    "detector": ("llrs",),
+    "channel": ("apply",),
+    "code": ("encode", "decode"),
+    "estimator": ("estimate",),
+}
 
 
 class PartError(ValueError):
@@ -91,7 +105,9 @@ def require_methods(role: str, part: object) -> None:
         raise ValueError(f"{part.__name__} is a class: give an object of it as the {role}")
     for method in METHODS[role]:
         if not callable(getattr(part, method, None)):
-            raise ValueError(f"a {role} needs the method {method}, and {part!r} has none")
+            raise ValueError(
+                f"{'an' if role == 'estimator' else 'a'} {role} needs the method {method}, and {part!r} has none"
+            )
 
 
 def own_traceback(error: BaseException) -> str:

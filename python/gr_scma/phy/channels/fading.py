@@ -78,6 +78,11 @@ class Fading:
         return None
 
     @property
+    def line_of_sight(self) -> float:
+        """A direct path has this share of the power."""
+        return 0.0
+
+    @property
     def leakage_gain_db(self) -> float:
         """Leakage between polarizations raises the received energy by this many dB."""
         return 0.0
@@ -124,8 +129,12 @@ class Rician(Fading):
 
     def fill(self, options: _native.ChannelOptions, setup: Setup) -> None:
         options.kind = _native.Fading.rician
-        # This is K / (K + 1), in a form that cannot overflow.
-        options.line_of_sight = (1 + math.tanh(self.k_factor_db * math.log(10) / 20)) / 2
+        options.line_of_sight = self.line_of_sight
+
+    @property
+    def line_of_sight(self) -> float:
+        """This is K / (K + 1), in a form that cannot overflow."""
+        return (1 + math.tanh(self.k_factor_db * math.log(10) / 20)) / 2
 
 
 @dataclass(frozen=True)

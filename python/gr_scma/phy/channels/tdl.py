@@ -123,7 +123,7 @@ class DelayLine(Fading):
         if setup.coherence == 1:
             responses = _fewest_taps(responses)
         options.kind = _native.Fading.tdl
-        options.line_of_sight = float(self._powers[0])
+        options.line_of_sight = self.line_of_sight
         options.tdl.places = responses.shape[1]
         options.tdl.responses = responses.ravel().tolist()
         options.tdl.doppler = self.doppler * SYMBOL_LENGTH / self.spacing
@@ -136,18 +136,34 @@ class DelayLine(Fading):
             return setup.coherence
         return min(self._blocks_per_symbol(setup.codebook.resources), setup.coherence)
 
+    @property
+    def line_of_sight(self) -> float:
+        return float(self._powers[0])
+
+    @property
+    def taps(self) -> tuple[Array, Array]:
+        """The Rayleigh taps' delays in seconds, and their shares of the power."""
+        return self._delays, self._powers[1:]
+
+    def leakage_caution(self, model: str, snr: float) -> str | None:
+        """Says that a model of the gains alone is too good, if it is so at this SNR."""
+        leakage = self.doppler_leakage + self.echo_leakage
+        if not leakage or leakage * snr <= NOTABLE_LEAKAGE:
+            return None
+        cause = f"a Doppler shift of {self.doppler:g} Hz"
+        if self.echo_leakage > self.doppler_leakage:
+            cause = "echoes that outlast the cyclic prefix"
+        return (
+            f"{model} leaves out the leakage between subcarriers, which with {cause} is "
+            f"{-10 * math.log10(leakage):.0f} dB below the signal. Its error rates are too "
+            f"good above an SNR of {10 * math.log10(NOTABLE_LEAKAGE / leakage):z.0f} dB"
+        )
+
     def caution(self, setup: Setup, n0: float) -> str | None:
-        book, leakage = setup.codebook, self.doppler_leakage + self.echo_leakage
-        interference = leakage * book.energy * book.users / book.resources
-        if interference > NOTABLE_LEAKAGE * n0:
-            cause = f"a Doppler shift of {self.doppler:g} Hz"
-            if self.echo_leakage > self.doppler_leakage:
-                cause = "echoes that outlast the cyclic prefix"
-            return (
-                f"{setup.name} leaves out the leakage between subcarriers, which with {cause} is "
-                f"{-10 * math.log10(leakage):.0f} dB below the signal. Its error rates are too "
-                f"good above an SNR of {10 * math.log10(NOTABLE_LEAKAGE / leakage):z.0f} dB"
-            )
+        book = setup.codebook
+        snr = book.energy * book.users / book.resources / n0 if n0 else math.inf
+        if caution := self.leakage_caution(setup.name, snr):
+            return caution
         if self._outlasts_clarke(book.resources, setup.coherence):
             return (
                 f"a fade of {setup.name} lasts more than {CLARKE_PERIODS} periods of the Doppler "
