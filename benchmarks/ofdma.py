@@ -1,6 +1,7 @@
 """Measures coded SCMA against OFDMA, and rewrites the tables and the plot of docs/ofdma.md.
 
-Counts are kept in a folder, build/ofdma unless one is named, so a run that stops can go on.
+Counts are kept in a folder, build/ofdma unless one is named, so a run that stops can go on. Further
+arguments name the tables to measure, if not all.
 """
 
 import math
@@ -41,7 +42,8 @@ CHANNELS: dict[str, dict[str, Any]] = {
     "uplink, 2 antennas": {"channel": "rayleigh-uplink", "antennas": 2},
 }
 AWGN, UPLINK = CHANNELS["AWGN"], CHANNELS["uplink"]
-TDL_UPLINK = {"channel": "tdl-uplink"}
+TDL_UPLINK: dict[str, Any] = {"channel": "tdl-uplink"}
+SLOT = TDL_UPLINK | {"antennas": 2, "slot": "6x14", "frame_bits": 160, "ldpc_graph": "nr"}
 CASES: dict[str, dict[str, dict[str, Any]]] = {
     "rates": {
         f"{name}, rate {words}": CHANNELS[name] | {"rate": rate}
@@ -55,9 +57,31 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
     "channels": {
         "uplink, 4 antennas": UPLINK | {"antennas": 4},
         "Rician uplink, K = 6 dB": {"channel": "rician-uplink", "k_factor_db": 6},
-        "TDL-C downlink, 300 ns": {"channel": "tdl-downlink"},
-        "TDL-C uplink, 300 ns": TDL_UPLINK,
-        "TDL-C uplink, 2 antennas": TDL_UPLINK | {"antennas": 2},
+    },
+    "multipath": {
+        "TDL-C downlink": {"channel": "tdl-downlink"},
+        "TDL-C uplink": TDL_UPLINK,
+        "TDL-C uplink, two antennas": TDL_UPLINK | {"antennas": 2},
+    },
+    "pilots": {
+        "known gains": SLOT | {"estimator": "perfect"},
+        "`ls`": SLOT | {"estimator": "ls"},
+        "`robust`": SLOT | {"estimator": "robust"},
+        "`lmmse`": SLOT,
+        "`iterative`": SLOT | {"estimator": "iterative"},
+        "`lmmse`, 200 bits, matched code": SLOT | {"frame_bits": 200, "ldpc_graph": "matched"},
+        "`lmmse`, one antenna": SLOT | {"antennas": 1},
+        "`lmmse`, downlink": SLOT | {"channel": "tdl-downlink"},
+    },
+    "impairments": {
+        "carrier offsets within ±500 Hz": SLOT | {"cfo": 500},
+        "within ±2 kHz, 4 pilot symbols": SLOT | {"cfo": 2000, "pilot_symbols": 4},
+        "Doppler 300 Hz": SLOT | {"doppler": 300, "waveform": True},
+        "Doppler 800 Hz": SLOT | {"doppler": 800, "waveform": True},
+        "up to 2 µs late": SLOT | {"timing_offset": 2e-6},
+        "up to 6 µs late": SLOT | {"timing_offset": 6e-6},
+        "linewidth 100 Hz": SLOT | {"phase_noise": 100},
+        "clipped at 2 dB": SLOT | {"clip_db": 2},
     },
     "simple": {
         **{
@@ -70,6 +94,9 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
         "AWGN, `opt-balanced`, turbo in one pass": AWGN | ONE_PASS | {"codebook": "opt-balanced"},
     },
 }
+# Frame errors at each point. Where a word sees one fade, the curves are flat, and need many.
+ERRORS = {"multipath": 1500, "pilots": 800, "impairments": 600}
+USUAL_ERRORS, CHOOSING_ERRORS = 40, 100
 FLOOR_ABOVE_DB, FLOOR_WORDS = 2.0, 60_000
 
 
@@ -207,21 +234,27 @@ def main_table(panels: list[tuple[str, Curves]]) -> str:
     )
 
 
-def case_table(cases: dict[str, dict[str, Any]], with_floors: bool) -> str:
-    rows = {}
-    for name, case in cases.items():
-        scma, ofdma = search(name, case, 0.1, 40, "ofdma")
-        qam = ofdma.curve.name.removeprefix("OFDMA ")
-        rows[name] = [
-            str(scma),
-            f"{ofdma} ({qam})",
-            f"**{gain_words(scma, ofdma)}**",
-            time_ratio(scma, ofdma),
-        ]
-        if with_floors:
-            rows[name].append(floor(name, case, scma))
-    header = ["link", "SCMA, dB", "OFDMA, dB", "gain, dB", "time"]
-    return table([*header, "FER 2 dB higher"] if with_floors else header, rows)
+def case_table(title: str) -> str:
+    rows, errors = {}, ERRORS.get(title, USUAL_ERRORS)
+    for name, case in CASES[title].items():
+        if errors > CHOOSING_ERRORS:  # OFDMA's candidates meet the same fades, so fewer tell them
+            search(name, case, 0.1, CHOOSING_ERRORS, "ofdma")
+        scma, ofdma = search(name, case, 0.1, errors, "ofdma")
+        settings, baseline = ofdma.curve.name.removeprefix("OFDMA "), ofdma.curve.link.baseline
+        if baseline and not baseline.hopping:
+            settings += ", own band"
+        cells = {
+            "SCMA, dB": str(scma),
+            "OFDMA, dB": f"{ofdma} ({settings})",
+            "gain, dB": f"**{gain_words(scma, ofdma)}**",
+        }
+        if title not in ERRORS:
+            cells["time"] = time_ratio(scma, ofdma)
+        if title == "rates":
+            cells["FER 2 dB higher"] = floor(name, case, scma)
+        print(name, *cells.values(), sep=" | ", file=sys.stderr, flush=True)
+        rows[name] = list(cells.values())
+    return table(["link", *cells], rows)
 
 
 def draw(panels: list[tuple[str, Curves]]) -> None:
@@ -239,17 +272,15 @@ def draw(panels: list[tuple[str, Curves]]) -> None:
 
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
-    panels: list[tuple[str, Curves]] = []
-    tables = {"main": main_table(panels)}
-    tables |= {name: case_table(cases, name == "rates") for name, cases in CASES.items()}
-    draw(panels)
-    page = PAGE.read_text()
-    for name, text in tables.items():
-        page = re.sub(
-            rf"(<!-- {name} -->\n).*?(<!-- end -->)", rf"\1\n{text}\n\n\2", page, flags=re.S
-        )
-        print(text, end="\n\n")
-    PAGE.write_text(page)
+    for title in sys.argv[2:] or ["main", *CASES]:
+        if title == "main":
+            text = main_table(panels := list[tuple[str, Curves]]())
+            draw(panels)
+        else:
+            text = case_table(title)
+        place = rf"(<!-- {title} -->\n).*?(<!-- end -->)"
+        PAGE.write_text(re.sub(place, rf"\1\n{text}\n\n\2", PAGE.read_text(), flags=re.S))
+        print(text, end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

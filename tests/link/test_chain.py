@@ -11,8 +11,9 @@ from gr_scma import Codebook, Curve, Detector, load_results
 from gr_scma._parallel.workers import local_pool
 from gr_scma.link.building import make_link
 from gr_scma.link.link import Link
+from gr_scma.link.stages import ErrorCounter
 from gr_scma.phy.codes.crc import Crc
-from gr_scma.phy.records import Observation
+from gr_scma.phy.records import Decoded, Observation, Truth
 from gr_scma.phy.statistics import Ratio
 from gr_scma.sweep.stopping import Limits
 from gr_scma.sweep.units import run_point
@@ -99,13 +100,26 @@ def test_a_ratios_interval_holds_the_truth_95_times_in_100():
 
 def test_a_crc_stops_each_word_and_tells_which_are_lost():
     chain = make_link("huawei", code="turbo", frame_bits=64, outer_iterations=4).chain(2.5)
-    chain = replace(chain, source=replace(chain.source, crc=Crc(24)))
-    plain = chain.run(0, 400)
-    checked = replace(chain, receiver=replace(chain.receiver, crc=Crc(24))).run(0, 400)
-    assert checked.ratios["lost"].value == checked.errors.fer > 0.05
+    checked = replace(
+        chain,
+        source=replace(chain.source, frame=(40, 6, 1)),
+        transmitter=replace(chain.transmitter, crc=Crc(24)),
+        receiver=replace(chain.receiver, crc=Crc(24)),
+    ).run(0, 1000)
     assert checked.ratios["undetected"].amount == 0
-    # A word that was right in any round is kept.
-    assert 0.8 * plain.errors.fer < checked.errors.fer <= plain.errors.fer
+    # Errors in the CRC's own bits lose the word too.
+    assert checked.errors.fer == pytest.approx(chain.run(0, 1000).errors.fer, rel=0.15)
+    assert checked.errors.fer > 0.05
+
+
+def test_a_right_payload_that_fails_its_crc_is_lost():
+    truth = Truth(np.zeros((2, 5, 2, 1), np.uint8))
+    llrs = np.ones((2, 5, 2, 1))
+    llrs[1, 0, 1] = -1
+    passed = np.array([[False, True], [True, True]])
+    found = ErrorCounter(coded=True).count(truth, Decoded(llrs, passed))
+    assert (found.errors.user_frame_errors, found.errors.bit_errors) == ((1, 1), 1)
+    assert found.ratios["undetected"].value == 1 / 4
 
 
 @dataclass

@@ -20,9 +20,10 @@ from ..phy.codes.table import CODES
 from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import ALGORITHMS
 from ..plugins.loading import argument_names
-from . import objects
+from . import objects, slot_settings
 from .fitting import fitted_to_channel, fitted_to_code
 from .link import Link
+from .recipes import SET_BY_A_SLOT
 from .settings import DETECTOR_SETTINGS, FADING_MODES, ROLES, SETTINGS
 
 # These shape the codebook's tiers, which then carries them.
@@ -81,6 +82,8 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
         if value is not None and name in ours
     }
     book = _tiered(load_codebook(codebook), settings)
+    if "slot" in settings:
+        settings = slot_settings.before_parts(book, settings)
     for role in ROLES:
         if objects.is_users(settings.get(role)):
             settings |= objects.own_part(role, book, settings, own_settings)
@@ -91,6 +94,8 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
         raise ValueError(f"{option('ldpc_punctured')} needs a matrix in {option('ldpc_graph')}")
     if (model := MODELS.get(str(settings.get("channel")))) and model.stokes_mapping:
         settings.setdefault("stokes_mapping", model.stokes_mapping)
+    if "slot" in settings:
+        settings = slot_settings.after_parts(book, settings)
     link = Link(book, **settings)
     link.used  # noqa: B018 (it refuses unknown names)
     return fitted_to_channel(fitted_to_code(link, settings), settings)
@@ -98,6 +103,8 @@ def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
 
 def _needs(name: str) -> str:
     """What a link must have for this setting to count."""
+    if SETTINGS[name].group == "slot":
+        return f"a slot, such as {option('slot', '6x14')}"
     if name in ("sic", "passes"):
         return f"{option('tiers')} of 2 or more, and a built-in detector"
     if name == "stokes_mapping":
@@ -128,6 +135,8 @@ def _without_unused(link: Link, used_elsewhere: Iterable[str]) -> Link:
     defaults = {}
     for name in sorted(SETTINGS.keys() - link.used, key=list(SETTINGS).index):
         if name not in used_elsewhere and not _is_harmless(link, name):
+            if link.slot and name in SET_BY_A_SLOT:
+                raise ValueError(f"a slot and its estimator take the place of {option(name)}")
             raise ValueError(f"{option(name)} needs {_needs(name)}")
         defaults[name] = SETTINGS[name].default
     return dataclasses.replace(link, **defaults)
@@ -135,14 +144,14 @@ def _without_unused(link: Link, used_elsewhere: Iterable[str]) -> Link:
 
 def _checked(link: Link) -> Link:
     checks.integer("frame_bits", link.frame_bits, 1, 2**24)
-    if link.sic == "decoded" and not link.coded:
+    if link.sic == "decoded" and link.code == "none":
         raise ValueError(f"{option('sic', 'decoded')} needs a channel code: give {option('code')}")
     if link.sic == "decoded" and link.across_users:
         raise ValueError(
             f"{option('sic', 'decoded')} decodes one tier at a time, so it needs a word for each "
             f"user: leave {option('across_users')} out"
         )
-    link.make_channel()
+    link.require_runnable()
     native_detector(link.make_detector(), link.codebook, link.antennas)
     return link
 

@@ -64,6 +64,8 @@ class _Analysis:
     def __init__(self, link: Link, blocks: int, words: int) -> None:
         if (code := link.make_code()) is None:
             raise ValueError(f"an EXIT chart needs a code, such as {option('code', 'ldpc')}")
+        if link.slot:
+            raise ValueError(f"EXIT analysis has no pilots, so no {option('slot')}")
         if link.shares_fades:
             raise ValueError("EXIT analysis needs many fades in a word, so no slow fading")
         if link.sic == "decoded":
@@ -146,11 +148,11 @@ def exit_chart(
 
 def feedback_hint(link: Link) -> str | None:
     """For a coded SCMA link without feedback, what feedback would gain."""
-    if not link.coded or link.outer_iterations > 1:
+    if link.code == "none" or link.outer_iterations > 1:
         return None
     more = option("outer_iterations", HINTED_ROUNDS)
     is_quick = not link.has_own_parts and link.cost < MOST_HINT_COST * link.frame_blocks
-    if is_quick and not link.shares_fades and link.sic != "decoded":
+    if is_quick and not (link.shares_fades or link.slot) and link.sic != "decoded":
         analysis = _Analysis(link, QUICK_BLOCKS, QUICK_WORDS)
         if math.isfinite(gain := analysis.threshold(1) - analysis.threshold(HINTED_ROUNDS)):
             return f"no feedback: {more} would gain about {gain:z.1f} dB, by EXIT analysis"

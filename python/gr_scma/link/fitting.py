@@ -22,7 +22,16 @@ TRIED_BLOCKS = 64  # enough that two generators can't give the same samples by c
 
 def fitted_to_code(link: Link, given: Mapping[str, Any]) -> Link:
     """An object has its own word length and rate, and every code its own feedback."""
-    if (code := link.make_code()) is None:
+    try:
+        code = link.make_code()
+    except ValueError as error:
+        if link.word_bits == link.frame_bits:
+            raise
+        raise ValueError(
+            f"{error}. In a slot, the code's word is {option('frame_bits')} and "
+            f"{link.crc} bits of CRC"
+        ) from None
+    if code is None:
         return link
     found: dict[str, Any] = {}
     if "outer_iterations" not in given:
@@ -31,10 +40,10 @@ def fitted_to_code(link: Link, given: Mapping[str, Any]) -> Link:
         found["ldpc_iterations"] = code.iterations
     if "code" in link.parts or not is_native(code):
         native = native_code(code, link.codebook)
-        found["frame_bits"] = native.frame_bits
+        found["frame_bits"] = native.frame_bits - (link.word_bits - link.frame_bits)
         found["rate"] = native.frame_bits / (native.frame_blocks * link.codebook.bits_per_codeword)
         for name in sorted({"frame_bits", "rate"} & given.keys() - link.recipe("code").settings()):
-            if given[name] != found[name]:
+            if given[name] != found[name] and not (link.slot and name == "rate"):
                 raise ValueError(
                     f"{link.code} has {name} {found[name]:g}: leave {option(name)} out"
                 )

@@ -23,6 +23,8 @@ ESSENTIAL = (
     "nakagami_m",
     "profile",
     "delay_spread",
+    "pilot_symbols",
+    "estimator",
 )
 
 

@@ -1,4 +1,4 @@
-"""How a link makes its channel, its detector and its code, whether they are ours or a user's."""
+"""How a link makes its channel, detector, code and estimator, whether they are ours or a user's."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,9 +8,13 @@ from .._util import checks
 from ..phy.channels.profiles import PROFILES
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.table import CODES
+from ..phy.codes.uncoded import Uncoded
 from ..phy.detectors.detector import ALGORITHMS, CANCELLATIONS, Detector
+from ..phy.slot.estimator import ESTIMATORS
 from ..plugins.part import Part
-from .settings import DETECTOR_SETTINGS, Settings
+from .settings import DETECTOR_SETTINGS, IMPAIRMENTS, Settings
+
+SET_BY_A_SLOT = {"subcarriers", "estimation_error"}
 
 
 class Recipe(ABC):
@@ -51,6 +55,9 @@ class NamedChannel(Recipe):
             and not checks.choose("profile", self.link.profile, PROFILES).scalable
         ):
             names.discard("delay_spread")
+        if self.link.slot:
+            names -= SET_BY_A_SLOT
+            names |= {"spacing", *IMPAIRMENTS} if self.link.waveform else set()
         return names
 
     def options(self) -> dict[str, Any]:
@@ -101,16 +108,37 @@ class NamedCode(Recipe):
         return set(kind.arguments) if kind else set()
 
     def make(self) -> Any:
-        if not self.link.coded:
-            return None
+        if self.name == "none":
+            return Uncoded(self.link.codebook, self.link.word_bits) if self.link.slot else None
         make, arguments = CODES[self.name]
         values = {own: getattr(self.link, name) for name, own in arguments.items()}
+        if "frame_bits" in arguments:
+            values[arguments["frame_bits"]] = self.link.word_bits
         # A matrix of the user's travels as a part too.
         options = {own: v.make() if isinstance(v, Part) else v for own, v in values.items()}
         return make(self.link.codebook, **options)
 
 
-NAMED: dict[str, Any] = {"channel": NamedChannel, "detector": NamedDetector, "code": NamedCode}
+@dataclass(frozen=True)
+class NamedEstimator(Recipe):
+    name: str
+    link: Settings
+
+    def settings(self) -> set[str]:
+        checks.choose("estimator", self.name, ESTIMATORS)
+        return set()
+
+    def make(self) -> Any:
+        """Returns the `method` of a `SlotEstimator`."""
+        return self.name
+
+
+NAMED: dict[str, Any] = {
+    "channel": NamedChannel,
+    "detector": NamedDetector,
+    "code": NamedCode,
+    "estimator": NamedEstimator,
+}
 
 
 def recipe(link: Settings, role: str) -> Recipe:

@@ -17,9 +17,12 @@ from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.table import GRAPHS
 from ..phy.codes.table import CODES
 from ..phy.detectors.detector import ALGORITHMS
+from ..phy.slot.estimator import ESTIMATORS
+from ..phy.slot.layout import parsed_size
 from ..plugins.part import Part
 
-ROLES = ("channel", "detector", "code")
+ROLES = ("channel", "detector", "code", "estimator")
+IMPAIRMENTS = ("cfo", "timing_offset", "phase_noise", "clip_db")
 DETECTOR_SETTINGS = ("iterations", "schedule", "early_stopping")
 NUMERIC_KINDS = ("count", "number", "fraction")
 FEW_FADES = 16  # with more in a word, its fades average out about as well as its noise does
@@ -136,7 +139,7 @@ class Settings:
         "channel",
         "number",
         lambda hertz: f"{hertz / 1e3:g} kHz spacing",
-        "between a TDL channel's subcarriers, in Hz",
+        "between the subcarriers of a TDL channel or a slot, in Hz",
     )
     subcarriers: int | None = _setting(
         None,
@@ -253,7 +256,7 @@ class Settings:
         "channel code",
         "count",
         "{}-bit frames",
-        "a user's information bits in a word of the code, or in a slow fade",
+        "a user's information bits in a word of the code, a slow fade or a slot",
     )
     across_users: bool = _setting(
         False,
@@ -325,19 +328,96 @@ class Settings:
         "rounds of detecting and decoding; 1 is no feedback. Some codes have a higher default",
     )
 
+    slot: str | None = _setting(
+        None,
+        "slot",
+        "name",
+        _special(None, "no slot", "slot {}"),
+        "resource blocks of 12 subcarriers by OFDM symbols, such as 6x14. Each user then sends one "
+        "packet of the frame bits, with pilots and a CRC, and the code rate follows. The default "
+        "code is then ldpc, and the default fading sfic",
+    )
+    pilot_symbols: int = _setting(
+        2, "slot", "count", _counted("pilot symbol"), "how many of a slot's symbols carry pilots"
+    )
+    pilot_boost_db: float = _setting(
+        0.0,
+        "slot",
+        "number",
+        "pilots at {:+g} dB",
+        "a transmitter's energy in a pilot symbol over that in a data symbol, in dB",
+    )
+    crc: int = _setting(
+        16,
+        "slot",
+        "count",
+        _special(0, "no CRC", "CRC-{}"),
+        "bits of each packet's checksum: 0, 16 or 24",
+    )
+    estimator: str | Part = _setting(
+        "lmmse",
+        "slot",
+        "part",
+        "{} estimate",
+        "what finds the gains. "
+        + "; ".join(f"{name} {words}" for name, words in ESTIMATORS.items())
+        + f"; {OWN}",
+    )
+    waveform: bool = _setting(
+        False,
+        "slot",
+        "switch",
+        _either("OFDM waveform", "no leakage"),
+        "run the true OFDM waveform, as each of the four impairments below does too",
+    )
+    cfo: float = _setting(
+        0.0,
+        "slot",
+        "number",
+        "carrier offset {:g} Hz",
+        "the carrier frequency offset in Hz. Each uplink user draws its own, within ± this",
+    )
+    timing_offset: float = _setting(
+        0.0,
+        "slot",
+        "number",
+        lambda seconds: f"timing offset {seconds * 1e6:g} µs",
+        "how late a signal arrives, in seconds. Each uplink user draws its own, from 0 to this",
+    )
+    phase_noise: float = _setting(
+        0.0,
+        "slot",
+        "number",
+        "linewidth {:g} Hz",
+        "the linewidth of each transmitter's oscillator, in Hz",
+    )
+    clip_db: float | None = _setting(
+        None,
+        "slot",
+        "number",
+        _special(None, "no clipping", "clipped at {:g} dB"),
+        "how far a transmitter's peak power may exceed its mean, in dB (default: no limit)",
+    )
+
     seed: int = _setting(
         0, "channel", "count", "seed {}", "decides the bits, the gains and the noise"
     )
 
     @property
     def parts(self) -> dict[str, Part]:
-        """The user's own channel, detector and code, as far as there are any."""
+        """The user's own channel, detector, code and estimator, as far as there are any."""
         given = {role: getattr(self, role) for role in ROLES}
         return {role: each for role, each in given.items() if isinstance(each, Part)}
 
     @property
     def coded(self) -> bool:
-        return self.code != "none"
+        """Whether users send words. In a slot they do so even without a channel code."""
+        return self.code != "none" or self.slot is not None
+
+    @property
+    def word_bits(self) -> int:
+        """What the code encodes: the information, and in a slot its CRC."""
+        return self.frame_bits + (self.crc if self.slot else 0)
 
     @property
     def fading_mode(self) -> FadingMode:
@@ -359,7 +439,7 @@ class Settings:
         """Blocks that share a code word or a fade. Such runs are independent of each other."""
         bits = self.codebook.bits_per_codeword
         if self.coded:
-            return math.floor(self.frame_bits / self.rate / bits + 0.5)
+            return math.floor(self.word_bits / self.rate / bits + 0.5)
         return math.ceil(self.frame_bits / bits) if self.fades_slowly else self.coherence
 
     @property
@@ -374,7 +454,16 @@ class Settings:
         """The code rate after rounding to whole blocks, or 1 without a code."""
         if not self.coded:
             return 1.0
-        return self.frame_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
+        return self.word_bits / (self.frame_blocks * self.codebook.bits_per_codeword)
+
+    @property
+    def energy_rate(self) -> float:
+        """The information for each bit's worth of energy sent, which pilots and a CRC lower."""
+        if not self.slot:
+            return self.sent_rate
+        data_symbols = parsed_size(self.slot)[1] - self.pilot_symbols
+        overhead = 10 ** (self.pilot_boost_db / 10) * self.pilot_symbols / data_symbols
+        return self.sent_rate * self.frame_bits / self.word_bits / (1 + overhead)
 
     @property
     def powers_db(self) -> list[float]:
@@ -390,7 +479,7 @@ class Settings:
         return leakage_gain_db(str(self.channel), self.xpd_db, self.equal_energy)
 
     def noise_variance(self, ebn0_db: float) -> float:
-        return self.codebook.noise_variance(ebn0_db, self.sent_rate, self.stokes_mapping)
+        return self.codebook.noise_variance(ebn0_db, self.energy_rate, self.stokes_mapping)
 
 
 SETTINGS: dict[str, Setting] = {

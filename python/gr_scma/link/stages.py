@@ -64,27 +64,25 @@ class RandomBits:
     seed: int
     frame: tuple[int, int, int]
     """The shape of one frame's bits, (items, J, bits)."""
-    crc: Crc | None = None
-    """It takes the place of the last bits of each word of a code."""
 
     def draw(self, first_frame: int, frames: int) -> Truth:
-        bits = seeded_bits(self.seed, first_frame, frames, self.frame)
-        if self.crc is None:
-            return Truth(bits)
-        payloads = bits[:, : -self.crc.bits, :, 0].swapaxes(1, 2)
-        return Truth(_as_items(self.crc.attach(payloads)))
+        return Truth(seeded_bits(self.seed, first_frame, frames, self.frame))
 
 
 @dataclass(frozen=True)
 class Encoder:
-    """The channel code, if there is one, and then the codebook. A silent user sends zeros."""
+    """Any CRC and channel code, and then the codebook. A silent user sends zeros."""
 
     codebook: Codebook
     code: _native.FrameCode | None
+    crc: Crc | None = None
 
     def send(self, truth: Truth) -> Array:
         book, bits = self.codebook, truth.bits
-        coded = self.code.encode(bits.swapaxes(1, 2)) if self.code else bits
+        coded = bits
+        if self.code:
+            words = bits[..., 0].swapaxes(1, 2)
+            coded = self.code.encode(self.crc.attach(words) if self.crc else words)
         sent = encode(book, coded.reshape(-1, book.users, book.bits_per_codeword))
         if truth.active is not None:
             sent[~truth.active.repeat(len(sent) // len(bits), axis=0)] = 0
@@ -175,10 +173,9 @@ class Feedback:
         given = native_observation(observation, book, antennas)
         if self.crc is not None:
             llrs, passed = loop.receive_checked(given, self.crc._native, None)
-            return Decoded(_as_items(llrs), passed)
-        return Decoded(
-            _as_items(loop.receive(given, None).reshape(-1, book.users, code.frame_bits))
-        )
+            return Decoded(_as_items(llrs[..., : -self.crc.bits]), passed, observation.gains)
+        llrs = loop.receive(given, None).reshape(-1, book.users, code.frame_bits)
+        return Decoded(_as_items(llrs), None, observation.gains)
 
 
 @dataclass(frozen=True)
@@ -190,6 +187,7 @@ class CodesOwnLoop:
     code: CodeLike
     frame_blocks: int
     outer_iterations: int
+    crc: Crc | None = None
 
     def decode(self, observation: Observation) -> Decoded:
         named: dict[str, Any] = protocols.named_by(self.code, "receive", observation.extras)
@@ -198,15 +196,20 @@ class CodesOwnLoop:
             self.code, "receive", *given, outer_iterations=self.outer_iterations, **named
         )
         shape = (len(observation) // self.frame_blocks, self.codebook.users, self.code.frame_bits)
-        return Decoded(_as_items(protocols.returned_llrs(self.code, "receive", found, shape)))
+        llrs = protocols.returned_llrs(self.code, "receive", found, shape)
+        if self.crc is None:
+            return Decoded(_as_items(llrs), None, observation.gains)
+        passed = self.crc.passes(llrs < 0)
+        return Decoded(_as_items(llrs[..., : -self.crc.bits]), passed, observation.gains)
 
 
 @dataclass(frozen=True)
 class ErrorCounter:
     """Counts wrong bits, symbols and frames, of which a silent user has none.
 
-    Those counts take every user and frame alike. Where they differ, or a CRC judges them, it adds
-    two ratios to the packets that were sent: `lost`, and with a CRC `undetected`.
+    A frame that fails its CRC is lost even if its payload is right, and `undetected` is the share
+    of sent frames that pass it wrongly. The counts take every user and frame alike. Where some are
+    silent or weighted, `lost` is the share of sent frames that is right for that.
     """
 
     coded: bool
@@ -217,21 +220,25 @@ class ErrorCounter:
             decided = np.where(truth.active[:, None, :, None], decided, bits)
         sent, found = (each.reshape(-1, *bits.shape[2:]) for each in (bits, decided))
         errors = count_frames(sent, found, bits.shape[1], self.coded)
-        if truth.active is None and truth.weights is None and decoded.passed is None:
+        is_plain = truth.active is None and truth.weights is None
+        if is_plain and decoded.passed is None:
             return Statistics(errors)
-        return Statistics(errors, _packet_ratios(truth, (decided != bits).any((1, 3)), decoded))
 
+        is_lost = is_wrong = (decided != bits).any((1, 3))
+        active = np.ones_like(is_wrong) if truth.active is None else truth.active
+        weights, ratios = 1.0 if truth.weights is None else truth.weights, {}
 
-def _packet_ratios(truth: Truth, is_wrong: Array, decoded: Decoded) -> dict[str, Ratio]:
-    active = np.ones_like(is_wrong) if truth.active is None else truth.active
-    weights = 1.0 if truth.weights is None else truth.weights
+        def share(frames: Array) -> Ratio:
+            return Ratio.of(weights * (frames & active).sum(1), active.sum(1))
 
-    def share(packets: Array) -> Ratio:
-        return Ratio.of(weights * (packets & active).sum(1), active.sum(1))
-
-    if decoded.passed is None:
-        return {"lost": share(is_wrong)}
-    return {
-        "lost": share(is_wrong | ~decoded.passed),
-        "undetected": share(is_wrong & decoded.passed),
-    }
+        if decoded.passed is not None:
+            is_lost = (is_wrong | ~decoded.passed) & active
+            ratios["undetected"] = share(is_wrong & decoded.passed)
+            errors = dataclasses.replace(
+                errors,
+                user_frame_errors=tuple(is_lost.sum(0).tolist()),
+                squared_frame_errors=int((is_lost.sum(1) ** 2).sum()),
+            )
+        if not is_plain:
+            ratios["lost"] = share(is_lost)
+        return Statistics(errors, ratios)

@@ -101,13 +101,12 @@ def is_unchanged(part: object, base: type, *methods: str) -> bool:
 
 
 def require_methods(role: str, part: object) -> None:
+    article = "an" if role == "estimator" else "a"
     if isinstance(part, type):
         raise ValueError(f"{part.__name__} is a class: give an object of it as the {role}")
     for method in METHODS[role]:
         if not callable(getattr(part, method, None)):
-            raise ValueError(
-                f"{'an' if role == 'estimator' else 'a'} {role} needs the method {method}, and {part!r} has none"
-            )
+            raise ValueError(f"{article} {role} needs the method {method}, and {part!r} has none")
 
 
 def own_traceback(error: BaseException) -> str:

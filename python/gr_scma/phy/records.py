@@ -19,7 +19,7 @@ class Observation:
     """All that a receiver knows of some blocks. Several antennas add a last axis to two arrays."""
 
     y: Array
-    """The samples, (blocks, K)."""
+    """The samples, (blocks, K). Before a slot's estimator, they are its cells."""
     gains: Array | None
     """As the receiver believes them: (blocks, J, K), (blocks, K), or None if all are 1."""
     n0: float | Array
@@ -48,11 +48,11 @@ class Truth:
     """What really happened in some frames. Only counters and perfect estimators may look at it."""
 
     bits: Array
-    """The information, (frames, items, J, bits). An item is a block, or with a code one bit."""
+    """The information, without a CRC: (frames, items, J, bits). An item is a block or a bit."""
     active: Array | None = None
     """Which users sent, (frames, J). None means all."""
     gains: Array | None = None
-    """The channel's true gains, where it tells them."""
+    """The channel's true gains, where it tells them: of each block, or in a slot of each cell."""
     weights: Array | None = None
     """How much more often each frame would come in truth than it is drawn, (frames,)."""
 
@@ -76,3 +76,5 @@ class Decoded:
     """The information's log-likelihood ratios, in the shape of `Truth.bits`."""
     passed: Array | None = None
     """Which words passed their CRC, (frames, J). None means that they have none."""
+    gains: Array | None = None
+    """The gains that it assumed in the end, as an `Observation` has them."""

@@ -83,7 +83,10 @@ def interpolation_error(
     after = [point for point in usable if point.ebn0_db > right][:1]
     for neighbour in before + after:
         at = neighbour.ebn0_db
-        off_the_chord = math.log(target.of(neighbour)) - first - slope * (at - left)
+        # Only what the neighbour's own randomness can't explain is a bend.
+        on_the_chord = first + slope * (at - left)
+        low, high = np.log(target.interval(neighbour)) - on_the_chord
+        off_the_chord = float(np.clip(0, low, high))
         bend = off_the_chord / ((at - left) * (at - right))
         shifts.append(-bend * (centre - left) * (centre - right) / slope)
     # The curve itself crosses between the two points.

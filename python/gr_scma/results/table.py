@@ -95,6 +95,7 @@ class Table:
             self._second = "ber"
         else:
             self._second = "fer" if any(link.coded for link in links) else "ser"
+        self._has_mse = any(link.slot for link in links)
         self._tiers = max((link.tiers for link in links if link.tiers > 1), default=0)
         self._users = max(link.codebook.users for link in links) if per_user and links else 0
 
@@ -107,6 +108,7 @@ class Table:
             "bits" if self._metric == "ber" else "frames",
             "errors",
             "Mbit/s",
+            *(["MSE"] if self._has_mse else []),
             *(f"tier {tier}" for tier in range(self._tiers)),
             *(f"user {user}" for user in range(self._users)),
         ]
@@ -128,6 +130,7 @@ class Table:
             f"{cells[total]:,}",
             f"{cells[errors]:,}",
             f"{speed:.1f}" if speed > 1 else f"{speed:.3f}",
+            *([_rate(cells.get("mse", math.nan))] if self._has_mse else []),
             *padded(tiers, self._tiers),
             *padded(users, self._users),
         ]

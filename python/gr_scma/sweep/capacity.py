@@ -107,12 +107,13 @@ def _strengths(gains: Array, energies: Array) -> Array:
 
 
 def _user_bits(link: Link) -> float:
-    return link.codebook.bits_per_codeword * link.sent_rate
+    """The information in a codeword. A CRC is a part of the code."""
+    return link.codebook.bits_per_codeword * link.sent_rate * link.frame_bits / link.word_bits
 
 
 def _snr(link: Link, ebn0_db: float) -> float:
     """A codeword's energy over N0."""
-    return _user_bits(link) * 10 ** (ebn0_db / 10)
+    return link.codebook.bits_per_codeword * link.energy_rate * 10 ** (ebn0_db / 10)
 
 
 def _ergodic(link: Link, allocation: Array) -> float:

@@ -19,6 +19,8 @@ from ..results.curves import Curve
 from .stopping import Limits, errs_together
 
 LONGEST_STEP_DB, FINAL_STEP_DB, SHORTEST_STEP_DB = 4.0, 0.5, 0.02
+# In slow fading a curve is so flat that the slope between closer points would be mostly chance.
+FINAL_STEP_IN_FADES_DB = 2.0
 USUAL_GAP_DB = 2.0  # of a coded link, from Shannon's limit in AWGN
 SEARCHED_DB = (-20, 100)
 # About the share of its bits that a failed frame gets wrong.
@@ -104,7 +106,7 @@ def search(
     low, step = _first_bracket(link, start)
     is_bracketed = False
     while True:
-        is_narrow = step <= FINAL_STEP_DB
+        is_narrow = step <= (FINAL_STEP_IN_FADES_DB if link.shares_fades else FINAL_STEP_DB)
         pair = [measure(curve, low + each, full if is_narrow else brief) for each in (0, step)]
         left, right = map(target.of, pair)
         if left <= target.rate or right > target.rate:

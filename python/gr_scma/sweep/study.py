@@ -57,7 +57,7 @@ class Study:
         self._baselines = baselines
         self._kept: list[Curve] = []
         for own in self._candidates():  # one that can't be made is refused before any work
-            own[0].make_channel()
+            own[0].require_runnable()
         self.cautions: dict[Curve, list[str]] = {}
         """What has been said of each curve's models."""
         self._saved_at, self._unsaved = -math.inf, False

@@ -12,7 +12,7 @@ from ...codebook import Codebook
 from ...phy.channels.table import CHANNELS
 from ...phy.detectors.detector import Detector
 from ...phy.protocols import ChannelLike, DetectorLike
-from ..link import Baseline, Link
+from ..link import EB_IN_A_SLOT, Baseline, Link
 from ..recipes import NamedChannel
 from ..settings import DETECTOR_SETTINGS, SETTINGS
 from .schedule import Schedule, ScheduledChannel, shape_only
@@ -72,12 +72,16 @@ class BaselineLink(Link, ABC):
     def _resources(self) -> int:
         return self.baseline.resources
 
+    @property
+    def _bands(self) -> int:
+        return self.baseline.resources
+
     def make_detector(self) -> DetectorLike:
         """Without cycles in the graph, one iteration is exact."""
         return Detector(self.codebook, iterations=1, antennas=self.antennas)
 
     def notes(self) -> list[str]:
-        return []
+        return [EB_IN_A_SLOT] if self.slot else []
 
     def cautions(self, ebn0_db: float) -> list[str]:
         """Those of the channel have been said of the SCMA link."""
@@ -104,6 +108,8 @@ class ScheduledLink(BaselineLink):
         """`channel` is ours, before its fades are fitted to the schedule, or None for a user's."""
 
     def make_channel(self) -> ChannelLike:
+        if self.slot:  # its layout does the scheduling
+            return super().make_channel()
         book, recipe = self.codebook, self.recipe("channel")
         energy = book.energy * book.users / book.resources
         shape = self.baseline.users, self.baseline.resources

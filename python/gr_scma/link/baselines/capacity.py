@@ -1,7 +1,7 @@
 """The baseline that no code can beat. It has no chain: `sweep/capacity.py` works its bound out."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -31,10 +31,15 @@ class Capacity(BaselineLink):
     def candidates(cls, link: Link) -> list[Self]:
         book = link.codebook
         baseline = Baseline("capacity", book.users, book.resources, graph_edges(book))
+        # It is for a receiver that knows the gains, whichever estimator the link has.
+        known: dict[str, Any] = {"estimation_error": 0.0}
+        if link.slot:
+            known["estimator"] = "perfect"
         graph = "matched" if link.ldpc_graph == "matched-v1" else link.ldpc_graph  # one bound
-        return [
-            cls._derived(link, _codebook(link), baseline, estimation_error=0.0, ldpc_graph=graph)
-        ]
+        return [cls._derived(link, _codebook(link), baseline, ldpc_graph=graph, **known)]
+
+    def require_runnable(self) -> None:
+        self.make_channel()
 
     def same_codebook(self, other: Link) -> bool:
         """It holds for any matched code."""

@@ -11,15 +11,15 @@ from ...codebook import Codebook
 from ...phy.channels.channel import Channel
 from ...phy.codes.adapter import native_code
 from ...phy.protocols import ChannelLike, CodeLike
+from ...phy.slot.layout import Slot
 from ...plugins.other_codebook import for_other_codebook
 from ...plugins.part import Part
 from ..link import Baseline, Link
 from ..settings import SETTINGS
+from ..slot_settings import HIGHEST_RATE
 from . import schedule
 from .base import BaselineLink, ScheduledLink
 from .qam import CODED_QAM_BITS, QAM_NAMES, ofdma_codebook
-
-HIGHEST_RATE = 0.93  # 5G's, in TS 38.214
 
 
 def _at_the_links_power(link: Link, bits: int | None) -> Codebook:
@@ -35,9 +35,20 @@ def _at_the_links_power(link: Link, bits: int | None) -> Codebook:
 def _may_stay(link: Link) -> bool:
     """Whether staying on one resource could differ from hopping.
 
-    Hopping meets more fades. A code can average over them, and an uncoded frame is lost to any.
+    Hopping meets more fades. A code can average over them, and an uncoded frame is lost to any. In
+    a slot, staying also means fewer gains to estimate, and fewer neighbours that leak.
     """
-    return link.shares_fades and not link.fading_mode.flat
+    return link.slot is not None or (link.shares_fades and not link.fading_mode.flat)
+
+
+def _code_rate(link: Link, bits: int) -> float:
+    """The rate at which QAM of so many bits carries the link's words on as many resources."""
+    book = link.codebook
+    if not link.slot:
+        return round(book.bits_per_block * link.sent_rate / book.resources / bits, 12)
+    shape = schedule.shape_only((book.users, book.users), 1)
+    slot = Slot(shape, link.slot, pilot_symbols=link.pilot_symbols)
+    return link.word_bits / (slot.blocks * bits)
 
 
 def _coded_bits_on_a_resource(link: Link) -> float:
@@ -57,21 +68,20 @@ class Ofdma(ScheduledLink):
         book, changes = link.codebook, dict[str, Any]()
         if not link.fades_slowly:  # a user has one resource at a time
             changes["fading"] = SETTINGS["fading"].default
-        if link.coded:
+        if link.code != "none":
             changes["ordered_bits"] = True
         if link.code == "ldpc":
             changes |= {"ldpc_graph": "nr", "base_graph": None, "redundancy_version": 0}
         # A user's code keeps its rate on the QAM that has as many bits on a resource as SCMA.
         same = _coded_bits_on_a_resource(link)
         own_order = [bits for bits in QAM_NAMES if bits == same and "code" in link.parts]
-        load = book.bits_per_block * link.sent_rate / book.resources
         for hopping in (True, False) if _may_stay(link) else (True,):
             baseline = Baseline("ofdma", book.users, book.resources, hopping=hopping)
-            if not link.coded:
+            if link.code == "none":
                 yield cls._derived(link, _at_the_links_power(link, None), baseline, **changes)
                 continue
             for bits in sorted({*CODED_QAM_BITS, *own_order}):
-                if (rate := round(load / bits, 12)) <= HIGHEST_RATE or bits in own_order:
+                if (rate := _code_rate(link, bits)) <= HIGHEST_RATE or bits in own_order:
                     own = _at_the_links_power(link, bits)
                     yield cls._derived(link, own, baseline, rate=rate, **changes)
 
@@ -82,7 +92,8 @@ class Ofdma(ScheduledLink):
             return None
         native = native_code(code.make(), self.codebook)
         rate = native.frame_bits / (native.frame_blocks * self.codebook.bits_per_codeword)
-        return dataclasses.replace(self, own_code=code, frame_bits=native.frame_bits, rate=rate)
+        payload = native.frame_bits - (self.word_bits - self.frame_bits)
+        return dataclasses.replace(self, own_code=code, frame_bits=payload, rate=rate)
 
     @classmethod
     def candidates(cls, link: Link) -> list[Self]:
@@ -133,8 +144,13 @@ class Ofdma(ScheduledLink):
             return schedule.in_subbands(shape, self._period, channel._subcarriers)
         return schedule.on_one_resource(shape, self._period, coherence)
 
+    def _slot_layout(self) -> dict[str, Any]:
+        if self.baseline.hopping:
+            return {"mapping": "adjacent", "hopping": True}
+        return {"mapping": "spread", "hopping": False}
+
     def _code_words(self) -> str:
-        if not self.coded:
+        if self.code == "none":
             return "uncoded, with Gray labels"
         rate = Fraction(self.rate).limit_denominator(64)
         shown = rate if math.isclose(rate, self.rate, rel_tol=1e-6) else f"{self.rate:.3g}"
@@ -146,6 +162,9 @@ class Ofdma(ScheduledLink):
     def notes(self) -> list[str]:
         if not _may_stay(self):
             return [self._code_words()]
+        if self.slot:
+            place = "the whole band" if self.baseline.hopping else "resource blocks of its own"
+            return [*super().notes(), f"{self._code_words()}; each user is on {place}"]
         if self.baseline.hopping:
             return [f"{self._code_words()}; each user hops over all resources"]
         place = "its own part of the band" if "subcarriers" in self.used else "one resource"

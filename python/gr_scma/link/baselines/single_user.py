@@ -18,6 +18,8 @@ class SingleUser(ScheduledLink):
 
     @classmethod
     def candidates(cls, link: Link) -> list[Self]:
+        if link.slot:
+            raise ValueError("a slot has the baselines ofdma and capacity, and no single-user")
         book, edges = link.codebook, graph_edges(link.codebook)
         words = np.zeros((book.users, len(edges), book.size), complex)
         users, resources = np.divmod(edges, book.resources)

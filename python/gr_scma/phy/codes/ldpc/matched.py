@@ -40,15 +40,20 @@ def with_protograph(book: Codebook, protograph: Protograph, **notes: Any) -> Cod
     return Codebook(book.codewords, name=book.name, origin=book.origin | {KEY: [*others, entry]})
 
 
+def rates(book: Codebook) -> list[Fraction]:
+    """Those of its own matched codes and of `opt-coded`'s, rising."""
+    owned = [*protographs(book), *protographs(load_codebook(USUAL_CODEBOOK))]
+    return sorted({Fraction(each.rate).limit_denominator() for each in owned})
+
+
 def _protograph_for(book: Codebook, rate: float) -> Protograph:
     """The codebook's own protograph, or else `opt-coded`'s."""
     owners = (book, load_codebook(USUAL_CODEBOOK))
     for owner in owners:
         if protograph := own_protograph(owner, rate):
             return protograph
-    rates = {Fraction(p.rate).limit_denominator() for owner in owners for p in protographs(owner)}
     raise ValueError(
-        f"matched codes have the rates {', '.join(map(str, sorted(rates)))}, not {rate:.3g}. "
+        f"matched codes have the rates {', '.join(map(str, rates(book)))}, not {rate:.3g}. "
         "`scma design code`, or design.matched_code, makes one for any rate"
     )
 
