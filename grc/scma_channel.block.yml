@@ -56,9 +56,19 @@ parameters:
   label: Profile
   dtype: enum
   default: tdl-c
-  options: [tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, epa, eva, etu]
-  option_labels: [TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, EPA, EVA, ETU]
+  options: [tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, epa, eva, etu, file, rows]
+  option_labels: [TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, EPA, EVA, ETU, File, Rows]
   hide: ${ 'none' if model.startswith('tdl') else 'all' }
+- id: profile_file
+  label: Profile file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if model.startswith('tdl') and profile == 'file' else 'all' }
+- id: profile_rows
+  label: Profile rows (s, dB)
+  dtype: raw
+  default: '[(0, 0), (1e-6, -3)]'
+  hide: ${ 'none' if model.startswith('tdl') and profile == 'rows' else 'all' }
 - id: delay_spread
   label: Delay spread (s)
   dtype: real
@@ -155,7 +165,12 @@ templates:
     % elif model.startswith('nakagami'):
         nakagami_m=${nakagami_m},
     % elif model.startswith('tdl'):
-        profile='${profile}', coherence=${coherence}, doppler=${doppler},
+    % if profile in ('file', 'rows'):
+        profile=${ profile_file if profile == 'file' else profile_rows },
+    % else:
+        profile='${profile}',
+    % endif
+        coherence=${coherence}, doppler=${doppler},
         spacing=${spacing}, subcarriers=${subcarriers}, mapping='${mapping}',
     % if profile.startswith('tdl'):
         delay_spread=${delay_spread},
@@ -181,7 +196,7 @@ documentation: |-
 
   The outputs are the received samples y, the gains, and the noise variance N0. Connect N0 to the decoder, and it follows a change on the very block. Outputs connect from the top: to use N0 without the gains, send the gains to a Null Sink.
 
-  Every number but Antennas may change while the flowgraph runs.
+  Every number but Antennas and the profile's may change while the flowgraph runs.
 
   Codebook: the ID of an SCMA Codebook variable.
   Model: AWGN is noise alone. Rayleigh fading has only scattered paths, Rician fading a direct one too, and Nakagami fading a depth of your choice. A tapped delay line (TDL) is a list of echoes. For AWGN on the Stokes vector, give the converter and the decoder the Direct mapping.
@@ -192,7 +207,9 @@ documentation: |-
   Blocks in a fade: after so many, the gains or a TDL channel's echoes are drawn anew.
   K-factor: the direct path's power over the scattered power, in dB.
   Nakagami m: 0.5 or more. 1 is Rayleigh fading, and more is milder.
-  Profile: the echoes of a TDL channel, from 5G or LTE. They give a gain for each subcarrier, with no interference between subcarriers.
+  Profile: the echoes of a TDL channel, from 5G or LTE, or your own. They give a gain for each subcarrier, with no interference between subcarriers.
+  Profile file: a text table with a delay and a power in each row. The units are seconds and dB, unless a header such as delay_ns,power_dB names others.
+  Profile rows: a list with a pair for each echo: its delay in seconds, and its power in dB.
   Delay spread: the root-mean-square spread of the echoes' delays, in seconds.
   Subcarrier spacing: of a TDL channel, in Hz.
   Subcarriers: a multiple of K. None is 72, rounded up to one.

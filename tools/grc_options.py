@@ -34,7 +34,9 @@ def lists(names: list[str], labels: list[str] | None = None) -> str:
 TABLES = {
     ("algorithm", "Algorithm"): lists([*ALGORITHMS], [each.label for each in ALGORITHMS.values()]),
     ("model", "Model"): lists([*MODELS], [each.label for each in MODELS.values()]),
-    ("profile", "Profile"): lists([*PROFILES], [name.upper() for name in PROFILES]),
+    ("profile", "Profile"): lists(
+        [*PROFILES, "file", "rows"], [*map(str.upper, PROFILES), "File", "Rows"]
+    ),
     ("builtin", "Name"): lists([*NAMES]),
     ("method", "Method"): lists([*METHODS]),
 }

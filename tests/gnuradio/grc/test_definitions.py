@@ -49,6 +49,18 @@ def test_the_channel_passes_on_its_models_parameters(kind, parameters, expected)
     assert passed.items() >= {"coherence": 90, **expected}.items()
 
 
+@pytest.mark.parametrize("profile", ["file", "rows"])
+def test_the_channel_takes_a_profile_of_ones_own(tmp_path, profile):
+    (path := tmp_path / "it's.csv").write_text("delay_ns,power_dB\n0,0\n700,-3\n")
+    own = {"file": path, "rows": "[(0, 0), (7e-7, -3)]"}[profile]
+    canvas = Canvas("awgn").set("decoder", gains="per-resource")
+    canvas.set("channel", model="tdl-downlink", profile=profile, **{f"profile_{profile}": own})
+    script = canvas.wire("channel.gains", "decoder.gains").compile(tmp_path).read_text()
+    given = eval(script.partition("profile=")[2].partition(",\n")[0])
+    table = gr_scma.Channel("huawei", "tdl-downlink", profile=given).arguments["profile"].table
+    assert (table.delays, table.powers_db) == ((0, 700), (0, -3))
+
+
 def test_the_channel_that_adds_noise_to_stokes_vectors_brings_its_mapping():
     definition = DEFINITIONS["scma_channel"]
     values = {each["id"]: each["default"] for each in definition["parameters"]}

@@ -190,3 +190,50 @@ def test_mistakes_are_named(model, options, message):
 def test_doppler_that_can_do_nothing_is_pointed_out():
     with pytest.warns(UserWarning, match="set coherence"):
         Channel(BOOK, "tdl-uplink", doppler=100)
+
+
+@pytest.mark.parametrize("coherence", [1, 6])
+def test_two_equal_echoes_of_ones_own_correlate_as_a_cosine(coherence):
+    grid = {"subcarriers": 24, "spacing": 15e3, "coherence": coherence}
+    gains = gains_of("tdl-uplink", 1500 * coherence, profile=[(0, -70), (4e-6, -70)], **grid)
+    first_blocks = gains[::coherence].reshape(-1, 4)
+    angle = np.pi * 4e-6 * np.arange(4) * 6 * 15e3
+    assert_mean(first_blocks * first_blocks[:, :1].conj(), np.cos(angle) * np.exp(-1j * angle))
+
+
+@pytest.mark.parametrize("options", [{}, {"coherence": 50, "doppler": 300}])
+def test_a_file_with_etus_taps_gives_etus_gains(tmp_path, options):
+    (path := tmp_path / "etu.csv").write_text(
+        "power_dB,delay_us\n-1,0\n-1,.05\n-1,.12\n0,.2\n0,.23\n0,.5\n-3,1.6\n-5,2.3\n-7,5\n"
+    )
+    own, named = (gains_of("tdl-uplink", 100, profile=each, **options) for each in (path, "etu"))
+    np.testing.assert_array_equal(own, named)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"profile": [(0, 0), (30, -3)]}, "30 s is too long"),
+        ({"profile": [(0, 0), (0.41, -20)]}, "a symbol lasts only.*in seconds"),
+        ({"profile": [(0, 1e-6, 2e-6), (0, -3, -6)]}, r"shape \(2, 3\)"),
+        ({"profile": [(0, 1e-6), (0, -3)]}, "the same delay"),
+        ({"profile": [(0, 0), (1e-6,)]}, "differ in length"),
+        ({"profile": [(0, np.nan)]}, "finite"),
+        ({"profile": None}, "two real numbers"),
+        ({"profile": "missing.csv"}, "missing.csv: cannot read it"),
+        ({"profile": [(0, 0)], "delay_spread": 1e-7}, "fixed delays"),
+    ],
+)
+def test_bad_profiles_of_ones_own_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        Channel(BOOK, "tdl-uplink", **options)
+
+
+def test_the_block_keeps_its_own_profile_through_changes(tmp_path):
+    (path := tmp_path / "mine.csv").write_text("0,0\n1e-6,-3\n")
+    block = gr_scma.channel(BOOK, "tdl-uplink", profile=path, coherence=9)
+    path.unlink()
+    block.change(doppler=50)
+    assert block.conditions().channel.arguments["profile"].table.delays == (0, 1000)
+    block.change(profile=np.array([(0, 0), (2e-6, -3)]))
+    assert block.conditions().channel.arguments["profile"].table.delays == (0, 2000)

@@ -19,6 +19,7 @@ from ..protocols import NativePart
 from ..transmitter import fresh_seed, superpose
 from .fading import Fading, FixedGains, Nakagami, NoFading, Rayleigh, Rician, Setup
 from .polarized import PolarizedAwgn, PolarizedRayleigh, StokesAwgn
+from .profiles import ProfileLike
 from .tdl import DelayLine
 
 
@@ -144,9 +145,10 @@ class Channel(NativePart):
         k_factor_db: for `rician`, the direct path's power over the scattered power, in dB. That
             path has its own phase for each user, antenna and fade, the same on all resources.
         nakagami_m: for `nakagami`, 0.5 or more. 1 is Rayleigh fading, and more is milder.
-        profile: the echoes of `tdl`: 5G's `tdl-a` to `tdl-e`, or LTE's `epa`, `eva` or `etu`. They
-            give a gain for each subcarrier, with no leakage between subcarriers. A warning says
-            where that would matter.
+        profile: the echoes of `tdl`: 5G's `tdl-a` to `tdl-e`, or LTE's `epa`, `eva` or `etu`. Or
+            your own: rows of a delay in seconds and a power in dB, (taps, 2), or a text file of
+            them. They give a gain for each subcarrier, with no leakage between subcarriers. A
+            warning says where that would matter.
         delay_spread: the root-mean-square spread of the delays of `tdl-a` to `tdl-e`, in seconds.
         spacing: between the subcarriers of `tdl`, in Hz.
         subcarriers: how many `tdl` has: a multiple of K. The default is 72, rounded up to one.
@@ -183,7 +185,7 @@ class Channel(NativePart):
         coherence: int = 1,
         k_factor_db: float = DEFAULTS["k_factor_db"],
         nakagami_m: float = DEFAULTS["nakagami_m"],
-        profile: str = DEFAULTS["profile"],
+        profile: ProfileLike = DEFAULTS["profile"],
         delay_spread: float = DEFAULTS["delay_spread"],
         spacing: float = DEFAULTS["spacing"],
         subcarriers: int | None = DEFAULTS["subcarriers"],

@@ -1,11 +1,30 @@
-"""The standards' power delay profiles.
+"""Power delay profiles: the standards', and a user's own.
 
 TDL-A to E are from 3GPP TR 38.901, Tables 7.7.2-1 to -5. EPA, EVA and ETU are from TS 36.101,
 Annex B.2.1. Taps are in the tables' order.
 """
 
+import hashlib
 import math
-from typing import NamedTuple
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._util import checks
+from ...formats import delay_profile
+
+MOST_TAPS = 4096  # a channel keeps each tap's response on every subcarrier
+# No echo comes a second late, even under water, so such a delay is in another unit.
+LONGEST_DELAY = 1.0
+DELAY_UNITS_CURE = (
+    "Delays are in seconds, such as 30e-9, unless a file names another unit in a line above its "
+    "rows, such as delay_ns,power_dB"
+)
 
 
 class Profile(NamedTuple):
@@ -71,3 +90,97 @@ PROFILES = {
     ),
 }
 # fmt: on
+
+
+@dataclass(frozen=True)
+class OwnProfile:
+    """A user's taps, held by their content so that nothing needs their file again."""
+
+    name: str
+    """What legends call it."""
+    table: Profile
+
+    @classmethod
+    def from_rows(cls, rows: ArrayLike, name: str | None = None) -> "OwnProfile":
+        """Checks rows of a delay in seconds and a power in dB. Taps of no power are dropped."""
+        delays, powers_db = _checked_taps(rows).T
+        # Rounding makes the same taps equal, whichever units they came in.
+        table = Profile(
+            delays=tuple(float(f"{delay * 1e9:z.12g}") for delay in delays),
+            powers_db=tuple(float(f"{power:z.9f}") for power in powers_db - powers_db.max()),
+            scalable=False,
+        )
+        return cls(name or f"{len(delays)}-tap profile", table)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "OwnProfile":
+        taps = zip(stored["delays_ns"], stored["powers_db"], strict=True)
+        return cls.from_rows([(delay * 1e-9, power) for delay, power in taps], str(stored["name"]))
+
+    def to_json(self) -> dict[str, Any]:
+        delays, powers_db = list(self.table.delays), list(self.table.powers_db)
+        return {"name": self.name, "delays_ns": delays, "powers_db": powers_db}
+
+    def __str__(self) -> str:
+        """Returns the name, and a digest that tells apart two profiles of one name."""
+        taps = repr((self.table.delays, self.table.powers_db)).encode()
+        return f"{self.name} (content {hashlib.sha256(taps).hexdigest()[:6]})"
+
+
+ProfileLike = str | os.PathLike[str] | OwnProfile | ArrayLike
+
+
+def _checked_taps(rows: ArrayLike) -> checks.Array:
+    wanted = (
+        "a profile needs a row of two real numbers for each tap: its delay, and its power in dB"
+    )
+    try:
+        taps = np.atleast_2d(rows)
+    except ValueError:
+        raise ValueError(f"{wanted}. These rows differ in length") from None
+    if taps.dtype.kind not in "iuf":
+        raise ValueError(wanted)
+    if taps.ndim != 2 or taps.shape[1] != 2:
+        raise ValueError(f"{wanted}. This has the shape {taps.shape}")
+    taps = taps[taps[:, 1] != -np.inf].astype(float)
+    if not np.isfinite(taps).all():
+        raise ValueError("a profile's delays and powers must be finite")
+    if not 1 <= len(taps) <= MOST_TAPS:
+        raise ValueError(f"a profile needs 1 to {MOST_TAPS} taps with power, not {len(taps)}")
+    earliest, latest = taps[:, 0].min(), taps[:, 0].max()
+    if earliest < 0:
+        raise ValueError(
+            f"a delay of {earliest:g} s is negative. Count the delays from the first tap, and put "
+            "them before the powers"
+        )
+    if latest >= LONGEST_DELAY:
+        raise ValueError(f"a delay of {latest:g} s is too long for an echo. {DELAY_UNITS_CURE}")
+    if len(taps) > 1 and earliest == latest:
+        raise ValueError(f"{wanted}. Here all rows have the same delay")
+    return taps
+
+
+def load_profile(given: ProfileLike) -> str | OwnProfile:
+    """Returns a standard profile's name as it is, and the content of rows or of a file."""
+    if isinstance(given, OwnProfile) or (isinstance(given, str) and given in PROFILES):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        return OwnProfile.from_rows(given)
+    path = Path(given)
+    with suppress(RuntimeError):  # ~nobody is then a file that isn't there
+        path = path.expanduser()
+    is_bare_word = isinstance(given, str) and given == path.stem
+    if is_bare_word and not path.is_file():
+        try:
+            checks.choose("profile", str(given), PROFILES)
+        except ValueError as error:
+            raise ValueError(f"{error}, or give a file of delays and powers") from None
+    try:
+        return OwnProfile.from_rows(delay_profile.read(path), path.name)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def profile_table(given: ProfileLike) -> Profile:
+    profile = load_profile(given)
+    return PROFILES[profile] if isinstance(profile, str) else profile.table

@@ -11,7 +11,14 @@ from ..._util import checks
 from ..._util.checks import Array
 from ..grid import Cells, place_blocks
 from .fading import Fading, Setup
-from .profiles import PROFILES, Profile
+from .profiles import (
+    DELAY_UNITS_CURE,
+    OwnProfile,
+    Profile,
+    ProfileLike,
+    load_profile,
+    profile_table,
+)
 
 USUAL_SUBCARRIERS = 72  # six resource blocks, LTE's narrowest band
 MOST_SUBCARRIERS = 2**15  # ten times NR's widest
@@ -36,7 +43,7 @@ def _fewest_taps(responses: Array) -> Array:
 class DelayLine(Fading):
     """Each tap is an echo with a Rayleigh gain. `Channel` describes the fields."""
 
-    profile: str = "tdl-c"
+    profile: ProfileLike = "tdl-c"
     delay_spread: float = 300e-9
     spacing: float = 15e3
     subcarriers: int | None = None
@@ -48,7 +55,7 @@ class DelayLine(Fading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.choose("profile", self.profile, PROFILES)
+        object.__setattr__(self, "profile", load_profile(self.profile))
         if self.spacing <= 0:
             raise ValueError(f"spacing is in Hz, and must be positive, not {self.spacing:g}")
         if not 0 <= self.doppler < self.spacing:
@@ -64,10 +71,17 @@ class DelayLine(Fading):
                 "the delay spread is in seconds, such as 300e-9, and must be at least 0 and "
                 f"below a symbol's {1 / self.spacing:.3g}, not {self.delay_spread:g}"
             )
+        if isinstance(self.profile, OwnProfile):
+            rms_delay = math.sqrt(self._powers[1:] @ self._delays**2)
+            if rms_delay * self.spacing >= 1:
+                raise ValueError(
+                    f"{self.profile.name} has delays of up to {self._delays.max():g} s, and a "
+                    f"symbol lasts only {1 / self.spacing:.3g} s. {DELAY_UNITS_CURE}"
+                )
 
     @property
     def _table(self) -> Profile:
-        return PROFILES[self.profile]
+        return profile_table(self.profile)
 
     @property
     def _powers(self) -> Array:
