@@ -14,6 +14,7 @@ from ..codebook import Codebook, CodebookLike, load_codebook
 from ..codebook.model import is_same_design
 from ..codebook.tiers import tiered
 from ..phy.channels.channel import MODELS
+from ..phy.channels.profiles import load_profile
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.code import is_named
 from ..phy.codes.table import CODES
@@ -38,6 +39,8 @@ def checked_value(name: str, value: Any) -> Any:
     setting = SETTINGS[name]
     if value is None and setting.default is None:
         return None
+    if name == "profile":
+        return load_profile(value)
     if setting.kind in CONVERSIONS:
         return CONVERSIONS[setting.kind](option(name), value)  # type: ignore[operator]
     if setting.kind == "switch" and isinstance(value, str):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..phy.channels.profiles import OwnProfile
 from ..plugins.part import Part
 from .settings import SETTINGS
 
@@ -89,6 +90,10 @@ def phrase(link: Link, name: str, among: Sequence[Link], without: str = "") -> s
     value = getattr(link, name)
     if isinstance(value, Part):
         return _part_words(link, name, among, without)
+    if isinstance(value, OwnProfile):
+        others = {other.profile for other in among} - {value}
+        if any(isinstance(other, OwnProfile) and other.name == value.name for other in others):
+            return str(value)
     if name == "gains":
         if isinstance(value, str):
             return f"{value} gains"

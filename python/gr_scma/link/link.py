@@ -11,6 +11,7 @@ import numpy as np
 from .._util.spelling import option
 from ..codebook import Codebook
 from ..phy.channels.channel import MODELS, Channel, thinned
+from ..phy.channels.profiles import OwnProfile
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.crc import Crc
 from ..phy.codes.framed import has_own_receive
@@ -101,7 +102,9 @@ class Link(Settings):
         if not isinstance(values.get("gains"), str | None):
             values["gains"] = np.array(self.gains, complex).reshape(-1, 1).view(float)
         return {
-            name: value.to_json() if isinstance(value, Part) else np.asarray(value).tolist()
+            name: value.to_json()
+            if isinstance(value, Part | OwnProfile)
+            else np.asarray(value).tolist()
             for name, value in values.items()
         }
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._util import checks
-from ..phy.channels.profiles import PROFILES
+from ..phy.channels.profiles import profile_table
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.table import CODES
 from ..phy.codes.uncoded import Uncoded
@@ -50,10 +50,7 @@ class NamedChannel(Recipe):
 
     def settings(self) -> set[str]:
         names = set(checks.choose("channel", self.name, CHANNELS).settings)
-        if (
-            "profile" in names
-            and not checks.choose("profile", self.link.profile, PROFILES).scalable
-        ):
+        if "profile" in names and not profile_table(self.link.profile).scalable:
             names.discard("delay_spread")
         if self.link.slot:
             names -= SET_BY_A_SLOT

@@ -12,7 +12,7 @@ from .._util import checks
 from ..codebook import Codebook
 from ..codebook.gains import GainsLike
 from ..phy.channels.channel import DEFAULTS, leakage_gain_db
-from ..phy.channels.profiles import PROFILES
+from ..phy.channels.profiles import PROFILES, OwnProfile
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.table import GRAPHS
 from ..phy.codes.table import CODES
@@ -120,12 +120,13 @@ class Settings:
         "m = {:g}",
         "the depth of Nakagami fading: 1 is Rayleigh fading, and more is milder",
     )
-    profile: str = _setting(
+    profile: str | OwnProfile = _setting(
         DEFAULTS["profile"],
         "channel",
         "name",
-        str.upper,
-        f"the echoes of a tapped-delay-line (TDL) channel: {', '.join(PROFILES)}",
+        lambda profile: profile.upper() if isinstance(profile, str) else profile.name,
+        f"the echoes of a tapped-delay-line (TDL) channel: {', '.join(PROFILES)}, or a text file "
+        "with a delay in seconds and a power in dB in each row",
     )
     delay_spread: float = _setting(
         DEFAULTS["delay_spread"],

@@ -18,6 +18,7 @@ from ..link.baselines.table import BASELINES
 from ..link.building import checked_value
 from ..link.link import Baseline, Link
 from ..link.settings import SETTINGS
+from ..phy.channels.profiles import PROFILES, OwnProfile
 from ..phy.counting import ErrorCounts
 from ..phy.statistics import Ratio
 from ..plugins.part import Part
@@ -101,6 +102,10 @@ def _setting(name: str, value: Any) -> Any:
     kind = SETTINGS[name].kind
     if kind in ("part", "graph") and isinstance(value, dict):
         return Part.from_json(value)
+    if name == "profile":
+        if isinstance(value, dict):
+            return OwnProfile.from_json(value)
+        checks.choose(name, value, PROFILES)  # a results file never leads to another file
     if kind == "gains" and isinstance(value, list):
         return np.array(value, float) @ np.array([1, 1j])
     if kind in ("part", "graph", "name") and not isinstance(value, str):
