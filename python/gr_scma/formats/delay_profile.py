@@ -13,7 +13,8 @@ from .reading import content_of
 from .stored import excerpt
 from .text import decode, tidy
 
-COMMENT = re.compile(r"#|//|(?<!\S)%")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, stand for a value and start no comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|(?<!\S)%|```")
 DELAY = re.compile(r"delay|tau|τ|time|\btoa\b")
 POWER = re.compile(r"power|pwr|gain|level|amplitude|magnitude|\bpdp\b|\bdb[mw]?\b")
 TITLE = re.compile(r"power delay profile|delay profile|delay line|delay spread")
@@ -91,11 +92,20 @@ def _with_units(header: Header, below: str) -> Header:
     )
 
 
+def _require_no_lost_tap(below_header: list[cells.Row], header: Header) -> None:
+    """A first tap with a damaged cell must not pass for a title."""
+    for row in below_header:
+        if any(value is not None for value in row.values):
+            row.number(header.delay_column)
+            row.number(header.power_column)
+
+
 def _header(lines: list[str], titles: list[cells.Row], taps: list[cells.Row]) -> Header:
     """The header is the last line above the taps that names both columns, even in a comment."""
     width, above = max(len(row.cells) for row in taps), lines[: taps[0].line - 1]
     for index in reversed(range(len(above))):
         if header := _header_in(above[index], width):
+            _require_no_lost_tap([row for row in titles if row.line > index + 1], header)
             return _with_units(header, lines[index + 1])
     filled = sorted({index for row in taps for index, cell in enumerate(row.cells) if cell})
     if titles and len(titles[-1].cells) == width:

@@ -65,7 +65,7 @@ class DelayLine(Fading):
             )
         if not self._table.scalable:
             if self.delay_spread != DelayLine.delay_spread:
-                raise ValueError(f"{self.profile} has fixed delays: leave the delay spread out")
+                raise ValueError(f"{self.profile!s} has fixed delays: leave the delay spread out")
         elif not 0 <= self.delay_spread * self.spacing < 1:
             raise ValueError(
                 "the delay spread is in seconds, such as 300e-9, and must be at least 0 and "
