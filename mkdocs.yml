@@ -18,6 +18,7 @@ nav:
       - Simulate a link:
           - Error rates: error-rates.md
           - Channels: channels.md
+          - Slots with pilots: slots.md
           - LDPC codes: ldpc.md
           - Larger systems: systems.md
           - Your own parts: own-parts.md

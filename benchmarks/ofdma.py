@@ -44,6 +44,7 @@ CHANNELS: dict[str, dict[str, Any]] = {
 AWGN, UPLINK = CHANNELS["AWGN"], CHANNELS["uplink"]
 TDL_UPLINK: dict[str, Any] = {"channel": "tdl-uplink"}
 SLOT = TDL_UPLINK | {"antennas": 2, "slot": "6x14", "frame_bits": 160, "ldpc_graph": "nr"}
+SLOT["mapping"] = "spread"
 CASES: dict[str, dict[str, dict[str, Any]]] = {
     "rates": {
         f"{name}, rate {words}": CHANNELS[name] | {"rate": rate}

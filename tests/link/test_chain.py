@@ -98,8 +98,9 @@ def test_a_ratios_interval_holds_the_truth_95_times_in_100():
     assert 930 < held < 970
 
 
-def test_a_crc_stops_each_word_and_tells_which_are_lost():
-    chain = make_link("huawei", code="turbo", frame_bits=64, outer_iterations=4).chain(2.5)
+@pytest.mark.parametrize("turns", [1, 4])
+def test_a_crc_stops_each_word_and_tells_which_are_lost(turns):
+    chain = make_link("huawei", code="turbo", frame_bits=64, outer_iterations=turns).chain(3)
     checked = replace(
         chain,
         source=replace(chain.source, frame=(40, 6, 1)),
@@ -107,9 +108,10 @@ def test_a_crc_stops_each_word_and_tells_which_are_lost():
         receiver=replace(chain.receiver, crc=Crc(24)),
     ).run(0, 1000)
     assert checked.ratios["undetected"].amount == 0
-    # Errors in the CRC's own bits lose the word too.
-    assert checked.errors.fer == pytest.approx(chain.run(0, 1000).errors.fer, rel=0.15)
-    assert checked.errors.fer > 0.05
+    # Errors in the CRC's own bits lose the word too. One that was right in any turn is kept.
+    low, high = chain.run(0, 1000).errors.fer_interval
+    assert 0.05 < checked.errors.fer < high + (high - low) / 2
+    assert (checked.errors.fer > low - (high - low) / 2) == (turns == 1)
 
 
 def test_a_right_payload_that_fails_its_crc_is_lost():

@@ -47,7 +47,7 @@ def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> d
             flag(name),
             type=_reader(name),
             default=SUPPRESS,
-            metavar=READERS[setting.kind][1],
+            metavar="NAME|FILE" if name == "profile" else READERS[setting.kind][1],
             help=words,
         )
     parser.add_argument(

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..phy.records import Decoded, Observation, Truth
 from ..phy.statistics import Statistics
 from .stages import Counter, Estimator, Propagation, Receiver, Source, Transmitter
 
@@ -39,6 +40,8 @@ class Chain:
     counter: Counter
     stretch: int
     """The frames that go through at a time."""
+    decodes_whole_stretches: bool = False
+    """For stages of matrix products, whose rounding depends on how many frames they are given."""
 
     def _run_stretch(self, start: int, first: int, end: int) -> Statistics:
         """Counts the frames from `first` to `end`, of the stretch that begins at `start`."""
@@ -50,10 +53,15 @@ class Chain:
         truth = self.source.draw(sent_from, sent_frames)
         observation, truth = self.channel.carry(self.transmitter.send(truth), truth, sent_from)
         skipped, blocks = first - sent_from, len(observation) // sent_frames
+        if self.decodes_whole_stretches:
+            decoded = self._decode(observation, truth).part(skipped, end - first)
+            return self.counter.count(truth.part(skipped, end - first), decoded)
         truth = truth.part(skipped, end - first)
         observation = observation.part(skipped * blocks, (end - first) * blocks)
-        decoded = self.receiver.decode(self.estimator.estimate(observation, truth))
-        return self.counter.count(truth, decoded)
+        return self.counter.count(truth, self._decode(observation, truth))
+
+    def _decode(self, observation: Observation, truth: Truth) -> Decoded:
+        return self.receiver.decode(self.estimator.estimate(observation, truth))
 
     def run(self, first_frame: int, frames: int) -> Statistics:
         _keep_freed_memory()

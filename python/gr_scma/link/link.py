@@ -231,6 +231,7 @@ class Link(Settings):
             receiver=receiver,
             counter=slot_stages.EstimateCounter(stages.ErrorCounter(coded=True), channel.slot),
             stretch=self.batch_frames,
+            decodes_whole_stretches=True,
         )
 
     def chain(self, ebn0_db: float) -> Chain:

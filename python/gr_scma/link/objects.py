@@ -15,6 +15,7 @@ from ..codebook import Codebook
 from ..codebook.tiers import tier_count
 from ..phy import protocols
 from ..phy.channels.channel import Channel
+from ..phy.channels.profiles import OwnProfile
 from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc.code import LdpcCode, own_graph
 from ..phy.codes.table import CODES
@@ -63,7 +64,7 @@ def _channel_name(channel: Channel) -> str:
         if (
             name in SETTINGS
             and name != "seed"
-            and is_plain(value)
+            and (is_plain(value) or isinstance(value, OwnProfile))
             and value not in (None, SETTINGS[name].default)
         ):
             words.append(SETTINGS[name].words(value))

@@ -335,8 +335,8 @@ class Settings:
         "name",
         _special(None, "no slot", "slot {}"),
         "resource blocks of 12 subcarriers by OFDM symbols, such as 6x14. Each user then sends one "
-        "packet of the frame bits, with pilots and a CRC, and the code rate follows. The default "
-        "code is then ldpc, and the default fading sfic",
+        "packet of the frame bits, with pilots and a CRC, and the code rate follows. The defaults "
+        "are then the code ldpc, the fading sfic and the mapping adjacent",
     )
     pilot_symbols: int = _setting(
         2, "slot", "count", _counted("pilot symbol"), "how many of a slot's symbols carry pilots"

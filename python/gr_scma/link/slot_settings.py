@@ -31,14 +31,18 @@ def _sent_bits(book: Codebook, settings: dict[str, Any]) -> int:
     )
 
 
-def _slow_fading(settings: dict[str, Any]) -> dict[str, Any]:
+def _channel_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """A slot has other defaults for these than a plain link."""
     channel = _setting(settings, "channel")
     if not isinstance(channel, str) or ":" in channel:
         raise ValueError(
             "a slot needs one of our channels, by name, since the estimator must know its "
             f"statistics. For echoes of your own, give {option('profile')}"
         )
-    if "fading" not in checks.choose("channel", channel, CHANNELS).settings:
+    takes = checks.choose("channel", channel, CHANNELS).settings
+    if "mapping" in takes:
+        return {"mapping": settings.get("mapping", "adjacent")}
+    if "fading" not in takes:
         return {}
     fading = settings.get("fading", "sfic")
     if not checks.choose("fading mode", fading, FADING_MODES).slow:
@@ -61,7 +65,9 @@ def _word_bits(settings: dict[str, Any], sent_bits: int) -> int:
 
 def before_parts(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
     """The settings that a slot's parts are made with. Here `frame_bits` includes the CRC."""
-    found = {"code": "ldpc", "crc": SETTINGS["crc"].default} | settings | _slow_fading(settings)
+    found = (
+        {"code": "ldpc", "crc": SETTINGS["crc"].default} | settings | _channel_settings(settings)
+    )
     if found["crc"] not in CRC_BITS:
         raise ValueError(f"{option('crc')} must be 0, 16 or 24, not {found['crc']}")
     if "frame_bits" in settings and "rate" in settings:

@@ -1,6 +1,6 @@
 """The records that the stages of a link hand each other."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,6 +43,14 @@ class Observation:
         return Observation(cut(self.y), cut(self.gains), cut(self.n0), extras)
 
 
+def _frames_of(arrays: Sequence[Array | None], first: int, frames: int) -> Iterator[Any]:
+    """Cuts arrays to some frames. The first has a row for each frame, and others may have more."""
+    assert arrays[0] is not None
+    for each in arrays:
+        rows = 0 if each is None else len(each) // len(arrays[0])
+        yield None if each is None else each[first * rows : (first + frames) * rows]
+
+
 @dataclass(frozen=True)
 class Truth:
     """What really happened in some frames. Only counters and perfect estimators may look at it."""
@@ -58,14 +66,8 @@ class Truth:
 
     def part(self, first: int, frames: int) -> "Truth":
         """So many frames from the `first` on."""
-
-        def cut(values: Any) -> Any:
-            if values is None:
-                return None
-            rows = len(values) // len(self.bits)
-            return values[first * rows : (first + frames) * rows]
-
-        return Truth(cut(self.bits), cut(self.active), cut(self.gains), cut(self.weights))
+        arrays = self.bits, self.active, self.gains, self.weights
+        return Truth(*_frames_of(arrays, first, frames))
 
 
 @dataclass(frozen=True)
@@ -78,3 +80,7 @@ class Decoded:
     """Which words passed their CRC, (frames, J). None means that they have none."""
     gains: Array | None = None
     """The gains that it assumed in the end, as an `Observation` has them."""
+
+    def part(self, first: int, frames: int) -> "Decoded":
+        """So many frames from the `first` on."""
+        return Decoded(*_frames_of((self.llrs, self.passed, self.gains), first, frames))
