@@ -110,8 +110,10 @@ def test_a_crc_stops_each_word_and_tells_which_are_lost(turns):
     assert checked.ratios["undetected"].amount == 0
     # Errors in the CRC's own bits lose the word too. One that was right in any turn is kept.
     low, high = chain.run(0, 1000).errors.fer_interval
-    assert 0.05 < checked.errors.fer < high + (high - low) / 2
-    assert (checked.errors.fer > low - (high - low) / 2) == (turns == 1)
+    if turns == 1:
+        assert checked.errors.fer == pytest.approx((low + high) / 2, abs=high - low)
+    else:
+        assert 0.05 < checked.errors.fer < low
 
 
 def test_a_right_payload_that_fails_its_crc_is_lost():

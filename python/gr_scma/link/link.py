@@ -1,6 +1,5 @@
 """A simulated link: which of its settings count, and the chain that they make."""
 
-import json
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._util.spelling import option
-from ..codebook import Codebook
-from ..phy.channels.channel import MODELS, Channel, thinned
+from ..phy.channels.channel import Channel, thinned
 from ..phy.channels.profiles import OwnProfile
 from ..phy.codes.adapter import is_native, native_code
 from ..phy.codes.crc import Crc
@@ -18,15 +16,14 @@ from ..phy.codes.framed import has_own_receive
 from ..phy.codes.ldpc.matched import own_protograph
 from ..phy.detectors.detector import Detector
 from ..phy.protocols import ChannelLike, CodeLike, DetectorLike
-from ..phy.slot.channel import SlotChannel
-from ..phy.slot.estimator import SlotEstimator
-from ..phy.slot.layout import BLOCK_SUBCARRIERS, Slot, parsed_size, require_filled
 from ..plugins.part import Part
-from . import labels, slot_stages, stages
+from . import labels, stages
 from .cautions import detector_caution
 from .chain import Chain, Runnable
-from .recipes import SET_BY_A_SLOT, NamedChannel, Recipe, recipe
-from .settings import IMPAIRMENTS, NUMERIC_KINDS, ROLES, SETTINGS, Settings
+from .recipes import Recipe, recipe
+from .settings import NUMERIC_KINDS, ROLES, SETTINGS, Settings
+from .slot_chain import slot_chain, slot_channel, slots_in_a_stretch
+from .slot_stages import DataCells
 from .uncoded import UncodedLoop
 
 ALWAYS_USED = ("channel", "detector", "code", "antennas", "tiers", "seed")
@@ -39,15 +36,10 @@ WIDEST_VECTOR = 16
 STRETCH_BLOCKS = 2048
 # Our channels may get any number, and these hide Python's share of the time.
 SEEDED_STRETCH_BLOCKS = 16_384
-# Slots go through in stretches of about so many cells. These depend on the slot alone, so that a
-# link and its baselines meet the same fades.
-STRETCH_CELLS = 16_384
 # Costs are in a detector's hypothesis updates. A user's part is taken to be in NumPy, about
 # a hundred times slower than ours, so that its units of work stay short.
 BLOCK_COST = 256
 OWN_BLOCK_COSTS = {"channel": 2**12, "detector": 2**18, "code": 2**16}
-
-_SLOT_CHANNELS: dict[tuple[str, Codebook], SlotChannel] = {}  # only the latest
 
 
 class Baseline(NamedTuple):
@@ -146,43 +138,19 @@ class Link(Settings):
     def make_channel(self) -> ChannelLike:
         """A slot's is the one that its blocks meet, without the grid around them."""
         if self.slot:
-            return slot_stages.DataCells(self.make_slot_channel())
+            return DataCells(slot_channel(self))
         return self.recipe("channel").make()
 
-    def _slot_layout(self) -> dict[str, Any]:
+    def slot_layout(self) -> dict[str, Any]:
         """Where a channel knows frequencies, users hop over the band. Elsewhere resources stay."""
         if "mapping" in self.used:
             return {"mapping": self.mapping, "hopping": True}
         return {"mapping": "spread", "hopping": False}
 
     @property
-    def _bands(self) -> int:
+    def bands(self) -> int:
         """The parts of a slot's band that fade apart."""
         return self.codebook.resources
-
-    def make_slot_channel(self) -> SlotChannel:
-        """It keeps no state, and takes a while to measure its leakage, so units share one."""
-        key = json.dumps(self.identity), self.codebook
-        if (channel := _SLOT_CHANNELS.get(key)) is None:
-            _SLOT_CHANNELS.clear()
-            _SLOT_CHANNELS[key] = channel = self._new_slot_channel()
-        return channel
-
-    def _new_slot_channel(self) -> SlotChannel:
-        model, names = str(self.channel), self.recipe("channel").settings()
-        slot = Slot(
-            self.codebook,
-            str(self.slot),
-            uplink=MODELS[model].gain_layout == "per-user",
-            pilot_symbols=self.pilot_symbols,
-            pilot_boost_db=self.pilot_boost_db,
-            **self._slot_layout(),
-        )
-        options = NamedChannel(model, self).options()
-        for name in (*SET_BY_A_SLOT, "coherence", "mapping"):
-            options.pop(name, None)
-        options |= {name: getattr(self, name) for name in names & {"spacing", *IMPAIRMENTS}}
-        return SlotChannel(slot, model, waveform=self.waveform, bands=self._bands, **options)
 
     def make_detector(self) -> DetectorLike:
         return self.recipe("detector").make()
@@ -198,7 +166,7 @@ class Link(Settings):
         """Whether the channel's random numbers follow from each block's index."""
         return type(channel) is Channel and not self.recipe("channel").is_users
 
-    def _receiver(self, code: CodeLike | None, crc: Crc | None = None) -> stages.Receiver:
+    def receiver(self, code: CodeLike | None, crc: Crc | None = None) -> stages.Receiver:
         book, detector, turns = self.codebook, self.make_detector(), self.outer_iterations
         if code is None:
             return stages.Detection(book, detector, self.antennas, self.frame_blocks)
@@ -206,38 +174,10 @@ class Link(Settings):
             return stages.CodesOwnLoop(book, detector, code, self.frame_blocks, turns, crc)
         return stages.Feedback(book, detector, self.antennas, native_code(code, book), turns, crc)
 
-    def _slot_chain(self, n0: float) -> Chain:
-        book, channel, crc = (
-            self.codebook,
-            self.make_slot_channel(),
-            Crc(self.crc) if self.crc else None,
-        )
-        code: Any = self.make_code()
-        require_filled(channel.slot, (native := native_code(code, book)).frame_blocks)
-        estimator = SlotEstimator(channel, self.recipe("estimator").make())
-        receiver, is_iterative = self._receiver(code, crc), self.estimator == "iterative"
-        if is_iterative:
-            if not isinstance(receiver, stages.Feedback) or self.outer_iterations == 1:
-                raise ValueError(
-                    f"{option('estimator', 'iterative')} learns from the decoder, so it needs a "
-                    f"code in our feedback loop, and {option('outer_iterations')} of 2 or more"
-                )
-            receiver = slot_stages.EstimatingFeedback(receiver, estimator, n0)
-        return Chain(
-            source=stages.RandomBits(self.seed, (self.frame_bits, book.users, 1)),
-            transmitter=slot_stages.OnTheGrid(stages.Encoder(book, native, crc), channel.slot),
-            channel=slot_stages.GridChannel(channel, n0, self.seed),
-            estimator=slot_stages.FromPilots(estimator, keeps_grid=is_iterative),
-            receiver=receiver,
-            counter=slot_stages.EstimateCounter(stages.ErrorCounter(coded=True), channel.slot),
-            stretch=self.batch_frames,
-            decodes_whole_stretches=True,
-        )
-
     def chain(self, ebn0_db: float) -> Chain:
         """The link's stages, with fresh parts."""
         if self.slot:
-            return self._slot_chain(self.noise_variance(ebn0_db))
+            return slot_chain(self, self.noise_variance(ebn0_db))
         book, n0, length = self.codebook, self.noise_variance(ebn0_db), self.frame_blocks
         channel: Any = self.make_channel()
         code = self.make_code()
@@ -258,7 +198,7 @@ class Link(Settings):
             transmitter=stages.Encoder(book, None if code is None else native_code(code, book)),
             channel=propagation,
             estimator=stages.ReportedGains(channel),
-            receiver=self._receiver(code),
+            receiver=self.receiver(code),
             counter=stages.ErrorCounter(self.coded),
             stretch=math.ceil(stretch_blocks / length / self.batch_frames) * self.batch_frames,
         )
@@ -284,8 +224,7 @@ class Link(Settings):
     def batch_frames(self) -> int:
         """Frames that fill the SIMD lanes, or a stretch of slots."""
         if self.slot:
-            resource_blocks, symbols = parsed_size(self.slot)
-            return max(STRETCH_CELLS // (resource_blocks * BLOCK_SUBCARRIERS * symbols), 1)
+            return slots_in_a_stretch(self.slot)
         if (code := self.make_code()) is not None:
             return native_code(code, self.codebook).batch_frames
         return math.ceil(WIDEST_VECTOR / self.frame_blocks)
@@ -333,7 +272,7 @@ class Link(Settings):
         found, n0 = [detector_caution(self)], self.noise_variance(ebn0_db)
         part = self.parts.get("channel")
         if self.slot:
-            on_the_grid = self.make_slot_channel()
+            on_the_grid = slot_channel(self)
             found += on_the_grid._cautions(n0)
             found += [] if self.estimator == "perfect" else on_the_grid._pilot_cautions()
         elif isinstance(channel := part.original if part else self.make_channel(), Channel):

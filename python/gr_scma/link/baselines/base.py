@@ -73,7 +73,7 @@ class BaselineLink(Link, ABC):
         return self.baseline.resources
 
     @property
-    def _bands(self) -> int:
+    def bands(self) -> int:
         return self.baseline.resources
 
     def make_detector(self) -> DetectorLike:

@@ -144,7 +144,7 @@ class Ofdma(ScheduledLink):
             return schedule.in_subbands(shape, self._period, channel._subcarriers)
         return schedule.on_one_resource(shape, self._period, coherence)
 
-    def _slot_layout(self) -> dict[str, Any]:
+    def slot_layout(self) -> dict[str, Any]:
         if self.baseline.hopping:
             return {"mapping": "adjacent", "hopping": True}
         return {"mapping": "spread", "hopping": False}
