@@ -18,10 +18,12 @@ from .layout import Slot
 from .paths import Echoes, Paths, Subbands, gaussian, rotations
 from .waveform import Impairments, Waveform
 
-# The leakage is measured on about so many cells, which gives it within a few percent.
+# The leakage is measured on about so many cells, which gives it within about a tenth.
 LEAKAGE_CELLS, LEAST_LEAKAGE_SLOTS = 64_000, 4
-# A path with less of the power does no harm, even where the pilots mistake its delay.
+# The last echoes do little harm if they have only this share of the power in all.
 HARMLESS_POWER = 0.01
+# Nor does a shift that turns the gains less than this in a slot: the error is below -35 dB.
+HARMLESS_CYCLES = 0.01
 
 
 class SlotChannel:
@@ -46,7 +48,7 @@ class SlotChannel:
         clip_db: how far a transmitter's peak power may exceed its mean, in dB. None is no limit.
         waveform: run the waveform even without an impairment, so that taps move within a symbol,
             and echoes may outlast the prefix.
-        bands: the number of parts of the band that fade apart, if it is not K.
+        bands: the number of parts of the band that fade apart, if it is not K. `tdl` has none.
         options: the fading's, as `Channel` takes them: such as `antennas`, `profile`, `doppler`
             in Hz, or `flat`.
 
@@ -78,7 +80,8 @@ class SlotChannel:
         kind = checks.choose("channel", model, MODELS)
         if (kind.gain_layout == "per-user") != slot.uplink:
             raise ValueError(
-                f"the slot is {'an up' if slot.uplink else 'a down'}link, and not {model}"
+                f"the slot is {'an up' if slot.uplink else 'a down'}link, and {model} is not: "
+                f"choose another channel, or make the slot with uplink={not slot.uplink}"
             )
         for name in options.keys() & {"coherence", "subcarriers", "mapping", "estimation_error"}:
             raise ValueError(f"in a slot, {name} follows from the slot and its estimator")
@@ -89,9 +92,11 @@ class SlotChannel:
         self._times = np.arange(slot.symbols) * SYMBOL_LENGTH / spacing
         self._spacing = spacing
         self._frequencies = (np.arange(slot.subcarriers) - slot._band // 2) * spacing
-        shape = (slot.codebook.users, checks.integer("bands", bands or slot.codebook.resources, 1))
+        parts = slot.codebook.resources if bands is None else bands
+        shape = (slot.codebook.users, checks.integer("bands", parts, 1, slot._band))
         if kind.fading is DelayLine:
             options |= {"spacing": spacing, "coherence": slot.symbols}
+        # It checks the options and draws the gains. Its codebook has a resource for each part.
         self._fading = Channel(Codebook(np.ones((*shape, 1)) * [1, -1]), model, **options)
         self._paths = self._make_paths()
         self._waveform = None
@@ -113,6 +118,7 @@ class SlotChannel:
     def _carry(
         self, cells: Array, amplitudes: Array, rng: np.random.Generator
     ) -> tuple[Array, Array]:
+        """Returns the received cells without noise, and the gains."""
         if self._waveform:
             return self._waveform.carry(cells, amplitudes, rng)
         turns = rotations(np.outer(self._times, self._paths.shifts))
@@ -163,7 +169,7 @@ class SlotChannel:
         y, gains = self._carry(cells, self._paths.amplitudes(rng, slots), rng)
         explained = (gains * cells[:, :, None]).sum(1)
         leaked, kept = (abs(slot._gather(each)) ** 2 for each in (y - explained, explained))
-        return float(leaked.mean(dtype=float) / kept.mean(dtype=float))
+        return float(leaked.mean(dtype=float) / kept.mean(dtype=float)) if kept.any() else 0.0
 
     def _cautions(self, n0: float) -> list[str]:
         """What the grid leaves out, if that would matter beside this noise variance."""
@@ -175,21 +181,44 @@ class SlotChannel:
 
     def _pilot_cautions(self) -> list[str]:
         """What the slot's pilots are too sparse to show."""
-        slot, found = self.slot, []
-        gaps = np.diff(slot._pilot_symbols) * SYMBOL_LENGTH / self._spacing
-        shift = abs(self._faults.cfo) + abs(self._paths.shifts).max()
-        if shift > (0.5 / gaps.max() if len(gaps) else 0):
-            shown = f"only up to {0.5 / gaps.max():.0f} Hz" if len(gaps) else "none"
-            found.append(
-                f"the carrier and Doppler shifts reach {shift:.0f} Hz, and the pilots can show "
-                f"{shown}. Raise {option('pilot_symbols')}"
-            )
-        strong = (abs(self._paths.responses) ** 2).mean(1) > HARMLESS_POWER
-        span = np.ptp(self._paths.delays[strong]) + abs(self._faults.timing_offset)
-        comb = np.diff(np.flatnonzero(slot._pilot_mask[0])).max(initial=1)
-        if span * comb * self._spacing > 1:
-            found.append(
-                f"the delays span {span * 1e6:.3g} µs, and pilots that are {comb} subcarriers "
-                f"apart can show only {1e6 / (comb * self._spacing):.3g} µs"
-            )
-        return found
+        cautions = (self._shift_caution(), self._delay_caution(), self._band_caution())
+        return [caution for caution in cautions if caution]
+
+    def _shift_caution(self) -> str | None:
+        """By the sampling theorem, pilots that are T apart show shifts up to 1 / 2T."""
+        gaps = np.diff(self._times[self.slot._pilot_symbols])
+        shift = abs(self._faults.cfo) + self._fading.arguments.get("doppler", 0)
+        limit = 0.5 / gaps.max() if len(gaps) else 0
+        if shift <= limit or shift * self._times[-1] < HARMLESS_CYCLES:
+            return None
+        shown = f"only up to {limit:.0f} Hz" if limit else "none"
+        return (
+            f"the carrier and Doppler shifts reach {shift:.0f} Hz, and the pilots can show "
+            f"{shown}. Raise {option('pilot_symbols')}"
+        )
+
+    def _delay_caution(self) -> str | None:
+        """Likewise, pilots that are F apart tell delays apart within 1 / F."""
+        order = np.argsort(self._paths.delays)
+        arrived = (abs(self._paths.responses[order]) ** 2).mean(1).cumsum()
+        last = order[np.searchsorted(arrived, (1 - HARMLESS_POWER) * arrived[-1])]
+        span = self._paths.delays[last] + abs(self._faults.timing_offset)
+        comb = 1 if self.slot._has_own_bands else self.slot.ports
+        if span * comb * self._spacing <= 1:
+            return None
+        return (
+            f"the delays span {span * 1e6:.3g} µs, and pilots that are {comb} subcarriers apart "
+            f"can show only {1e6 / (comb * self._spacing):.3g} µs. Use a smaller "
+            f"{option('spacing')}, or fewer users"
+        )
+
+    def _band_caution(self) -> str | None:
+        """Where parts of the band fade apart, a port needs a pilot on each part that it uses."""
+        parts, slot = self._paths.responses.T != 0, self.slot
+        is_unseen = (slot._data_energy.any(1) @ parts) & ~(slot._pilot_mask @ parts)
+        if not is_unseen.any():
+            return None
+        return (
+            f"the band fades in {parts.shape[1]} parts, and some users have no pilot on a part "
+            "that they send on. Use more resource blocks"
+        )

@@ -9,31 +9,52 @@ import numpy as np
 
 from ..._util.checks import Array
 from .channel import SlotChannel
-from .paths import even_points, rotations
 
 NEGLIGIBLE_POWER = 1e-8  # of a mode, beside the strongest. It is near float32's rounding
 
 
 class Correlation(NamedTuple):
+    """The two factors of the gains' correlation."""
+
     modes: Array
     """(subcarriers, modes), strongest first: the gains are these with white weights of power 1."""
     time: Array
     """(symbols, symbols), without the carrier offset."""
 
 
+def _frequency_modes(responses: Array, frequencies: Array, delay_ranges: list[float]) -> Array:
+    """Returns the modes of paths that are delayed further, uniformly from 0 to each range."""
+    responses = responses.astype(complex)
+    if any(delay_ranges):
+        covariance, gaps = responses.T @ responses.conj(), np.subtract.outer(*[frequencies] * 2)
+        for longest in delay_ranges:
+            covariance *= np.sinc(gaps * longest) * np.exp(-1j * np.pi * gaps * longest)
+        powers, shapes = (each[..., ::-1] for each in np.linalg.eigh(covariance))
+    else:  # this gives the same, and is far quicker on a wide band
+        shapes, sizes, _ = np.linalg.svd(responses.T, full_matrices=False)
+        powers = sizes**2
+    kept = powers >= NEGLIGIBLE_POWER * powers[0]
+    return shapes[:, kept] * np.sqrt(powers[kept])
+
+
+def _phase_noise_correlation(linewidth: float, spacing: float, lags: Array) -> Array:
+    """A gain has the oscillator's mean over a symbol. Two instants have exp(-π·linewidth·lag)."""
+    decay = np.pi * linewidth / spacing  # over one symbol
+    if decay < NEGLIGIBLE_POWER:
+        return np.ones_like(lags)
+    within_a_symbol = 2 * (decay + np.expm1(-decay)) / decay**2
+    between_symbols = np.exp(-np.pi * linewidth * abs(lags)) * (2 * np.sinh(decay / 2) / decay) ** 2
+    return np.where(lags == 0, within_a_symbol, between_symbols)
+
+
 def correlation(channel: SlotChannel, knows_profile: bool) -> Correlation:
-    """With the timing offset and the phase noise, of which it knows only the size."""
-    spread, faults, frequencies = (
-        channel._paths.spread(knows_profile),
-        channel._faults,
-        channel._frequencies,
-    )
-    offsets = even_points(faults.timing_offset, 0.25 / np.ptp(frequencies))
-    ramps = rotations(-np.outer(offsets, frequencies)) / np.sqrt(len(offsets))
-    responses = (ramps[:, None] * spread.responses).reshape(-1, len(frequencies))
-    shapes, sizes, _ = np.linalg.svd(responses.T.astype(complex), full_matrices=False)
-    modes = (shapes * sizes)[:, sizes**2 > NEGLIGIBLE_POWER * sizes[0] ** 2]
+    """Includes the timing offset and the phase noise, of which it knows only the size."""
+    spread, faults = channel._paths.spread(knows_profile), channel._faults
+    delay_ranges = [spread.longest_delay, faults.timing_offset]
+    modes = _frequency_modes(spread.responses, channel._frequencies, delay_ranges)
 
     lags = np.subtract.outer(channel._times, channel._times)
-    moving = np.exp(2j * np.pi * lags[..., None] * spread.shifts) @ spread.shift_powers
-    return Correlation(modes, moving * np.exp(-np.pi * faults.phase_noise * abs(lags)))
+    time = np.exp(2j * np.pi * lags[..., None] * spread.shifts) @ spread.shift_powers
+    time *= np.sinc(2 * spread.largest_shift * lags)
+    time *= _phase_noise_correlation(faults.phase_noise, channel._spacing, lags)
+    return Correlation(modes, time)

@@ -17,13 +17,16 @@ LEAST_MODE_SNR = 0.05
 # After the pilots' estimate of the carrier offset, the rest may turn this far in a slot, in cycles.
 RESIDUAL_CFO_CYCLES = 0.15
 MOST_UNKNOWNS = 1500  # a slot then takes about a second in each turn
+ROUNDING = 1e-6  # of a sum in float32, with a margin
+SURE_LLR = 50  # a larger one says no more in float32, and its sums would lose the others
 
 
 def soft_symbols(book: Codebook, llrs: Array) -> tuple[Array, Array]:
     """The mean and the variance of each user's codeword, (blocks, J, K), from its bits' LLRs."""
-    labels = np.arange(book.size) >> np.arange(book.bits_per_codeword)[::-1, None] & 1
-    logs = -(llrs.swapaxes(0, 1) @ labels.astype(np.float32))  # (J, blocks, M)
-    chances = np.exp(logs - np.maximum(-llrs.swapaxes(0, 1), 0).sum(2, keepdims=True))
+    labels = (np.arange(book.size) >> np.arange(book.bits_per_codeword)[::-1, None]) & 1
+    for_ones = -np.clip(llrs, -SURE_LLR, SURE_LLR).swapaxes(0, 1)  # (J, blocks, bits)
+    likeliest = np.maximum(for_ones, 0).sum(2, keepdims=True)
+    chances = np.exp(for_ones @ labels.astype(np.float32) - likeliest)  # (J, blocks, M)
     chances /= chances.sum(2, keepdims=True)
     words = book.codewords.swapaxes(1, 2).astype(np.complex64)
     means = chances.astype(np.complex64) @ words
@@ -32,6 +35,11 @@ def soft_symbols(book: Codebook, llrs: Array) -> tuple[Array, Array]:
 
 
 class DataAided:
+    """A port's gains are a sum of products of a mode in time and a mode in frequency.
+
+    The products' weights are the unknowns. They are white, and are estimated by linear MMSE.
+    """
+
     def __init__(self, channel: SlotChannel, correlation: Correlation, n0: float) -> None:
         self._slot, self._times = channel.slot, channel._times
         modes, time = correlation
@@ -44,46 +52,66 @@ class DataAided:
         in_frequency = time_shares.max() * shares * snr >= LEAST_MODE_SNR
         in_time[-1] = in_frequency[0] = True  # the strongest of each
         self._in_time = (shapes[:, in_time] * np.sqrt(powers[in_time])).astype(np.complex64)
+        pairs = self._in_time[:, :, None] * self._in_time[:, None].conj()
+        self._time_pairs = pairs.reshape(len(pairs), -1)
         self._in_frequency = modes[:, in_frequency].astype(np.complex64)
         kept = time_shares[in_time].sum() * shares[in_frequency].sum()
         self._left_out = np.float32(max(shares.sum() - kept, 0))
         if (unknowns := self._slot.ports * in_time.sum() * in_frequency.sum()) > MOST_UNKNOWNS:
             raise ValueError(
-                f"the iterative estimator would have {unknowns} unknowns in a slot, and the most is "
-                f"{MOST_UNKNOWNS}: use a smaller slot, or the estimator lmmse"
+                f"the iterative estimator would have {unknowns} unknowns in a slot, and the most "
+                f"is {MOST_UNKNOWNS}: use a smaller slot, or the estimator lmmse"
             )
+
+    def _normal_equations(self, sent: Array, y: Array) -> tuple[Array, Array]:
+        """Returns AᴴA + I and Aᴴy, where y is A times the weights, plus noise of variance 1.
+
+        The weights are ordered by time mode, port and frequency mode. The sums over each symbol
+        come first, which saves most of the work.
+        """
+        slots, _, symbols, subcarriers = sent.shape
+        in_time, time_modes = self._in_time, self._in_time.shape[1]
+        columns = sent.swapaxes(1, 2)[:, :, :, None] * self._in_frequency.T
+        columns = columns.reshape(slots, symbols, -1, subcarriers)
+        adjoint, width = columns.conj(), columns.shape[2]
+        unknowns = time_modes * width
+
+        grams = (adjoint @ columns.swapaxes(2, 3)).reshape(slots, symbols, -1)
+        gram = (self._time_pairs.conj().T @ grams).reshape(slots, time_modes, -1, width, width)
+        gram = gram.swapaxes(2, 3).reshape(slots, unknowns, unknowns)
+        matched = (adjoint @ y.transpose(0, 2, 3, 1)).reshape(slots, symbols, -1)
+        matched = (in_time.conj().T @ matched).reshape(slots, unknowns, -1)
+        # Rounding in float32 must not outweigh the identity, or the matrix might have no inverse.
+        loading = 1 + ROUNDING * gram.diagonal(axis1=1, axis2=2).real
+        return gram + loading[:, None] * np.eye(unknowns), matched
+
+    def _error(self, covariance: Array) -> Array:
+        """Returns each cell's error variance, from the covariance of the weights' errors."""
+        slots, ports, modes = len(covariance), self._slot.ports, self._in_frequency.shape[1]
+        shape = (self._in_time.shape[1], ports, modes)
+        by_port = np.einsum("napfbpg->npabfg", covariance.reshape(slots, *shape, *shape))
+        by_port = by_port.astype(np.complex64).reshape(slots, ports, -1, modes * modes)
+        by_symbol = (self._time_pairs @ by_port).reshape(-1, modes)
+        halves = (by_symbol @ self._in_frequency.conj().T).reshape(-1, *self._in_frequency.T.shape)
+        error = np.einsum("nfs,sf->ns", halves, self._in_frequency).real
+        return np.maximum(error, 0).reshape(slots, *self._slot.pilots.shape) + self._left_out
 
     def estimate(self, y: Array, noise: Array, llrs: Array, last: Estimate) -> Estimate:
         """`noise` is each cell's without the data's doubt, and `llrs` are all that is known."""
-        slot, slots, in_time = self._slot, len(y), self._in_time
+        slot = self._slot
         means, variances = map(slot._scatter, soft_symbols(slot.codebook, llrs))
         powers = (abs(last.gains) ** 2).mean(2) + last.error
-        scales = 1 / np.sqrt(noise + (variances * powers).sum(1))
-        known = (means + slot.pilots) * scales[:, None]
-        turns = (
-            1
-            if last.cfo is None
-            else rotations(np.multiply.outer(last.cfo, self._times))[..., None]
-        )
-
-        # The normal equations are summed over each symbol first, which saves most of the work.
-        columns = (known * turns).swapaxes(1, 2)[:, :, :, None] * self._in_frequency.T
-        columns = columns.reshape(slots, slot.symbols, -1, slot.subcarriers)
-        adjoint, width, depth = columns.conj(), columns.shape[2], in_time.shape[1]
-        grams = (adjoint @ columns.swapaxes(2, 3)).reshape(slots, slot.symbols, -1)
-        pairs = (in_time.conj()[:, :, None] * in_time[:, None]).reshape(slot.symbols, -1)
-        gram = (pairs.T @ grams).reshape(slots, depth, depth, width, width).swapaxes(2, 3)
-        gram = gram.reshape(slots, depth * width, -1).astype(complex) + np.eye(depth * width)
-        matched = adjoint @ (y * scales[:, None]).transpose(0, 2, 3, 1)
-        matched = in_time.conj().T @ matched.reshape(slots, slot.symbols, -1)
-        covariance = np.linalg.inv(gram)
-        weights = (covariance @ matched.reshape(slots, depth * width, -1)).astype(np.complex64)
-
-        shape = (slots, depth, slot.ports, self._in_frequency.shape[1])
-        weights = weights.reshape(*shape, -1).transpose(0, 2, 4, 1, 3)
-        gains = in_time @ (weights @ self._in_frequency.T)
-        doubts = covariance.diagonal(axis1=1, axis2=2).real.astype(np.float32).reshape(shape)
-        error = abs(in_time) ** 2 @ doubts.swapaxes(1, 2) @ abs(self._in_frequency.T) ** 2
+        whitening = 1 / np.sqrt(noise + (variances * powers).sum(1))[:, None]
+        sent = (means + slot.pilots) * whitening
         if last.cfo is not None:
-            gains *= np.expand_dims(turns, 2)
-        return Estimate(gains, error + self._left_out, last.cfo)
+            turns = rotations(np.multiply.outer(last.cfo, self._times))[..., None]
+            sent *= turns
+
+        gram, matched = self._normal_equations(sent, y * whitening)
+        covariance = np.linalg.inv(gram)
+        weights = (covariance @ matched).astype(np.complex64)
+        weights = weights.reshape(len(y), self._in_time.shape[1], slot.ports, -1, y.shape[1])
+        gains = self._in_time @ (weights.transpose(0, 2, 4, 1, 3) @ self._in_frequency.T)
+        if last.cfo is not None:
+            gains *= turns[:, :, None]
+        return Estimate(gains, self._error(covariance), last.cfo)

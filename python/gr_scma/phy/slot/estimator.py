@@ -1,6 +1,7 @@
 """From a slot's received cells to what a detector needs."""
 
 import dataclasses
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ... import _native
 from ..._util import checks
 from ..._util.checks import Array
 from .. import protocols
+from ..channels.channel import RangeWarning
 from ..codes.adapter import native_code
 from ..codes.feedback import checked_outer_iterations
 from ..detectors.adapter import native_detector
@@ -27,11 +29,13 @@ ESTIMATORS = {
     "ls": "divides by the pilots, and draws straight lines between them",
     "lmmse": "filters the pilots by the channel's statistics",
     "robust": "is lmmse that knows only the longest delay and the largest Doppler shift",
-    "iterative": "starts as lmmse, and estimates again from the decoder's soft symbols in each turn",
+    "iterative": "starts as lmmse, and estimates again in each turn from the decoded data",
 }
 
 
 class _UsersEstimator:
+    """Calls a user's estimator, and checks what it returns."""
+
     def __init__(self, part: EstimatorLike, channel: SlotChannel) -> None:
         protocols.require_methods("estimator", part)
         self._part, self._pilots = part, channel.slot.pilots
@@ -43,9 +47,15 @@ class _UsersEstimator:
             raise protocols.PartError(f"{name}.estimate must return (gains, error_variance)")
         shape = (len(y), len(self._pilots), *y.shape[1:])
         try:
-            gains, error = (np.broadcast_to(each, shape) for each in found)
+            gains, error = (np.asarray(each) for each in found)
         except ValueError:
-            shapes = " and ".join(str(np.shape(each)) for each in found)
+            raise protocols.PartError(f"{name}.estimate must return two arrays") from None
+        shapes = f"{gains.shape} and {error.shape}"
+        if error.shape == (*shape[:2], *shape[3:]):  # as `SlotEstimator.estimate` gives it
+            error = error[:, :, None]
+        try:
+            gains, error = np.broadcast_to(gains, shape), np.broadcast_to(error, shape)
+        except ValueError:
             raise protocols.PartError(
                 f"{name}.estimate's results must broadcast to (slots, ports, antennas, symbols, "
                 f"subcarriers), here {shape}, and are {shapes}"
@@ -85,15 +95,21 @@ class SlotEstimator:
         self._estimator: Any = None
         if not isinstance(method, str):
             self._estimator = _UsersEstimator(method, channel)
-        elif checks.choose("estimator", method, ESTIMATORS) and method == "ls":
+            return
+        checks.choose("estimator", method, ESTIMATORS)
+        if method == "ls":
             self._estimator = LeastSquares(self._slot)
         elif method != "perfect":
             self._correlation = correlation(channel, knows_profile=method != "robust")
             self._estimator = Lmmse(channel, self._correlation)
 
     def _checked(self, y: ArrayLike, n0: float) -> Array:
+        """Checks a public method's arguments, and warns if the pilots are too sparse."""
         if not checks.finite("n0", n0) > 0:
             raise ValueError(f"the noise variance n0 must be positive, not {n0:g}")
+        if self._estimator is not None:
+            for caution in self._channel._pilot_cautions():
+                warnings.warn(caution, RangeWarning, stacklevel=3)
         shape = ("slots", self._channel.antennas, self._slot.symbols, self._slot.subcarriers)
         return checks.shaped("y", y, np.complex64, shape)
 
@@ -109,7 +125,7 @@ class SlotEstimator:
         return Estimate(gains, np.zeros((1, *slot.pilots.shape), np.float32))
 
     def _channel_noise(self, n0: float, estimate: Estimate) -> Array:
-        """N0 and the leakage on each cell. That comes from the neighbours, whoever sends on them."""
+        """Returns N0 plus the leakage on each cell, from the mean power that arrives near it."""
         if not self._channel.leakage:
             return np.array(n0, np.float32)
         energy = self._slot._data_energy
@@ -118,6 +134,7 @@ class SlotEstimator:
         return np.float32(n0) + np.float32(self._channel.leakage) * received
 
     def _observation(self, y: Array, n0: float, estimate: Estimate) -> Observation:
+        """Takes the blocks off the grid, each resource with all that counts as its noise."""
         slot, noise = self._slot, None
         if self._channel.leakage or estimate.error.any():
             cells = self._channel_noise(n0, estimate) + (slot._data_energy * estimate.error).sum(1)
@@ -148,7 +165,7 @@ class SlotEstimator:
         """Estimates the gains, and takes the SCMA blocks off the grid.
 
         Args:
-            y, n0, true_gains: as for `estimate`: (slots, antennas, symbols, subcarriers), and so on.
+            y, n0, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
 
         Returns:
             The samples, the noise variance of each resource as (blocks, K), and the gains: the
@@ -174,7 +191,7 @@ class SlotEstimator:
         Args:
             code: an `LdpcCode` or a `TurboCode` whose frames fill the slot.
             detector: a `Detector`, or your own with such an `llrs` method.
-            y, n0, true_gains: as for `estimate`: (slots, antennas, symbols, subcarriers), and so on.
+            y, n0, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
             outer_iterations: the turns. The default is the code's own.
 
         Returns:
@@ -217,7 +234,7 @@ class Reestimating:
         self._llrs = np.zeros((len(y), blocks, book.users, book.bits_per_codeword), np.float32)
 
     def numbered(self, seen: Observation) -> Observation:
-        """The loop drops the slots that are done, so `llrs` must be told which it is asked about."""
+        """The loop drops the slots that are done, so `llrs` must be told which ones remain."""
         return dataclasses.replace(seen, extras={"slots": np.arange(len(self._y))})
 
     def llrs(

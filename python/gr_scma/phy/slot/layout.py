@@ -11,7 +11,7 @@ from ..._util import checks
 from ..._util.checks import Array
 from ..._util.spelling import option
 from ...codebook import CodebookLike, load_codebook
-from ..grid import ResourceGrid
+from ..grid import MAPPINGS, ResourceGrid
 
 BLOCK_SUBCARRIERS = 12  # in a resource block of 4G and 5G
 MOST_RESOURCE_BLOCKS = 275  # 5G's widest band
@@ -75,6 +75,7 @@ class Slot:
         """The `Codebook` of its users."""
         if book.stokes:
             raise ValueError("a slot has one polarization, so it can't carry a Stokes codebook")
+        checks.choose("mapping", mapping, dict.fromkeys(MAPPINGS))
         resource_blocks, symbols = parsed_size(size)
         self._band = resource_blocks * BLOCK_SUBCARRIERS
         self.uplink = bool(uplink)
@@ -151,7 +152,12 @@ class Slot:
             payload_bits: the bits in a user's packet, without its CRC.
         """
         sent_bits = self.blocks * self.codebook.bits_per_codeword
-        bits = checks.integer("payload_bits", payload_bits, 1, sent_bits)
+        bits = checks.integer("payload_bits", payload_bits, 1)
+        if bits > sent_bits:
+            raise ValueError(
+                f"the slot carries {sent_bits} bits of each user, so it can't hold a packet of "
+                f"{bits}: use a larger slot, fewer pilot symbols or a shorter packet"
+            )
         return self.codebook.noise_variance(ebn0_db, bits / sent_bits / (1 + self._pilot_overhead))
 
     def _scatter(self, values: Array) -> Array:
@@ -176,11 +182,15 @@ class Slot:
         return self._scatter(np.broadcast_to(energies, (self.blocks, *energies.shape)))[0]
 
     @cached_property
+    def _has_own_bands(self) -> bool:
+        """Whether each user of an uplink has a part of the band to itself, as in OFDMA."""
+        is_shared = self._data_energy.any(1).sum(0).max() > 1
+        return self.uplink and self._grid.mapping == "spread" and not is_shared
+
+    @cached_property
     def _pilot_mask(self) -> Array:
         """Whether a port has pilots on a subcarrier, (ports, subcarriers)."""
-        used = self._data_energy.any(1)
-        has_own_band = self._grid.mapping == "spread" and used.sum(0).max() == 1
-        return used if has_own_band and self.uplink else self._grid.pilot_mask
+        return self._data_energy.any(1) if self._has_own_bands else self._grid.pilot_mask
 
     @cached_property
     def pilots(self) -> Array:
@@ -221,6 +231,7 @@ class Slot:
 
 
 def require_filled(slot: Slot, frame_blocks: int) -> None:
+    """Refuses a code whose frame is not exactly one slot."""
     if frame_blocks != slot.blocks:
         bits = slot.blocks * slot.codebook.bits_per_codeword
         raise ValueError(

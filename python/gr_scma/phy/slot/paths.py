@@ -25,12 +25,6 @@ def rotations(cycles: Array) -> Array:
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1).view(np.complex64)[..., 0]
 
 
-def even_points(end: float, resolution: float) -> Array:
-    """Points that stand for a uniform distribution from 0 to `end`, about `resolution` apart."""
-    count = math.ceil(abs(end) / resolution) + (end != 0)
-    return (np.arange(max(count, 1)) + 0.5) / max(count, 1) * end
-
-
 class Spread(NamedTuple):
     """How the power is shared, as an estimator knows it."""
 
@@ -40,9 +34,15 @@ class Spread(NamedTuple):
     """Doppler shifts in Hz."""
     shift_powers: Array
     """The share of the power at each of them."""
+    longest_delay: float = 0.0
+    """Each path comes later still, by a time that is uniform from 0 to this many seconds."""
+    largest_shift: float = 0.0
+    """Each shift is off by an amount that is uniform within ± this many Hz."""
 
 
 class Paths(Protocol):
+    """A gain is the sum, over paths and shifts, of amplitude · response · exp(j·2π·shift·t)."""
+
     responses: Array
     """Each path's, (paths, subcarriers)."""
     delays: Array
@@ -64,8 +64,8 @@ class Echoes:
         self, line: DelayLine, shape: tuple[int, int], frequencies: Array, seconds: float
     ) -> None:
         """`shape` is the ports and the antennas, and `seconds` how long the slot lasts."""
-        self._shape, self._frequencies, self._doppler = shape, frequencies, line.doppler
-        self._seconds, self._direct = seconds, line.line_of_sight
+        self._shape, self._doppler = shape, line.doppler
+        self._direct = line.line_of_sight
         self.delays, powers = line.taps
         # J_n(x) dies out once n exceeds x by a few times its cube root, so with this many shifts
         # the correlation is J0 within about 1e-4.
@@ -77,16 +77,13 @@ class Echoes:
         if self._direct:  # it is one more path, and one more shift
             self.delays, powers = np.append(self.delays, 0), np.append(powers, self._direct)
             self.shifts = np.append(self.shifts, DIRECT_DOPPLER * line.doppler)
-        self.responses = self._delayed(self.delays, powers)
-
-    def _delayed(self, delays: Array, powers: Array) -> Array:
-        phases = rotations(-np.outer(delays, self._frequencies))
-        return np.sqrt(powers, dtype=np.float32)[:, None] * phases
+        phases = rotations(-np.outer(self.delays, frequencies))
+        self.responses = np.sqrt(powers, dtype=np.float32)[:, None] * phases
 
     def amplitudes(self, rng: np.random.Generator, slots: int) -> Array:
         drawn = gaussian(rng, (slots, *self._shape, len(self.shifts), len(self.delays)))
         drawn /= np.float32(math.sqrt(self._scattered))
-        if self._direct:
+        if self._direct:  # the last path alone has the last shift, and only its phase is random
             direct = np.exp(1j * np.angle(drawn[..., -1, -1]))
             drawn[..., -1, :] = drawn[..., -1] = 0
             drawn[..., -1, -1] = direct
@@ -97,21 +94,20 @@ class Echoes:
             powers = np.full(len(self.shifts), (1 - self._direct) / self._scattered)
             powers[self._scattered :] = self._direct
             return Spread(self.responses, self.shifts, powers)
-        # A quarter of what the band and the slot can resolve is as good as a continuum.
-        delays = even_points(self.delays.max(), 0.25 / np.ptp(self._frequencies))
-        shifts = even_points(2 * self._doppler, 0.25 / self._seconds) - self._doppler
-        responses = self._delayed(delays, np.full(len(delays), 1 / len(delays)))
-        return Spread(responses, shifts, np.full(len(shifts), 1 / len(shifts)))
+        flat = np.ones_like(self.responses[:1])
+        return Spread(flat, np.zeros(1), np.ones(1), self.delays.max(), self._doppler)
 
 
 class Subbands:
-    """Any other model. A gain lasts the slot, and resource k's holds on the k-th part of the band."""
+    """Any model but a delay line: a gain lasts the slot, and holds on one part of the band."""
 
     def __init__(self, channel: Channel, band: int, subcarriers: int) -> None:
         self._channel, parts = channel, channel.codebook.resources
         if channel.gain_layout == "none" or channel.arguments["flat"]:
             parts = 1
-        part = np.minimum(np.arange(subcarriers) // (band // parts), parts - 1)
+        # The parts follow the whole band, so that they don't depend on how much stays empty.
+        covered = max(band // parts * parts, subcarriers)
+        part = np.arange(subcarriers) * parts // covered
         self.responses = (part == np.arange(parts)[:, None]).astype(np.complex64)
         self.delays, self.shifts = np.zeros(parts), np.zeros(1)
 

@@ -1,5 +1,6 @@
 """Estimates of a slot's gains from its pilots: least squares (LS), and linear MMSE."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,17 @@ from ..._util.checks import Array
 from .channel import SlotChannel
 from .correlation import Correlation
 from .layout import Slot
-from .paths import even_points, rotations
+from .paths import rotations
 
 # Carrier offsets are tried so closely that neighbours part by this share of a turn in a slot.
 CFO_STEP_CYCLES = 1 / 64
+# A filter assumes this much noise at least, beside its strongest mode, so that it can be inverted.
+LEAST_NOISE = 1e-10
 
 
 class Estimate(NamedTuple):
+    """What an estimator finds in some slots."""
+
     gains: Array
     """(slots, ports, antennas, symbols, subcarriers)."""
     error: Array
@@ -37,7 +42,10 @@ def _interpolation(known: Array, count: int) -> Array:
 
 
 class LeastSquares:
-    """It knows nothing of the channel, so its error variance is that of the noise alone."""
+    """Divides by the pilots, and interpolates.
+
+    It knows nothing of the channel, so its error variance is that of the noise alone.
+    """
 
     def __init__(self, slot: Slot) -> None:
         self._slot = slot
@@ -79,23 +87,32 @@ class Lmmse:
     """
 
     def __init__(self, channel: SlotChannel, correlation: Correlation) -> None:
-        self._slot, self._correlation, self._times = channel.slot, correlation, channel._times
-        most, step = abs(channel._faults.cfo), CFO_STEP_CYCLES / self._times[-1]
-        self._offsets = even_points(2 * most, step) - most
+        self._slot, self._times = channel.slot, channel._times
+        # The range of offsets is cut into steps. Each step's middle is tried, and the filter takes
+        # what remains within a step for a Doppler spread.
+        width = 2 * abs(channel._faults.cfo)
+        count = math.ceil(width * self._times[-1] / CFO_STEP_CYCLES) + 1
+        self._offsets = (np.arange(count) - (count - 1) / 2) * width / count
+        within_a_step = np.sinc(width / count * np.subtract.outer(self._times, self._times))
+        self._correlation = correlation._replace(time=correlation.time * within_a_step)
         self._filters: tuple[float, list[_Filter]] | None = None
 
     def _filter(self, port: int, n0: float) -> _Filter:
         slot, (modes, time) = self._slot, self._correlation
         at = slot._pilot_symbols
-        noise = n0 / float(abs(slot.pilots[port]).max() ** 2)
         # These are the modes that stay apart on the port's own subcarriers.
         seen, sizes, turn = np.linalg.svd(modes[slot._pilot_mask[port]], full_matrices=False)
         own = modes @ turn.conj().T
+        pilot_energy = float(abs(slot.pilots[port]).max() ** 2)
+        noise = max(n0 / pilot_energy, LEAST_NOISE * sizes[0] ** 2)
         covariances = sizes[:, None, None] ** 2 * time[np.ix_(at, at)] + noise * np.eye(len(at))
         precision = np.linalg.inv(covariances)
-        in_time = sizes[:, None, None] * time[:, at] @ precision
+        # Solving is far more exact than a product with that inverse, which is nearly singular.
+        adjoint = np.linalg.solve(covariances, sizes[:, None, None] * time[at])
+        in_time = adjoint.conj().swapaxes(1, 2)
         explained = sizes[:, None] * (in_time * time[:, at].conj()).real.sum(2)
-        error = (abs(modes) ** 2).sum(1) - explained.T @ abs(own.T) ** 2
+        powers = np.outer(time.diagonal().real, (abs(modes) ** 2).sum(1))
+        error = powers - explained.T @ abs(own.T) ** 2
         return _Filter(
             seen.conj().astype(np.complex64),
             np.moveaxis(in_time, 0, 2).astype(np.complex64),
@@ -105,7 +122,10 @@ class Lmmse:
         )
 
     def _chances(self, own: _Filter, seen: Array) -> Array:
-        """How likely each carrier offset is, (slots, offsets), given (slots, antennas, pilots, modes)."""
+        """Returns how likely each carrier offset is, (slots, offsets).
+
+        `seen` has the modes' weights in the pilot symbols: (slots, antennas, pilot symbols, modes).
+        """
         at = self._times[self._slot._pilot_symbols]
         pairs = np.einsum("napm,pqm,naqm->npq", seen.conj(), own.precision, seen)
         turns = np.exp(2j * np.pi * np.multiply.outer(np.subtract.outer(at, at), self._offsets))
@@ -121,6 +141,7 @@ class Lmmse:
         mean_turns = (chances.astype(np.complex64) @ turns).reshape(len(seen), 1, *lags.shape)
         terms = own.in_time * seen[:, :, None]  # (slots, antennas, symbols, pilots, modes)
         weights = (terms * mean_turns[..., None]).sum(3)
+        # The variance over the offsets is the mean square, less the square of the mean.
         between_pilots = mean_turns[:, :, None, at].swapaxes(3, 4)
         squares = (terms * (between_pilots @ terms.conj())).real.sum(3)
         doubt = np.maximum(squares - abs(weights) ** 2, 0).mean(1) @ abs(own.synthesis) ** 2
@@ -141,7 +162,6 @@ class Lmmse:
                 error[:, port] += doubt
             else:
                 weights = (own.in_time * seen[:, :, None]).sum(3)
-            gains[:, port] = (weights.reshape(-1, weights.shape[3]) @ own.synthesis).reshape(
-                y.shape
-            )
+            rows = weights.reshape(-1, weights.shape[3])  # one large product is the quickest
+            gains[:, port] = (rows @ own.synthesis).reshape(y.shape)
         return Estimate(gains, error, cfo if has_offset else None)

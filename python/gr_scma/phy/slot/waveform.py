@@ -1,7 +1,9 @@
 """The OFDM waveform of a slot: IFFT, clipping, prefix, moving paths, oscillators, and FFT."""
 
+import importlib
 import math
 from dataclasses import dataclass
+from types import ModuleType
 
 import numpy as np
 
@@ -13,6 +15,11 @@ from .paths import Paths, rotations
 
 PREFIX_SHARE = 14  # a symbol lasts so many prefixes, without its own
 OVERSAMPLING = 1.5  # at least. Leakage and clipping spill beyond the used subcarriers
+
+
+def _fft() -> ModuleType:
+    """SciPy's FFT keeps complex64. It takes a while to load, so only a waveform loads it."""
+    return importlib.import_module("scipy.fft")
 
 
 @dataclass(frozen=True)
@@ -36,25 +43,28 @@ class Impairments:
             )
         if not 0 <= checks.finite(option("phase_noise"), self.phase_noise) <= spacing:
             raise ValueError(
-                f"{option('phase_noise')} is a linewidth in Hz, from 0 to the spacing of {spacing:g}"
+                f"{option('phase_noise')} is a linewidth in Hz, from 0 to the spacing of "
+                f"{spacing:g}"
             )
         if self.clip_db is not None and not -10 <= checks.finite("clip_db", self.clip_db) <= 100:
             raise ValueError(f"{option('clip_db')} must be from -10 to 100 dB")
 
 
 class Waveform:
-    """Delays are exact and not rounded to samples, since each is a phase ramp before the IFFT."""
+    """Carries a slot's cells as samples.
+
+    A delay is a phase ramp before the IFFT, so it needn't be a whole number of samples. Only the
+    place where one symbol gives way to the next is rounded to a sample.
+    """
 
     def __init__(self, slot: Slot, paths: Paths, spacing: float, impairments: Impairments) -> None:
-        from scipy import fft  # it takes a while to load, and keeps complex64
-
-        self._fft, self._slot, self._paths, self._faults = fft, slot, paths, impairments
-        self._prefix = fft.next_fast_len(math.ceil(OVERSAMPLING * slot._band / PREFIX_SHARE))
+        self._slot, self._paths, self._faults = slot, paths, impairments
+        self._prefix = _fft().next_fast_len(math.ceil(OVERSAMPLING * slot._band / PREFIX_SHARE))
         self._size = PREFIX_SHARE * self._prefix
         self._rate = self._size * spacing
         self._numbers = np.arange(slot.subcarriers) - slot._band // 2
         starts = (self._size + self._prefix) * np.arange(slot.symbols)
-        # Those of the samples that the FFT takes, counted from the middle of the first symbol.
+        # The times of the samples that the FFT takes, from the middle of the first symbol.
         self._times = (starts[:, None] + np.arange(self._size) - (self._size - 1) / 2) / self._rate
         self._turns = rotations(np.multiply.outer(paths.shifts, self._times))
 
@@ -63,10 +73,10 @@ class Waveform:
         below = np.count_nonzero(self._numbers < 0)
         bins[..., : len(self._numbers) - below] = cells[..., below:]
         bins[..., self._numbers[0] :][..., :below] = cells[..., :below]
-        return self._fft.ifft(bins, norm="ortho", overwrite_x=True)
+        return _fft().ifft(bins, norm="ortho", overwrite_x=True)
 
     def _demodulate(self, samples: Array) -> Array:
-        return self._fft.fft(samples, norm="ortho")[..., self._numbers]
+        return _fft().fft(samples, norm="ortho")[..., self._numbers]
 
     def _clipped(self, cells: Array) -> tuple[Array, Array]:
         """Returns the cells as they leave the amplifier and its filter, and each port's gain."""
@@ -140,5 +150,6 @@ class Waveform:
                 own = own * (1 - missed).astype(np.float32)
             responses = responses + own
         y = self._demodulate((samples * oscillators[:, :, None]).sum(1))
+        # A cell's gain has the mean, over its symbol, of what the oscillator and each shift do.
         mean_turns = np.einsum("npts,qts->nptq", oscillators, self._turns) / np.float32(self._size)
         return y, (attenuation * mean_turns)[:, :, None] @ responses
