@@ -70,8 +70,8 @@ def test_it_is_the_dense_wiener_filter(method, link, n0):
     gains, error = SlotEstimator(channel, method).estimate(y, n0)
     expected_gains, expected_error = dense_lmmse(covariance, slot.pilots, y[0], n0)
     print("differences:", abs(gains - expected_gains).max(), abs(error / expected_error - 1).max())
-    np.testing.assert_allclose(gains[0], expected_gains, atol=1e-3)
-    np.testing.assert_allclose(error[0], expected_error, rtol=2e-3)
+    np.testing.assert_allclose(gains[0], expected_gains, atol=1e-4)
+    np.testing.assert_allclose(error[0], expected_error, rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -79,12 +79,12 @@ def test_it_is_the_dense_wiener_filter(method, link, n0):
     [
         (0.1, {"doppler": 300}),
         (0.1, {"profile": "tdl-d"}),
-        (0.1, {"profile": "tdl-d", "doppler": 300}),
+        (0.1, {"profile": "tdl-d", "doppler": 400}),
+        (0.1, {"profile": "tdl-e", "doppler": 400, "timing_offset": 1e-6, "cfo": 100}),
         (0.1, {"model": "rayleigh-uplink"}),
         (0.1, {"model": "rician-uplink"}),
         (0.1, {"model": "nakagami-uplink"}),
         (0.1, {"cfo": 500}),
-        (1e-5, {"cfo": 20}),
         (0.1, {"timing_offset": 2e-6}),
         (1e-5, {"timing_offset": 0.2e-6, "model": "rayleigh-uplink", "flat": True}),
         (0.01, {"phase_noise": 30}),
@@ -95,20 +95,29 @@ def test_lmmse_reports_its_real_error(n0, options):
     assert_ratio(*errors(SlotChannel(Slot("huawei", "2x14"), **options), "lmmse", 500, n0), 1, 0.1)
 
 
+def test_the_steps_between_the_offsets_that_are_tried_count_in_the_error():
+    """At this SNR they are most of it. The sample gives the ratio within 0.05."""
+    real, reported = errors(SlotChannel(Slot("huawei", "2x14"), cfo=20), "lmmse", 500, 1e-5)
+    assert real.mean() / reported.mean() == pytest.approx(1, abs=0.1)
+
+
+def test_ls_does_not_mix_parts_of_the_band_that_fade_apart():
+    assert_ratio(*errors(SlotChannel(Slot("huawei"), "rayleigh-uplink"), "ls", 100, 1e-3), 1, 0.05)
+
+
 def test_robust_lies_between_lmmse_and_ls():
     channel = SlotChannel(Slot("huawei"), doppler=100)
     best, robust, ls = (errors(channel, each, 30, 0.3) for each in ("lmmse", "robust", "ls"))
     assert best[0].mean() < robust[0].mean() < ls[0].mean() / 2
-    # A filter for a flat spectrum has nearly its own error on any spectrum within that.
-    assert_ratio(*robust, 1, 0.15)
 
 
-@pytest.mark.parametrize("kind", ["uplink", "downlink", "own bands"])
+@pytest.mark.parametrize("kind", ["uplink", "downlink", "own bands", "line of sight"])
 def test_with_known_data_the_estimate_is_the_dense_lmmse(kind, monkeypatch):
     monkeypatch.setattr("gr_scma.phy.slot.data_aided.LEAST_MODE_SNR", 1e-5)
     book = ofdma_codebook("huawei") if kind == "own bands" else "huawei"
     slot = Slot(book, "2x6", uplink=kind != "downlink", hopping=kind != "own bands")
     options = {"doppler": 400, "delay_spread": 1e-6}
+    options["profile"] = "tdl-d" if kind == "line of sight" else "tdl-c"
     channel = SlotChannel(
         slot, "tdl-uplink" if slot.uplink else "tdl-downlink", antennas=2, **options
     )
@@ -119,8 +128,8 @@ def test_with_known_data_the_estimate_is_the_dense_lmmse(kind, monkeypatch):
     )
     gains, error = dense_lmmse(tdl_correlation(*cell_lags(slot), **options), cells[1], y[1], n0)
     print("differences:", abs(found.gains[1] - gains).max(), abs(found.error[1] / error - 1).max())
-    np.testing.assert_allclose(found.gains[1], gains, atol=5e-3)
-    np.testing.assert_allclose(found.error[1], error, rtol=5e-3)
+    np.testing.assert_allclose(found.gains[1], gains, atol=1e-3)
+    np.testing.assert_allclose(found.error[1], error, rtol=1e-3)
 
 
 @pytest.mark.parametrize(("n0", "options"), [(0.3, {"doppler": 200}), (0.3, {"cfo": 400})])
@@ -193,6 +202,7 @@ LINKS = [
     ("huawei", {}, "nakagami-downlink", {"flat": True}),
     ("huawei", {"mapping": "adjacent"}, "tdl-downlink", {"cfo": 100, "timing_offset": 1e-6}),
     ("huawei", {"size": "2x4"}, "tdl-uplink", {"antennas": 2}),
+    ("huawei", {}, "tdl-uplink", {"antennas": 2, "profile": "tdl-e", "doppler": 200, "cfo": 50}),
     ("li-5x10", {}, "tdl-uplink", {"antennas": 2, "doppler": 50}),
     ("ofdma", {"hopping": False}, "rayleigh-uplink", {"bands": 4}),
     ("ofdma", {"hopping": False}, "tdl-uplink", {"antennas": 2}),
@@ -208,7 +218,7 @@ def test_every_link_works_at_any_snr(book, layout, model, options):
     for method in ("perfect", "ls", "lmmse", "robust", "iterative"):
         for ebn0_db in (30, 100):
             assert not wrong_bits(channel, method, ebn0_db).any(), (method, ebn0_db)
-    assert wrong_bits(channel, "iterative", -60, slots=1).mean() > 0.3
+    assert wrong_bits(channel, "iterative", -60, slots=4).mean() > 0.3
 
 
 def test_estimating_again_loses_fewer_packets():

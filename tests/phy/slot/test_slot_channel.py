@@ -142,6 +142,7 @@ def test_the_grid_warns_where_leakage_would_matter(options, cause):
         ({"pilot_symbols": 1}, {"cfo": 50}, {"cfo": 5}, "can show none. Raise pilot_symbols"),
         ({}, {"timing_offset": 10e-6}, {"timing_offset": 9e-6}, "6 subcarriers apart.*11.1 µs"),
         ({"size": "1x14"}, {"model": "rayleigh-uplink"}, {"flat": True}, "no pilot on a part"),
+        ({"pilot_boost_db": 6}, {"clip_db": 3}, {"clip_db": 12}, "the pilots' gain by -36%"),
     ],
 )
 def test_an_estimator_warns_of_what_the_pilots_cannot_show(layout, options, harmless, message):

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.special import erfc, eval_genlaguerre, j0
+from scipy.special import eval_genlaguerre, j0
 
 from gr_scma import Slot, SlotChannel
-from gr_scma.phy.slot.waveform import Impairments, Waveform
+from gr_scma.phy.slot.waveform import Impairments, Waveform, bussgang_gain
 from support.slot import SPACING, assert_ratio, send, taps
 
 SIZE, PREFIX = 112, 8  # the samples of six resource blocks
@@ -165,7 +165,7 @@ def test_clipping_follows_bussgang(clip_db):
     """For Gaussian samples of correlation r, the output's is a series in r·|r|²ⁿ, whose
     coefficients come from Laguerre polynomials. The first term is the signal."""
     limit = 10 ** (clip_db / 20)
-    gain = 1 - math.exp(-(limit**2)) + math.sqrt(math.pi) / 2 * limit * erfc(limit)
+    gain = bussgang_gain(limit**2)
     power, orders = (np.arange(4000) + 0.5) / 100, np.arange(40)
     weights = np.minimum(np.sqrt(power), limit) * np.sqrt(power) * np.exp(-power) / 100
     terms = (eval_genlaguerre(orders[:, None], 1, power) @ weights) ** 2 / (orders + 1)

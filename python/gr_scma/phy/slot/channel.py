@@ -16,7 +16,7 @@ from ..channels.tdl import SYMBOL_LENGTH, DelayLine
 from ..transmitter import encode, fresh_seed, random_bits
 from .layout import Slot
 from .paths import Echoes, Paths, Subbands, gaussian, rotations
-from .waveform import Impairments, Waveform
+from .waveform import Impairments, Waveform, bussgang_gain
 
 # The leakage is measured on about so many cells, which gives it within about a tenth.
 LEAKAGE_CELLS, LEAST_LEAKAGE_SLOTS = 64_000, 4
@@ -24,6 +24,8 @@ LEAKAGE_CELLS, LEAST_LEAKAGE_SLOTS = 64_000, 4
 HARMLESS_POWER = 0.01
 # Nor does a shift that turns the gains less than this in a slot: the error is below -35 dB.
 HARMLESS_CYCLES = 0.01
+# Nor does an estimate that is too large or too small by this share: the error is -30 dB.
+HARMLESS_BIAS = 0.03
 
 
 class SlotChannel:
@@ -180,8 +182,13 @@ class SlotChannel:
         return [f"{caution}. Give {option('waveform')}"] if caution else []
 
     def _pilot_cautions(self) -> list[str]:
-        """What the slot's pilots are too sparse to show."""
-        cautions = (self._shift_caution(), self._delay_caution(), self._band_caution())
+        """What the slot's pilots can't show."""
+        cautions = (
+            self._shift_caution(),
+            self._delay_caution(),
+            self._band_caution(),
+            self._clip_caution(),
+        )
         return [caution for caution in cautions if caution]
 
     def _shift_caution(self) -> str | None:
@@ -214,11 +221,25 @@ class SlotChannel:
 
     def _band_caution(self) -> str | None:
         """Where parts of the band fade apart, a port needs a pilot on each part that it uses."""
-        parts, slot = self._paths.responses.T != 0, self.slot
+        slot, parts = self.slot, self._paths.parts[:, None] == np.unique(self._paths.parts)
         is_unseen = (slot._data_energy.any(1) @ parts) & ~(slot._pilot_mask @ parts)
         if not is_unseen.any():
             return None
         return (
             f"the band fades in {parts.shape[1]} parts, and some users have no pilot on a part "
             "that they send on. Use more resource blocks"
+        )
+
+    def _clip_caution(self) -> str | None:
+        """Pilots of another power than the data get another gain from the amplifier."""
+        if self._faults.clip_db is None:
+            return None
+        peak = 10 ** (self._faults.clip_db / 10)
+        change = bussgang_gain(peak / self.slot._boost) / bussgang_gain(peak) - 1
+        if abs(change) <= HARMLESS_BIAS:
+            return None
+        return (
+            f"clipping changes the pilots' gain by {change:+.0%} beside the data's, and the "
+            f"estimate is wrong by as much. Raise {option('clip_db')}, or bring "
+            f"{option('pilot_boost_db')} nearer to 0"
         )

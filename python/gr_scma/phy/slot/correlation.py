@@ -1,6 +1,7 @@
 """How alike a slot's gains are over frequency and over time, as an estimator assumes it.
 
-The correlation of two cells is the product of the two.
+The correlation of two cells is the product of the two. Only a moving line of sight breaks that
+rule, as it has a Doppler shift of its own.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,17 @@ from .channel import SlotChannel
 NEGLIGIBLE_POWER = 1e-8  # of a mode, beside the strongest. It is near float32's rounding
 
 
+class Sight(NamedTuple):
+    """A line of sight that moves otherwise than the scattered paths."""
+
+    weights: Array
+    """(modes, its own modes): its part in the weights of the gains' modes."""
+    power: float
+    """Its share of the gains' power."""
+    excess: Array
+    """(symbols, symbols): its correlation in time, less that of the scattered paths."""
+
+
 class Correlation(NamedTuple):
     """The two factors of the gains' correlation."""
 
@@ -20,6 +32,14 @@ class Correlation(NamedTuple):
     """(subcarriers, modes), strongest first: the gains are these with white weights of power 1."""
     time: Array
     """(symbols, symbols), without the carrier offset."""
+    sight: Sight | None = None
+
+    def time_of_each(self, turn: Array) -> Array:
+        """Returns the correlation in time of each weight, once `turn` has multiplied them."""
+        if self.sight is None:
+            return np.broadcast_to(self.time, (len(turn), *self.time.shape))
+        shares = (abs(turn @ self.sight.weights) ** 2).sum(1)
+        return self.time + np.multiply.outer(shares - self.sight.power, self.sight.excess)
 
 
 def _frequency_modes(responses: Array, frequencies: Array, delay_ranges: list[float]) -> Array:
@@ -54,7 +74,13 @@ def correlation(channel: SlotChannel, knows_profile: bool) -> Correlation:
     modes = _frequency_modes(spread.responses, channel._frequencies, delay_ranges)
 
     lags = np.subtract.outer(channel._times, channel._times)
-    time = np.exp(2j * np.pi * lags[..., None] * spread.shifts) @ spread.shift_powers
-    time *= np.sinc(2 * spread.largest_shift * lags)
-    time *= _phase_noise_correlation(faults.phase_noise, channel._spacing, lags)
-    return Correlation(modes, time)
+    blur = np.sinc(2 * spread.largest_shift * lags)
+    blur *= _phase_noise_correlation(faults.phase_noise, channel._spacing, lags)
+    of_shifts = np.exp(2j * np.pi * lags[..., None] * spread.shifts) * blur[..., None]
+    time = of_shifts @ spread.shift_powers
+    if not spread.has_moving_sight:
+        return Correlation(modes, time)
+    direct = _frequency_modes(spread.responses[-1:], channel._frequencies, delay_ranges)
+    power = spread.shift_powers[-1]
+    excess = (of_shifts[..., -1] - time) / (1 - power)
+    return Correlation(modes, time, Sight(np.linalg.pinv(modes) @ direct, power, excess))

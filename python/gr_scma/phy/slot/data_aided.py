@@ -8,7 +8,7 @@ import numpy as np
 from ..._util.checks import Array
 from ...codebook import Codebook
 from .channel import SlotChannel
-from .correlation import Correlation
+from .correlation import Correlation, Sight
 from .paths import rotations
 from .pilot_estimators import Estimate
 
@@ -37,15 +37,15 @@ def soft_symbols(book: Codebook, llrs: Array) -> tuple[Array, Array]:
 class DataAided:
     """A port's gains are a sum of products of a mode in time and a mode in frequency.
 
-    The products' weights are the unknowns. They are white, and are estimated by linear MMSE.
+    The products' weights are the unknowns. They are estimated by linear MMSE.
     """
 
     def __init__(self, channel: SlotChannel, correlation: Correlation, n0: float) -> None:
         self._slot, self._times = channel.slot, channel._times
-        modes, time = correlation
+        modes, time = correlation.modes, correlation.time
         residual = min(abs(channel._faults.cfo), RESIDUAL_CFO_CYCLES / self._times[-1])
-        time = time * np.sinc(2 * residual * np.subtract.outer(self._times, self._times))
-        powers, shapes = np.linalg.eigh(time)
+        blur = np.sinc(2 * residual * np.subtract.outer(self._times, self._times))
+        powers, shapes = np.linalg.eigh(time * blur)
         time_shares, shares = powers / len(powers), (abs(modes) ** 2).mean(0)
         snr = self._slot._data_energy.sum((1, 2)).max() / n0
         in_time = time_shares * shares.max() * snr >= LEAST_MODE_SNR
@@ -62,9 +62,21 @@ class DataAided:
                 f"the iterative estimator would have {unknowns} unknowns in a slot, and the most "
                 f"is {MOST_UNKNOWNS}: use a smaller slot, or the estimator lmmse"
             )
+        self._precision = np.eye(unknowns)
+        if sight := correlation.sight:
+            kept_sight = Sight(sight.weights[in_frequency], sight.power, sight.excess * blur)
+            self._precision = self._precision_with(kept_sight)
+
+    def _precision_with(self, sight: Sight) -> Array:
+        """Returns the inverse of the weights' covariance. Without `sight` they are white."""
+        analysis, modes = np.linalg.pinv(self._in_time.astype(complex)), len(sight.weights)
+        in_time = analysis @ sight.excess @ analysis.conj().T
+        in_frequency = sight.weights @ sight.weights.conj().T - sight.power * np.eye(modes)
+        excess = np.kron(in_time, np.kron(np.eye(self._slot.ports), in_frequency))
+        return np.linalg.inv((1 + ROUNDING) * np.eye(len(excess)) + excess)
 
     def _normal_equations(self, sent: Array, y: Array) -> tuple[Array, Array]:
-        """Returns AᴴA + I and Aᴴy, where y is A times the weights, plus noise of variance 1.
+        """Returns AᴴA plus the weights' precision, and Aᴴy, where y = A·weights + white noise.
 
         The weights are ordered by time mode, port and frequency mode. The sums over each symbol
         come first, which saves most of the work.
@@ -81,9 +93,9 @@ class DataAided:
         gram = gram.swapaxes(2, 3).reshape(slots, unknowns, unknowns)
         matched = (adjoint @ y.transpose(0, 2, 3, 1)).reshape(slots, symbols, -1)
         matched = (in_time.conj().T @ matched).reshape(slots, unknowns, -1)
-        # Rounding in float32 must not outweigh the identity, or the matrix might have no inverse.
-        loading = 1 + ROUNDING * gram.diagonal(axis1=1, axis2=2).real
-        return gram + loading[:, None] * np.eye(unknowns), matched
+        # Rounding in float32 must not outweigh the precision, or the matrix might have no inverse.
+        loading = ROUNDING * gram.diagonal(axis1=1, axis2=2).real
+        return gram + self._precision + loading[:, None] * np.eye(unknowns), matched
 
     def _error(self, covariance: Array) -> Array:
         """Returns each cell's error variance, from the covariance of the weights' errors."""

@@ -71,7 +71,9 @@ class SlotEstimator:
     """Estimates a slot's gains, and tells a detector how far to trust each resource.
 
     A resource's noise is N0, plus the estimate's error times the energy sent there, plus the
-    channel's `leakage` times the power received there.
+    channel's `leakage` times the power received there. `ls` counts only the error that noise
+    causes. Of an offset, an estimator knows only the bound. A downlink's is at that bound, where
+    the real error is somewhat larger than the reported one.
 
     Args:
         channel: the `SlotChannel`. Only its slot and its statistics are used, never what it draws.
@@ -98,7 +100,7 @@ class SlotEstimator:
             return
         checks.choose("estimator", method, ESTIMATORS)
         if method == "ls":
-            self._estimator = LeastSquares(self._slot)
+            self._estimator = LeastSquares(self._slot, channel._paths.parts)
         elif method != "perfect":
             self._correlation = correlation(channel, knows_profile=method != "robust")
             self._estimator = Lmmse(channel, self._correlation)

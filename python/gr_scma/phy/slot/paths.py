@@ -38,6 +38,8 @@ class Spread(NamedTuple):
     """Each path comes later still, by a time that is uniform from 0 to this many seconds."""
     largest_shift: float = 0.0
     """Each shift is off by an amount that is uniform within ± this many Hz."""
+    has_moving_sight: bool = False
+    """Whether the last path is a line of sight, which alone has the last shift."""
 
 
 class Paths(Protocol):
@@ -49,6 +51,8 @@ class Paths(Protocol):
     """Each path's, in seconds."""
     shifts: Array
     """The Doppler shifts in Hz. Each path has an amplitude at each."""
+    parts: Array
+    """The part of the band that each subcarrier is in. Gains may jump from one to the next."""
 
     def amplitudes(self, rng: np.random.Generator, slots: int) -> Array:
         """Draws (slots, ports, antennas, shifts, paths)."""
@@ -77,6 +81,7 @@ class Echoes:
         if self._direct:  # it is one more path, and one more shift
             self.delays, powers = np.append(self.delays, 0), np.append(powers, self._direct)
             self.shifts = np.append(self.shifts, DIRECT_DOPPLER * line.doppler)
+        self.parts = np.zeros(len(frequencies), int)
         phases = rotations(-np.outer(self.delays, frequencies))
         self.responses = np.sqrt(powers, dtype=np.float32)[:, None] * phases
 
@@ -93,7 +98,8 @@ class Echoes:
         if knows_profile:
             powers = np.full(len(self.shifts), (1 - self._direct) / self._scattered)
             powers[self._scattered :] = self._direct
-            return Spread(self.responses, self.shifts, powers)
+            is_moving = bool(self._direct and self._doppler)
+            return Spread(self.responses, self.shifts, powers, has_moving_sight=is_moving)
         flat = np.ones_like(self.responses[:1])
         return Spread(flat, np.zeros(1), np.ones(1), self.delays.max(), self._doppler)
 
@@ -107,8 +113,8 @@ class Subbands:
             parts = 1
         # The parts follow the whole band, so that they don't depend on how much stays empty.
         covered = max(band // parts * parts, subcarriers)
-        part = np.arange(subcarriers) * parts // covered
-        self.responses = (part == np.arange(parts)[:, None]).astype(np.complex64)
+        self.parts = np.arange(subcarriers) * parts // covered
+        self.responses = (self.parts == np.arange(parts)[:, None]).astype(np.complex64)
         self.delays, self.shifts = np.zeros(parts), np.zeros(1)
 
     def amplitudes(self, rng: np.random.Generator, slots: int) -> Array:

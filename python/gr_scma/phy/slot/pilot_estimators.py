@@ -41,17 +41,28 @@ def _interpolation(known: Array, count: int) -> Array:
     return np.transpose(weights).astype(np.complex64)
 
 
+def _interpolation_within(parts: Array, known: Array) -> Array:
+    """The same, but with no line across a border between parts that both have known places."""
+    weights = _interpolation(known, len(parts))
+    for part in np.unique(parts[known]):
+        rows, columns = parts == part, parts[known] == part
+        weights[rows] = 0
+        weights[np.ix_(rows, columns)] = _interpolation(known[columns], len(parts))[rows]
+    return weights
+
+
 class LeastSquares:
     """Divides by the pilots, and interpolates.
 
-    It knows nothing of the channel, so its error variance is that of the noise alone.
+    It knows only which `parts` of the band fade apart, so its error variance is that of the noise
+    alone.
     """
 
-    def __init__(self, slot: Slot) -> None:
+    def __init__(self, slot: Slot, parts: Array) -> None:
         self._slot = slot
         self._in_time = _interpolation(slot._pilot_symbols, slot.symbols)
         self._in_frequency = [
-            _interpolation(np.flatnonzero(own), slot.subcarriers) for own in slot._pilot_mask
+            _interpolation_within(parts, np.flatnonzero(own)) for own in slot._pilot_mask
         ]
 
     def estimate(self, y: Array, n0: float) -> Estimate:
@@ -93,26 +104,29 @@ class Lmmse:
         width = 2 * abs(channel._faults.cfo)
         count = math.ceil(width * self._times[-1] / CFO_STEP_CYCLES) + 1
         self._offsets = (np.arange(count) - (count - 1) / 2) * width / count
-        within_a_step = np.sinc(width / count * np.subtract.outer(self._times, self._times))
-        self._correlation = correlation._replace(time=correlation.time * within_a_step)
+        self._within_a_step = np.sinc(width / count * np.subtract.outer(self._times, self._times))
+        self._correlation = correlation
         self._filters: tuple[float, list[_Filter]] | None = None
 
     def _filter(self, port: int, n0: float) -> _Filter:
-        slot, (modes, time) = self._slot, self._correlation
+        slot, modes = self._slot, self._correlation.modes
         at = slot._pilot_symbols
         # These are the modes that stay apart on the port's own subcarriers.
         seen, sizes, turn = np.linalg.svd(modes[slot._pilot_mask[port]], full_matrices=False)
         own = modes @ turn.conj().T
+        time = self._correlation.time_of_each(turn) * self._within_a_step
         pilot_energy = float(abs(slot.pilots[port]).max() ** 2)
         noise = max(n0 / pilot_energy, LEAST_NOISE * sizes[0] ** 2)
-        covariances = sizes[:, None, None] ** 2 * time[np.ix_(at, at)] + noise * np.eye(len(at))
+        covariances = sizes[:, None, None] ** 2 * time[:, at][:, :, at] + noise * np.eye(len(at))
         precision = np.linalg.inv(covariances)
         # Solving is far more exact than a product with that inverse, which is nearly singular.
-        adjoint = np.linalg.solve(covariances, sizes[:, None, None] * time[at])
+        adjoint = np.linalg.solve(covariances, sizes[:, None, None] * time[:, at])
         in_time = adjoint.conj().swapaxes(1, 2)
-        explained = sizes[:, None] * (in_time * time[:, at].conj()).real.sum(2)
-        powers = np.outer(time.diagonal().real, (abs(modes) ** 2).sum(1))
-        error = powers - explained.T @ abs(own.T) ** 2
+        explained = sizes[:, None] * (in_time * time[:, :, at].conj()).real.sum(2)
+        # Modes beyond the number of a port's pilots are not seen at all.
+        unseen = (abs(modes) ** 2).sum(1) - (abs(own) ** 2).sum(1)
+        remaining = time.diagonal(axis1=1, axis2=2).real - explained
+        error = remaining.T @ abs(own.T) ** 2 + unseen
         return _Filter(
             seen.conj().astype(np.complex64),
             np.moveaxis(in_time, 0, 2).astype(np.complex64),

@@ -22,6 +22,11 @@ def _fft() -> ModuleType:
     return importlib.import_module("scipy.fft")
 
 
+def bussgang_gain(peak: float) -> float:
+    """Returns the gain of a Gaussian signal whose power is clipped at `peak` times its mean."""
+    return 1 - math.exp(-peak) + math.sqrt(math.pi * peak) / 2 * math.erfc(math.sqrt(peak))
+
+
 @dataclass(frozen=True)
 class Impairments:
     """What real transmitters do wrong. `SlotChannel` describes the fields."""
