@@ -145,6 +145,18 @@ def test_known_data_lower_the_error_to_what_is_reported(n0, options):
     assert_ratio(abs(found.gains - gains) ** 2, found.error, 1, 0.15)
 
 
+def test_data_that_is_not_known_counts_as_noise():
+    channel, n0 = SlotChannel(Slot("huawei", "2x14")), 0.1
+    estimator = SlotEstimator(channel, "iterative")
+    bits, _, y, gains = send(channel, 200, n0)
+    llrs = 99 - 198 * np.float32(bits)
+    llrs[:, 4:] = 0
+    found = DataAided(channel, estimator._correlation, n0).estimate(
+        y, np.float32(n0), llrs, estimator._estimate(y, n0, None)
+    )
+    assert_ratio(abs(found.gains - gains)[:, :4] ** 2, found.error[:, :4], 1, 0.15)
+
+
 def test_soft_symbols_are_the_mean_and_variance_over_the_bits():
     book = load_codebook("huawei")
     llrs = np.random.default_rng(1).normal(0, 2, (5, 6, 2)).astype(np.float32)
