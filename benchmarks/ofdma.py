@@ -67,6 +67,7 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
     "pilots": {
         "known gains": SLOT | {"estimator": "perfect"},
         "`ls`": SLOT | {"estimator": "ls"},
+        "`modem`": SLOT | {"estimator": "modem"},
         "`robust`": SLOT | {"estimator": "robust"},
         "`lmmse`": SLOT,
         "`iterative`": SLOT | {"estimator": "iterative"},

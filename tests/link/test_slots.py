@@ -212,3 +212,15 @@ def test_pilots_that_are_too_sparse_are_reported():
 )
 def test_a_slot_that_does_not_fit_is_refused_with_the_cure(scma, words, message):
     assert re.search(message, scma("ber", "huawei", *words.split(), status=2).err)
+
+
+@pytest.mark.parametrize("channel", ["tdl-uplink", "tdl-downlink"])
+def test_the_modems_estimator_serves_scma_and_ofdma(channel):
+    """It is told nothing, so it lies between least squares and the filter that knows all."""
+    settings = TRIAL | {"channel": channel, "pilot_boost_db": 3}
+    mses = []
+    for estimator in ("lmmse", "modem", "ls"):
+        link = make_link("opt-coded-uplink", estimator=estimator, **settings)
+        own_band = candidates(link, "ofdma")[3]
+        mses.append([each.chain(10).run(0, 16).ratios["mse"].value for each in (link, own_band)])
+    assert (np.diff(mses, axis=0) > 0).all()

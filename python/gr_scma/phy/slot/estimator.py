@@ -22,6 +22,7 @@ from .channel import SlotChannel
 from .correlation import correlation
 from .data_aided import DataAided
 from .layout import require_filled
+from .modem_estimator import ModemEstimator
 from .pilot_estimators import Estimate, LeastSquares, Lmmse
 
 ESTIMATORS = {
@@ -30,6 +31,7 @@ ESTIMATORS = {
     "lmmse": "filters the pilots by the channel's statistics",
     "robust": "is lmmse that knows only the longest delay and the largest Doppler shift",
     "iterative": "starts as lmmse, and estimates again in each turn from the decoded data",
+    "modem": "is that of scma rx, which is told nothing",
 }
 
 
@@ -80,7 +82,8 @@ class SlotEstimator:
         method: `ls` is least squares: it divides by the pilots, and interpolates. `lmmse` is the
             linear estimate of least mean square error, which knows the channel's profile. `robust`
             is that for only the longest delay and the largest Doppler shift. `iterative` starts as
-            `lmmse`, and improves in `receive`. `perfect` takes the true gains. Or your own object:
+            `lmmse`, and improves in `receive`. `modem` is the radio receiver's, which is told nothing.
+            `perfect` takes the true gains. Or your own object:
             see docs/own-parts.md.
 
     >>> import gr_scma
@@ -101,6 +104,8 @@ class SlotEstimator:
         checks.choose("estimator", method, ESTIMATORS)
         if method == "ls":
             self._estimator = LeastSquares(self._slot, channel._paths.parts)
+        elif method == "modem":
+            self._estimator = ModemEstimator(self._slot, channel.antennas)
         elif method != "perfect":
             self._correlation = correlation(channel, knows_profile=method != "robust")
             self._estimator = Lmmse(channel, self._correlation)
