@@ -14,6 +14,7 @@ from gr_scma.gnuradio.grc.values import option_key
 from gr_scma.phy.channels.channel import MODELS
 from gr_scma.phy.channels.profiles import PROFILES
 from gr_scma.phy.detectors.detector import ALGORITHMS
+from gr_scma.phy.slot.estimator import ESTIMATORS
 
 FOLDER = Path(__file__).parents[1] / "grc"
 # The last lines of an enum parameter: its names, and perhaps their labels.
@@ -30,6 +31,7 @@ def lists(names: list[str], labels: list[str] | None = None) -> str:
     return "".join(wrapper.fill(line) + "\n" for line in lines)
 
 
+SLOT_MODELS = {name: each.label for name, each in MODELS.items() if not each.polarized}
 # By a parameter's id and label.
 TABLES = {
     ("algorithm", "Algorithm"): lists([*ALGORITHMS], [each.label for each in ALGORITHMS.values()]),
@@ -37,6 +39,9 @@ TABLES = {
     ("profile", "Profile"): lists(
         [*PROFILES, "file", "rows"], [*map(str.upper, PROFILES), "File", "Rows"]
     ),
+    ("model", "Fading"): lists([*SLOT_MODELS], [*SLOT_MODELS.values()]),
+    ("estimator", "Estimator"): lists([*ESTIMATORS]),
+    ("pilot_estimator", "Estimator"): lists([name for name in ESTIMATORS if name != "iterative"]),
     ("builtin", "Name"): lists([*NAMES]),
     ("method", "Method"): lists([*METHODS]),
 }

@@ -1,4 +1,4 @@
-"""GNU Radio blocks. These classes only translate arguments: the work is done in C++."""
+"""GNU Radio blocks. These classes only translate arguments and streams for the core."""
 
 from ..gnuradio.blocks import (
     bit_source,
@@ -12,6 +12,10 @@ from ..gnuradio.blocks import (
     ldpc_encoder,
     ldpc_receiver,
     sic_decoder,
+    slot_channel,
+    slot_estimator,
+    slot_mapper,
+    slot_receiver,
     split_users,
     stokes_to_jones,
     superposition,
@@ -32,6 +36,10 @@ __all__ = [
     "ldpc_encoder",
     "ldpc_receiver",
     "sic_decoder",
+    "slot_channel",
+    "slot_estimator",
+    "slot_mapper",
+    "slot_receiver",
     "split_users",
     "stokes_to_jones",
     "superposition",

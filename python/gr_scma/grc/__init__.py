@@ -20,6 +20,7 @@ from ..gnuradio.grc import (
     or_default,
     refusals,
     remake,
+    slot_of,
     sweep_list,
 )
 
@@ -39,5 +40,6 @@ __all__ = [
     "or_default",
     "refusals",
     "remake",
+    "slot_of",
     "sweep_list",
 ]

@@ -138,6 +138,25 @@ def views(make, option):
     }
 
 
+def slot(make):
+    """The view's mean square error and the BER: at the start, and after each slider has moved."""
+    flowgraph, found = make(), []
+    flowgraph.throttle.set_sample_rate(1e6)
+    view, counter = flowgraph.view, flowgraph.counter
+    with running(flowgraph):
+        for slider, value in (("doppler", 200), ("pilot_boost_db", -10), ("doppler", 1000)):
+            getattr(flowgraph, f"_{slider}_win").findChild(Qt.QDoubleSpinBox).setValue(value)
+            changed = flowgraph.mapper.nitems_written(0) + 16  # it may be at work on a few more
+            wait_for(lambda first=changed: counter.nitems_read(1) > first * counter.counts().frame)
+            counter.reset()
+            wait_for(lambda first=changed: view.nitems_read(0) > first + 200)
+            wait_for(lambda: counter.counts().trials >= 100)
+            found.append([view.mean_square_error(), counter.counts().ber])
+        flowgraph.set_shown(3)
+        cuts = view._cuts()
+    return {"stages": found, "pilots": [cut.pilots.tolist() for cut in cuts]}
+
+
 def curves(make):
     """The legend and the lines, once every sweep has ended."""
     flowgraph = make()

@@ -127,7 +127,7 @@ def test_the_command_copies_and_compiles_an_example(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", [*LINKS, "design_to_ber", "coded_ofdma", "file_transfer", "modem_loopback"]
+    "name", [*LINKS, "design_to_ber", "coded_ofdma", "file_transfer", "modem_loopback", "slot"]
 )
 def test_no_output_is_left_unwired(name):
     canvas = Canvas(name)

@@ -85,7 +85,7 @@ def test_each_live_parameter_takes_effect_on_the_next_block(tmp_path, monkeypatc
     live = {
         (kind.key, key)
         for kind in platform().blocks.values()
-        if "scma" in kind.key
+        if "scma" in kind.key and "slot" not in kind.key  # test_slot_canvas.py has those
         for key in re.findall(r"'(\w+)'", "".join(kind.templates["callbacks"]))
     }
     # Blocks get their codebook through the variable, and test_examples.py changes the bars' window.

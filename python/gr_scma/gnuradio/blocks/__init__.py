@@ -19,6 +19,8 @@ from .core import (
     superposition,
 )
 from .detection import decoder, sic_decoder
+from .slot_receiving import slot_estimator, slot_receiver
+from .slot_sending import slot_channel, slot_mapper
 
 __all__ = [
     "bit_source",
@@ -32,6 +34,10 @@ __all__ = [
     "ldpc_encoder",
     "ldpc_receiver",
     "sic_decoder",
+    "slot_channel",
+    "slot_estimator",
+    "slot_mapper",
+    "slot_receiver",
     "split_users",
     "stokes_to_jones",
     "superposition",

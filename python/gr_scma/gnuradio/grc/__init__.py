@@ -7,7 +7,7 @@ from .hierarchy import inside
 from .mistakes import check
 from .running import refusals
 from .templates import chain, changes, design_arguments, remake, sweep_list
-from .values import book, codebook_value, item, ofdma_code_value, or_default
+from .values import book, codebook_value, item, ofdma_code_value, or_default, slot_of
 
 __all__ = [
     "book",
@@ -25,5 +25,6 @@ __all__ = [
     "or_default",
     "refusals",
     "remake",
+    "slot_of",
     "sweep_list",
 ]

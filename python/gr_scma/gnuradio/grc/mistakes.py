@@ -6,8 +6,10 @@ from typing import Any
 
 from ...codebook import load_codebook
 from ...phy.channels.channel import MODELS, Model
+from ...phy.slot.layout import Slot
 from .. import blocks
 from ..blocks.carriers import is_code
+from ..blocks.slot_stream import checked_slot, checked_view, layout_arguments
 from ..instruments.keeping import require_json, results_file
 from ..instruments.rivals import handicaps
 from . import canvas, templates
@@ -115,6 +117,29 @@ def _check_channel_outputs(block: Block, model: Model) -> None:
         )
 
 
+def _check_slot_wires(block: Block) -> None:
+    """Names the setting in which a block differs from the slot's block that feeds it."""
+    feeders = canvas.feeders(block.sinks[0]) if block.sinks else []
+    feeder = next((each for each in feeders if each.key.startswith("scma_slot_")), None)
+    if not feeder or not isinstance(slot := feeder.params["slot"].get_evaluated(), Slot):
+        return
+    own = {key: parameter.get_evaluated() for key, parameter in block.params.items()}
+    if isinstance(own.get("slot"), Slot) and layout_arguments(own["slot"]) != layout_arguments(
+        slot
+    ):
+        raise ValueError(f"give it the Slot that {feeder.name} has, {feeder.params['slot'].value}")
+    if "antennas" in own and "antennas" in feeder.params:
+        antennas = feeder.params["antennas"].get_evaluated()
+        if own["antennas"] != antennas:
+            raise ValueError(f"set Antennas to {antennas}, as {feeder.name} has it")
+    if feeder.key == "scma_slot_estimator" and block.key in canvas.DECODERS:
+        layout = "per-user" if slot.uplink else "per-resource"
+        if block.params["gains"].value != layout:
+            raise ValueError(f"set Gains to {GAIN_LABELS[layout]}, and connect {feeder.name}'s")
+        if own["noise_variance"] not in (None, 1):
+            raise ValueError(f"{feeder.name} scales the noise: set Noise variance to None or 1")
+
+
 def _made(block: Block, namespace: dict[str, Any]) -> Any:
     return eval(block.templates.render("make"), namespace)
 
@@ -179,6 +204,9 @@ def _check_settings(block: Block) -> None:
 
         if not isinstance(value := block.params["format"].get_evaluated(), FrameFormat):
             raise ValueError(f"the frame format must be an SCMA Frame Format's ID, not {value!r}")
+    elif name == "qt_slot_estimate":
+        slot, user, window = (block.params[k].get_evaluated() for k in ("slot", "user", "window"))
+        checked_view(checked_slot(slot), user, window)
     elif name.startswith("qt_"):  # the editor can't make a Qt widget
         value = block.params["codebook"].get_evaluated()
         load_codebook(getattr(value, "codebook", value))
@@ -186,6 +214,7 @@ def _check_settings(block: Block) -> None:
         model = MODELS[block.params["model"].value]
         _check_channel_input(block, model)
         _check_channel_outputs(block, model)
+    _check_slot_wires(block)
 
 
 def check() -> bool:

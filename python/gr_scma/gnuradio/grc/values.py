@@ -13,6 +13,7 @@ from ...link.baselines.qam import CODED_QAM_BITS, ofdma_codebook
 from ...phy.codes.framed import FramedCode
 from ...phy.codes.ldpc.code import LdpcCode
 from ...phy.codes.turbo import TurboCode
+from ...phy.slot.layout import Slot
 from ..blocks.carriers import is_code, item_shape
 from ..instruments.rivals import ofdma_code
 from . import canvas, designs
@@ -40,6 +41,15 @@ def book(value: Any) -> Codebook:
     with suppress(ValueError, OSError, AttributeError):
         return beside_flowgraph(load_codebook)(getattr(value, "codebook", value))
     return STAND_IN
+
+
+def slot_of(value: Any) -> Slot:
+    """Returns the `Slot` by which to size a block's ports.
+
+    Args:
+        value: whatever is in the block's Slot field. If that is no slot, the result is a stand-in.
+    """
+    return value if isinstance(value, Slot) else Slot(STAND_IN)
 
 
 def item(value: Any) -> int:
