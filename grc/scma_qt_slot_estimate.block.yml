@@ -28,10 +28,10 @@ parameters:
   hide: part
 
 inputs:
-- label: 'true'
+- label: estimate
   dtype: complex
   vlen: ${ gr_scma.grc.slot_of(slot).pilots.size * antennas }
-- label: estimate
+- label: 'true'
   dtype: complex
   vlen: ${ gr_scma.grc.slot_of(slot).pilots.size * antennas }
 
@@ -51,7 +51,7 @@ templates:
 documentation: |-
   Draws one user's estimated gains over its true ones at the first antenna, across the subcarriers and across the symbols. The mean square error is over all that user's cells and antennas.
 
-  Connect the SCMA Slot Channel's gains, and the SCMA Slot Estimator's estimate.
+  Connect the SCMA Slot Estimator's estimate, and the SCMA Slot Channel's gains.
 
   Slot: the ID of the SCMA Slot variable that the mapper has.
   Antennas: as the SCMA Slot Channel has them.

@@ -133,6 +133,21 @@ def test_the_receiver_is_receive(method, output):
     assert_close(found, expected.swapaxes(1, 2))
 
 
+def test_the_receiver_follows_the_encoder_to_another_codebook():
+    slot, other = Slot(BOOK, SIZE), gr_scma.load_codebook("li-4x6")
+    bits, counter = gr_scma.bit_source(CODE, blocks=4 * PAYLOAD), gr_scma.error_counter(CODE)
+    air = gr_scma.slot_channel(slot, ebn0_db=30, antennas=4, payload_bits=PAYLOAD)
+    encoder, receiver = gr_scma.encoder(BOOK), gr_scma.slot_receiver(slot, CODE, antennas=4)
+    encoder.change(codebook=other, frame=slot.blocks)
+    top = gr.top_block()
+    top.connect(bits, gr_scma.ldpc_encoder(CODE), encoder, gr_scma.slot_mapper(slot), air, receiver)
+    top.connect((air, 1), (receiver, 1))
+    top.connect(receiver, (counter, 1))
+    top.connect(bits, (counter, 0))
+    top.run()
+    assert (counter.counts().trials, counter.counts().bit_errors) == (4, 0)
+
+
 class Gate(gr.sync_block):
     """Lets items through until `allowed` have passed."""
 

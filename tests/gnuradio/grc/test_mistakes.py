@@ -75,13 +75,14 @@ def test_a_name_does_for_a_codebook(tmp_path, example, name):
 
 
 def test_a_block_fresh_from_the_library_lacks_only_its_wires():
-    canvas = Canvas("coded").add("frame_format", "variable_scma_frame_format")
+    coded = Canvas("coded").add("frame_format", "variable_scma_frame_format")
     # The steered blocks need an uplink, and the sample rate that a new flowgraph has.
-    canvas.set("frame_format", mode="uplink").add("samp_rate", "variable").set(
+    coded.set("frame_format", mode="uplink").add("samp_rate", "variable").set(
         "samp_rate", value=1e6
     )
-    kinds = canvas.flowgraph.parent_platform.blocks
+    kinds, slotted = coded.flowgraph.parent_platform.blocks, Canvas("slot")
     for kind in (key for key in kinds if key.startswith("scma_")):
+        canvas = slotted if "slot" in kind else coded
         canvas.add("fresh", kind).flowgraph.validate()  # after one rewrite, as in the editor
         messages = {text for _, text in canvas["fresh"].iter_error_messages()}
         assert messages <= {"Port is not connected."} or "curves" in kind, kind

@@ -182,6 +182,7 @@ class slot_estimator(gr.hier_block2):
         self.connect((observer, len(by_block)), (self, len(by_block)))
 
     def to_basic_block(self) -> Any:
+        """GNU Radio calls this to connect the block."""
         keep_with_flowgraph(self)
         return self._impl.to_basic_block()
 

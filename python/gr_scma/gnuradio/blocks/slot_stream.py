@@ -165,7 +165,7 @@ class SlotBlock(gr.basic_block):
         return [self._items_in] * ninputs
 
     def _take_tags(self, slots: int, outputs: int) -> int:
-        """Follows and passes on the first slot's tags. Returns how many of `slots` they hold for."""
+        """Follows and passes on the first slot's tags. Returns the slots that they hold for."""
         first, passed = self.nitems_read(0), []
         tags = self.get_tags_in_window(0, 0, slots * self._items_in)
         for tag in sorted(tags, key=lambda tag: tag.offset):

@@ -71,8 +71,8 @@ class slot_estimate(SlotBlock):
     its `widget` in a Qt layout.
 
     Ports:
-        true: a `slot_channel`'s gains, complex (ports, antennas, symbols, subcarriers).
-        estimate: a `slot_estimator`'s, of the same shape.
+        estimate: a `slot_estimator`'s, complex (ports, antennas, symbols, subcarriers).
+        true: a `slot_channel`'s gains, of the same shape.
 
     Args:
         slot: the mapper's `Slot`.
@@ -109,7 +109,7 @@ class slot_estimate(SlotBlock):
         return float(np.mean(errors)) if errors else math.nan
 
     def _process(self, inputs: list[Array], outputs: int) -> list[Array]:
-        true, estimate = inputs
+        estimate, true = inputs
         self._errors.extend((abs(estimate - true) ** 2).mean((2, 3, 4)))
         while len(self._errors) > self._window:
             self._errors.popleft()
