@@ -22,7 +22,7 @@ def test_the_examples_sliders_move_the_error_as_the_estimator_predicts(tmp_path)
         slot = gr_scma.Slot("opt-coded-uplink", pilot_boost_db=boost_db)
         estimator = gr_scma.SlotEstimator(gr_scma.SlotChannel(slot, doppler=doppler))
         _, variance = estimator.estimate(np.zeros((1, 1, 14, 72)), slot.noise_variance(5, 176))
-        # 200 slots at 2 antennas have 800 or more independent errors, so 15% is 4 sigma.
+        # The mean over 200 slots has a standard deviation of under 3%.
         assert error == pytest.approx(variance[0, 0].mean(), rel=0.15)
     at_start, weak_pilots, fast = (ber for _, ber in seen["stages"])
     assert 3 * at_start < weak_pilots < fast
