@@ -225,7 +225,7 @@ def test_a_coded_chain_realigns_after_a_pause():
         (lambda s: gr_scma.slot_mapper(s).change(slot=Slot(BOOK)), "not its size"),
         (lambda s: gr_scma.slot_channel(s, "awgn"), "the slot is an uplink"),
         (lambda s: gr_scma.slot_channel(s).change(antennas=2), "antennas must stay"),
-        (lambda s: gr_scma.slot_channel(s, payload_bits=73), "payload_bits"),
+        (lambda s: gr_scma.slot_channel(s, payload_bits=73), "72.* 73"),
         (lambda s: gr_scma.slot_estimator(s, "iterative"), "use slot_receiver"),
         (lambda s: gr_scma.slot_estimator(s, assumed={"doppler": -1}), "doppler"),
         (lambda s: gr_scma.slot_receiver(Slot(BOOK), CODE), "sends 432 bits"),
