@@ -58,9 +58,19 @@ parameters:
   label: Profile
   dtype: enum
   default: tdl-c
-  options: [tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, epa, eva, etu]
-  option_labels: [TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, EPA, EVA, ETU]
+  options: [tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, epa, eva, etu, file, rows]
+  option_labels: [TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, EPA, EVA, ETU, File, Rows]
   hide: ${ 'none' if model.startswith('tdl') else 'all' }
+- id: profile_file
+  label: Profile file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if model.startswith('tdl') and profile == 'file' else 'all' }
+- id: profile_rows
+  label: Profile rows (s, dB)
+  dtype: raw
+  default: '[(0, 0), (1e-6, -3)]'
+  hide: ${ 'none' if model.startswith('tdl') and profile == 'rows' else 'all' }
 - id: delay_spread
   label: Delay spread (s)
   dtype: real
@@ -141,7 +151,12 @@ templates:
     % elif model.startswith('nakagami'):
         nakagami_m=${nakagami_m},
     % elif model.startswith('tdl'):
-        profile='${profile}', doppler=${doppler},
+    % if profile in ('file', 'rows'):
+        profile=${ profile_file if profile == 'file' else profile_rows },
+    % else:
+        profile='${profile}',
+    % endif
+        doppler=${doppler},
     % if profile.startswith('tdl'):
         delay_spread=${delay_spread},
     % endif

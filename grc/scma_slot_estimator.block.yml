@@ -12,7 +12,7 @@ parameters:
   label: Estimator
   dtype: enum
   default: lmmse
-  options: [perfect, ls, lmmse, robust]
+  options: [perfect, ls, lmmse, robust, modem]
   hide: ${ 'none' if own_estimator is None else 'all' }
 - id: own_estimator
   label: Own estimator

@@ -16,7 +16,7 @@ parameters:
   label: Estimator
   dtype: enum
   default: iterative
-  options: [perfect, ls, lmmse, robust, iterative]
+  options: [perfect, ls, lmmse, robust, iterative, modem]
   hide: ${ 'none' if own_estimator is None else 'all' }
 - id: own_estimator
   label: Own estimator

@@ -16,7 +16,7 @@ from typing import Any, Literal
 import gr_scma
 
 # GNU Radio's scheduler calls these methods of a block, and users don't.
-SCHEDULER_CALLS = {"forecast", "general_work", "start", "stop", "work"}
+SCHEDULER_CALLS = {"forecast", "general_work", "start", "stop", "to_basic_block", "work"}
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from ... import _blocks
 from ..._util import checks
-from .carriers import Carrier, frame_items, item_shape
+from .items import CodebookOrCode, frame_items, item_shape
 
 VALUE_SIZES = {"bytes": 1, "bits": 1, "floats": 4}
 ENDLESS = 2**63 - 1
 
 
-def _streams(carrier: Carrier, per_user: bool) -> tuple[int, int]:
+def _streams(carrier: CodebookOrCode, per_user: bool) -> tuple[int, int]:
     """How many there are, and the bits of each in an item."""
     users, bits = item_shape(carrier)
     return (users, bits) if per_user else (1, users * bits)
@@ -37,7 +37,7 @@ class join_users(_blocks.JoinUsers):
 
     def __init__(
         self,
-        codebook: Carrier,
+        codebook: CodebookOrCode,
         values: str = "bytes",
         *,
         per_user: bool = True,
@@ -66,7 +66,7 @@ class split_users(_blocks.SplitUsers):
 
     def __init__(
         self,
-        codebook: Carrier,
+        codebook: CodebookOrCode,
         values: str = "bytes",
         *,
         per_user: bool = True,

@@ -12,8 +12,8 @@ from ...phy.codes.adapter import native_code
 from ...phy.counting import ErrorCounts, from_native
 from ...phy.polarization import native_mapping
 from ...phy.transmitter import native_mapper
-from .carriers import Carrier, frame_items, is_code, item_shape
 from .following import announcement, require_same_shape
+from .items import CodebookOrCode, frame_items, is_code, item_shape
 
 
 class bit_source(_blocks.BitSource):
@@ -48,7 +48,7 @@ class bit_source(_blocks.BitSource):
 
     def __init__(
         self,
-        codebook: Carrier,
+        codebook: CodebookOrCode,
         *,
         seed: int = 0,
         blocks: int | None = None,
@@ -173,7 +173,9 @@ class error_counter(_blocks.ErrorCounter):
             frame, or else 1.
     """
 
-    def __init__(self, codebook: Carrier, *, window: int = 0, frame: int | None = None) -> None:
+    def __init__(
+        self, codebook: CodebookOrCode, *, window: int = 0, frame: int | None = None
+    ) -> None:
         (users, bits), window = item_shape(codebook), checks.integer("window", window)
         frame = checks.integer("frame", frame_items(codebook) if frame is None else frame, 1)
         super().__init__(_native.ErrorTally(users, bits, window, frame))

@@ -17,8 +17,8 @@ from ...phy.protocols import DetectorLike, EstimatorLike
 from ...phy.slot.channel import SlotChannel
 from ...phy.slot.estimator import ESTIMATORS, SlotEstimator
 from ...phy.slot.layout import Slot, require_filled
-from .carriers import is_code
 from .detection import OUTPUTS, Detection
+from .items import is_code
 from .log import warn
 from .slot_stream import (
     BUFFER_SLOTS,

@@ -8,7 +8,7 @@ from ...codebook import load_codebook
 from ...phy.channels.channel import MODELS, Model
 from ...phy.slot.layout import Slot
 from .. import blocks
-from ..blocks.carriers import is_code
+from ..blocks.items import is_code
 from ..blocks.slot_stream import checked_slot, checked_view, layout_arguments
 from ..instruments.keeping import require_json, results_file
 from ..instruments.rivals import handicaps

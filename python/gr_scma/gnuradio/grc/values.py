@@ -14,7 +14,7 @@ from ...phy.codes.framed import FramedCode
 from ...phy.codes.ldpc.code import LdpcCode
 from ...phy.codes.turbo import TurboCode
 from ...phy.slot.layout import Slot
-from ..blocks.carriers import is_code, item_shape
+from ..blocks.items import is_code, item_shape
 from ..instruments.rivals import ofdma_code
 from . import canvas, designs
 from .folders import beside_flowgraph

@@ -10,7 +10,7 @@ from ...link.settings import FEW_FADES
 from ...phy.channels.channel import Channel
 from ...phy.codes.framed import FramedCode
 from ...phy.codes.table import CODES
-from ..blocks.carriers import is_code
+from ..blocks.items import is_code
 
 # In docs/ofdma.md, a QAM that needs a higher code rate than these always lost to the next larger.
 HIGHEST_GOOD_RATE = 0.6

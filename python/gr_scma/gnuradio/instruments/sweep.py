@@ -26,8 +26,8 @@ from ...results.curves import Curve, Curves
 from ...sweep.stopping import Limits
 from ...sweep.units import units
 from .. import blocks
-from ..blocks.carriers import frame_items, item_shape
 from ..blocks.following import POINT_KEY
+from ..blocks.items import frame_items, item_shape
 from ..blocks.log import warn
 from .keeping import results_file
 from .rivals import handicaps
@@ -96,8 +96,8 @@ class ber_sweep(gr.sync_block):
     ) -> None:
         self._chain = source, channel, decoder
         self._wired = Wired.of(*self._chain)
-        self._carrier = source.code or self._wired.channel.codebook
-        item = (np.uint8, (math.prod(item_shape(self._carrier)),))
+        self._codebook_or_code = source.code or self._wired.channel.codebook
+        item = (np.uint8, (math.prod(item_shape(self._codebook_or_code)),))
         super().__init__("scma_ber_sweep", [item, item], None)
 
         self.ebn0_db = [checks.finite("Eb/N0", value) for value in np.ravel(list(ebn0_db))]
@@ -128,7 +128,7 @@ class ber_sweep(gr.sync_block):
 
     def _begin_point(self) -> None:
         self._measurement = None
-        self._chain[0]._begin_point(self.ebn0_db[self._index], frame_items(self._carrier))
+        self._chain[0]._begin_point(self.ebn0_db[self._index], frame_items(self._codebook_or_code))
 
     def start(self) -> bool:
         # GNU Radio empties its buffers at unlock(), perhaps with the tag that we wait for.

@@ -12,7 +12,7 @@ from ..._util import checks
 from ..._util.checks import Array
 from ...phy.counting import ErrorCounts
 from ..blocks import error_counter
-from ..blocks.carriers import Carrier
+from ..blocks.items import CodebookOrCode
 from .painting import BAR, FAINT_INK, RULE, Picture, write
 
 DECADES = 6
@@ -65,7 +65,7 @@ class user_errors(error_counter):
         seconds: how far the bars look back, in seconds.
     """
 
-    def __init__(self, codebook: Carrier, *, seconds: float = 2.0) -> None:
+    def __init__(self, codebook: CodebookOrCode, *, seconds: float = 2.0) -> None:
         super().__init__(codebook)
         self.change(seconds=seconds)
         self._history: deque[tuple[float, ErrorCounts]] = deque()

@@ -82,9 +82,8 @@ class SlotEstimator:
         method: `ls` is least squares: it divides by the pilots, and interpolates. `lmmse` is the
             linear estimate of least mean square error, which knows the channel's profile. `robust`
             is that for only the longest delay and the largest Doppler shift. `iterative` starts as
-            `lmmse`, and improves in `receive`. `modem` is the radio receiver's, which is told nothing.
-            `perfect` takes the true gains. Or your own object:
-            see docs/own-parts.md.
+            `lmmse`, and improves in `receive`. `modem` is the radio receiver's, which is told
+            nothing. `perfect` takes the true gains. Or your own object: see docs/own-parts.md.
 
     >>> import gr_scma
     >>> slot = gr_scma.Slot("huawei")

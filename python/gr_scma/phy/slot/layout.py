@@ -111,9 +111,11 @@ class Slot:
             hopping=bool(hopping),
         )
 
+    def __str__(self) -> str:
+        return f"{self._band // BLOCK_SUBCARRIERS}x{self.symbols}, {self.blocks} blocks"
+
     def __repr__(self) -> str:
-        size = f"{self._band // BLOCK_SUBCARRIERS}x{self.symbols}"
-        return f"<Slot {size}: {self.blocks} blocks, {len(self._pilot_symbols)} pilot symbols>"
+        return f"<Slot {self}, {len(self._pilot_symbols)} pilot symbols>"
 
     @property
     def symbols(self) -> int:
