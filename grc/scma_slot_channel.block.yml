@@ -185,7 +185,11 @@ documentation: |-
   Bands: how many parts of the band fade apart. None is K.
   K-factor: the direct path's power over the scattered power, in dB.
   Nakagami m: 0.5 or more. 1 is Rayleigh fading, and more is milder.
-  Profile: the echoes of a TDL channel, from 5G or LTE.
+  Profile: the echoes of a TDL channel, from 5G or LTE, or your own.
+
+  Profile file: a text table with a delay and a power in each row. The units are seconds and dB, unless a header such as delay_ns,power_dB names others.
+
+  Profile rows: a list with a pair for each echo: its delay in seconds, and its power in dB.
   Delay spread: the root-mean-square spread of the echoes' delays, in seconds.
   Doppler: the largest Doppler shift, in Hz.
   Subcarrier spacing: in Hz.

@@ -10,9 +10,9 @@ VALUE_SIZES = {"bytes": 1, "bits": 1, "floats": 4}
 ENDLESS = 2**63 - 1
 
 
-def _streams(carrier: CodebookOrCode, per_user: bool) -> tuple[int, int]:
+def _streams(codebook_or_code: CodebookOrCode, per_user: bool) -> tuple[int, int]:
     """How many there are, and the bits of each in an item."""
-    users, bits = item_shape(carrier)
+    users, bits = item_shape(codebook_or_code)
     return (users, bits) if per_user else (1, users * bits)
 
 

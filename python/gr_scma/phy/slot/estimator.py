@@ -156,7 +156,7 @@ class SlotEstimator:
         Args:
             y: the received cells, (slots, antennas, symbols, subcarriers).
             n0: the variance of the complex noise on one cell.
-            true_gains: only for `perfect`: as `SlotChannel.apply` gives them.
+            true_gains: only for `perfect`: (slots, ports, antennas, symbols, subcarriers).
 
         Returns:
             The gains, complex64 (slots, ports, antennas, symbols, subcarriers), and the variance
