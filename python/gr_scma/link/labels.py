@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..phy.channels.profiles import OwnProfile
@@ -72,13 +72,13 @@ def differing(links: Sequence[Link]) -> list[str]:
     return names
 
 
-def _part_words(link: Link, role: str, among: Sequence[Link], without: str) -> str:
+def _part_words(link: Link, role: str, among: Sequence[Link], without: Collection[str]) -> str:
     part, others = getattr(link, role), [getattr(other, role) for other in among]
     namesakes = [other for other in others if isinstance(other, Part) and other.name == part.name]
     shown = [
         f"{key.replace('_', ' ')} {value}"
         for key, value in part.parameters.items()
-        if key != without
+        if key not in without
         if key in part.settings or any(other.parameters.get(key) != value for other in namesakes)
     ]
     if version := _version(link, role, among):
@@ -86,7 +86,7 @@ def _part_words(link: Link, role: str, among: Sequence[Link], without: str) -> s
     return f"{part.name} ({', '.join(shown)})" if shown else part.name
 
 
-def phrase(link: Link, name: str, among: Sequence[Link], without: str = "") -> str:
+def phrase(link: Link, name: str, among: Sequence[Link], without: Collection[str] = ()) -> str:
     value = getattr(link, name)
     if isinstance(value, Part):
         return _part_words(link, name, among, without)
@@ -124,11 +124,11 @@ def title(links: Sequence[Link]) -> str:
     return describe(links)
 
 
-def legend(links: Sequence[Link], without: str = "") -> list[str]:
-    """For each link, what tells it from the others, but for the setting `without`."""
+def legend(links: Sequence[Link], without: Collection[str] = ()) -> list[str]:
+    """For each link, what tells it from the others, but for the settings in `without`."""
     varied = differing(links)
     named = len({link.codebook.name for link in links}) > 1 or not varied
-    shown = [name for name in varied if name != without and not (named and name == "tiers")]
+    shown = [name for name in varied if name not in without and not (named and name == "tiers")]
     loads = [f"{10 ** (link.snr_offset_db / 10):.3g} bit/resource" for link in links]
     has_loads = len({round(link.snr_offset_db, 6) for link in principal(links)}) > 1
     found = []

@@ -17,6 +17,9 @@ from .settings import FADING_MODES, IMPAIRMENTS, SETTINGS
 CRC_BITS = (0, 16, 24)
 HIGHEST_RATE = 0.93  # 5G's, in TS 38.214
 TURBO_STEP = 8  # between LTE's word lengths up to 512
+# One of a packet's sizes follows from the other, and from the rest of `SIZING`.
+PACKET_SIZES = ("frame_bits", "rate")
+SIZING = ("slot", "pilot_symbols", "crc", "code", *PACKET_SIZES)
 
 
 def _setting(settings: dict[str, Any], name: str) -> Any:

@@ -13,6 +13,7 @@ from .._util.spelling import option
 from ..link.labels import legend, principal, title
 from ..link.link import Link
 from ..link.settings import SETTINGS
+from ..link.slot_settings import PACKET_SIZES
 from ..results import comparison
 from ..results.bound import Bound
 from ..results.crossing import Point
@@ -21,6 +22,17 @@ from .figure import MARKERS, literal, new_figure, set_title
 
 METRICS = {"ber": "Bit error rate", "ser": "Symbol error rate", "fer": "Frame error rate"}
 LEVELS = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR on a resource (dB)"}
+# Settings whose names alone would make a poor axis label.
+AXIS_LABELS = {
+    "cfo": "Carrier offset (Hz)",
+    "clip_db": "Clipping level (dB)",
+    "crc": "CRC bits",
+    "delay_spread": "Delay spread (s)",
+    "doppler": "Doppler shift (Hz)",
+    "phase_noise": "Oscillator linewidth (Hz)",
+    "spacing": "Subcarrier spacing (Hz)",
+    "timing_offset": "Timing offset (s)",
+}
 SIZE = (6, 4.4)  # inches
 ARROW_HEIGHT = 0.015  # of the axes: just above their lower edge
 
@@ -133,8 +145,28 @@ def check_axes(links: Sequence[Link], metric: str, x: str | None) -> str | None:
 
 def _default_x(curves: Sequence[Curve]) -> str:
     numbers = _varied_numbers([curve.link for curve in curves])
+    if any(curve.link.slot for curve in curves):  # these may only follow from another setting
+        numbers.sort(key=lambda name: name in PACKET_SIZES)
     single = all(len(curve.measured) == 1 for curve in curves if curve.measured)
     return numbers[0] if single and numbers else "ebn0"
+
+
+def _line_names(links: Sequence[Link], x: str) -> list[str]:
+    """Links of one name are joined into a line over the setting `x`.
+
+    In a slot, a packet's size may change along that line. It is then left out of the name, unless
+    two links would fall on one point.
+    """
+    best = legend(links, without=[x])
+    if not any(link.slot for link in links):
+        return best
+    places = [link.numbers.get(x) for link in links]
+    for sizes in (*([size] for size in PACKET_SIZES), PACKET_SIZES):
+        names = legend(links, without=[x, *sizes])
+        are_apart = len(set(zip(names, places, strict=True))) == len(links)
+        if are_apart and len(set(names)) < len(set(best)):
+            best = names
+    return best
 
 
 def _plot_over_setting(
@@ -148,7 +180,7 @@ def _plot_over_setting(
     kind, levels = ("SNR", snrs) if len(snrs) < len(ebn0s) else ("Eb/N0", ebn0s)
     lines: dict[str, dict[float, Point]] = {}
     scma = principal(links)
-    names = dict(zip(scma, legend(scma, without=name), strict=True))
+    names = dict(zip(scma, _line_names(scma, name), strict=True))
     if len(scma) < len(links):  # beside a baseline, a line needs a name
         names = {link: label or link.codebook.name for link, label in names.items()}
     if labels:
@@ -179,7 +211,7 @@ def _plot_over_setting(
     if len(levels) == 1:
         heading += f", {kind} {min(levels):g} dB"
     noun = name.replace("_db", " (dB)").replace("_", " ").replace("xpd", "XPD")
-    finish(axes, heading, metric, noun[0].upper() + noun[1:])
+    finish(axes, heading, metric, AXIS_LABELS.get(name, noun[0].upper() + noun[1:]))
 
 
 def plot_curves(

@@ -8,6 +8,7 @@ from .._parallel.workers import Pool
 from .._util.spelling import option, warn
 from ..link.link import Link
 from ..link.settings import ROLES, SETTINGS
+from ..link.slot_settings import PACKET_SIZES, SIZING
 from ..plugins.fingerprint import PREFIX
 from ..plugins.part import Part
 from ..results.curves import Curve
@@ -33,6 +34,8 @@ def _differences(stored: Link, link: Link, varied: Collection[str]) -> list[str]
     def shown(value: Any) -> Any:
         return f"{value.name}{value.parameters or ''}" if isinstance(value, Part) else value
 
+    if link.slot and set(varied) & set(SIZING):
+        varied = {*varied, *PACKET_SIZES}
     return [
         f"{option(name).lstrip('-')} is {shown(getattr(stored, name))} there, "
         f"and {shown(getattr(link, name))} here"

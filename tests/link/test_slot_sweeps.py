@@ -1,0 +1,37 @@
+"""Varying a slot's settings: the curves, their plots and files, and what is refused."""
+
+import pytest
+from matplotlib.figure import Figure
+
+from gr_scma import LdpcCode, load_results, simulate
+from gr_scma.link.baselines.table import candidates
+from gr_scma.link.building import make_link, make_links
+
+BRIEF = {"slot": "2x14", "max_blocks": 1, "workers": 1}
+COMMAND = ("ber", "huawei", "--ebn0", 0, "--max-blocks", 1, "--workers", 1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "vary", "label", "lines"),
+    [
+        ({}, {"pilot_symbols": [1, 2, 3]}, "Pilot symbols", 1),
+        ({"frame_bits": 40}, {"crc": [0, 16, 24]}, "CRC bits", 1),
+        ({}, {"rate": [0.4, 0.5, 0.6]}, "Rate", 1),
+        ({}, {"pilot_symbols": [1, 2, 3], "frame_bits": [32, 40]}, "Pilot symbols", 2),
+        ({}, {"pilot_symbols": [1, 2, 3], "rate": [1 / 3, 1 / 2]}, "Pilot symbols", 2),
+    ],
+)
+def test_a_packets_size_changes_along_a_line(settings, vary, label, lines):
+    axes = simulate("huawei", 0, vary=vary, **BRIEF, **settings).plot(Figure().subplots())
+    drawn = [list(line.get_xdata()) for line in axes.lines if len(line.get_xdata())]
+    assert axes.get_xlabel() == label
+    assert drawn == [pytest.approx(next(iter(vary.values())), abs=0.01)] * lines
+
+
+def test_a_file_takes_further_values_that_change_the_packet(tmp_path):
+    out = tmp_path / "pilots.json"
+    for count in (1, 3):
+        simulate("huawei", 0, vary={"pilot_symbols": [count]}, out=out, **BRIEF)
+    assert [link.frame_bits for link in load_results(out).links] == [62, 50]
+    with pytest.raises(ValueError, match="cannot resume"):
+        simulate("huawei", 0, pilot_symbols=1, rate=1 / 3, out=out, **BRIEF)
