@@ -35,3 +35,11 @@ def test_a_file_takes_further_values_that_change_the_packet(tmp_path):
     assert [link.frame_bits for link in load_results(out).links] == [62, 50]
     with pytest.raises(ValueError, match="cannot resume"):
         simulate("huawei", 0, pilot_symbols=1, rate=1 / 3, out=out, **BRIEF)
+
+
+@pytest.mark.parametrize("impairment", [{"cfo": 3000}, {"clip_db": 3}])
+def test_impairments_do_not_raise_a_slots_capacity(impairment):
+    """A receiver could undo an offset, and a code could avoid the peaks."""
+    plain, impaired = (make_link("huawei", slot="2x14", **own) for own in ({}, impairment))
+    (bound,) = candidates(plain, "capacity")
+    assert bound.is_baseline_of(impaired)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...codebook import Codebook
 from ..link import Baseline, Link
+from ..settings import IMPAIRMENTS, SETTINGS
 from .base import BaselineLink, graph_edges
 from .qam import gray_qam
 
@@ -34,6 +35,8 @@ class Capacity(BaselineLink):
         # It is for a receiver that knows the gains, whichever estimator the link has.
         known: dict[str, Any] = {"estimation_error": 0.0}
         if link.slot:
+            # An impairment takes energy out of the gains, which a better link could keep.
+            known |= {name: SETTINGS[name].default for name in ("waveform", *IMPAIRMENTS)}
             known["estimator"] = "perfect"
         graph = "matched" if link.ldpc_graph == "matched-v1" else link.ldpc_graph  # one bound
         return [cls._derived(link, _codebook(link), baseline, ldpc_graph=graph, **known)]
