@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from gr_scma import LdpcCode, load_results, simulate
 from gr_scma.link.baselines.table import candidates
 from gr_scma.link.building import make_link, make_links
+from gr_scma.results.curves import Curve
 
 BRIEF = {"slot": "2x14", "max_blocks": 1, "workers": 1}
 COMMAND = ("ber", "huawei", "--ebn0", 0, "--max-blocks", 1, "--workers", 1)
@@ -43,3 +44,30 @@ def test_impairments_do_not_raise_a_slots_capacity(impairment):
     plain, impaired = (make_link("huawei", slot="2x14", **own) for own in ({}, impairment))
     (bound,) = candidates(plain, "capacity")
     assert bound.is_baseline_of(impaired)
+
+
+@pytest.mark.parametrize(("size", "counts"), [("3x14", "30 subcarriers and SCMA 35"), ("6x14", "")])
+def test_ofdma_warns_if_it_fills_another_band(size, counts):
+    rival = candidates(make_link("opt-med-5x10", slot=size), "ofdma")[0]
+    assert [counts in words for words in rival.cautions(0)] == ([True] if counts else [])
+
+
+class Wrapped:
+    """A code without feedback, whose word has a length of its own."""
+
+    frame_bits = 72
+
+    def __init__(self, codebook, rate=0.5):
+        self._code = LdpcCode(codebook, self.frame_bits, rate)
+
+    def encode(self, bits):
+        return self._code.encode(bits)
+
+    def decode(self, llrs):
+        return self._code.decode(llrs)
+
+
+def test_a_reopened_baseline_does_not_claim_that_its_code_has_one_rate(tmp_path):
+    rival = candidates(make_link("huawei", code=Wrapped), "ofdma")[0]
+    Curve(rival).save(tmp_path / "rival.json")
+    assert load_results(tmp_path / "rival.json")[0].link.cautions(0) == rival.cautions(0) == []

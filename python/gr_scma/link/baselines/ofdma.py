@@ -11,7 +11,7 @@ from ...codebook import Codebook
 from ...phy.channels.channel import Channel
 from ...phy.codes.adapter import native_code
 from ...phy.protocols import ChannelLike, CodeLike
-from ...phy.slot.layout import Slot
+from ...phy.slot.layout import BLOCK_SUBCARRIERS, Slot, parsed_size
 from ...plugins.other_codebook import for_other_codebook
 from ...plugins.part import Part
 from ..link import Baseline, Link
@@ -172,7 +172,18 @@ class Ofdma(ScheduledLink):
 
     def cautions(self, ebn0_db: float) -> list[str]:
         found = super().cautions(ebn0_db)
-        if "code" in self.parts and not self.parts["code"].remake:
+        if self.slot:
+            band = parsed_size(self.slot)[0] * BLOCK_SUBCARRIERS
+            own, scma = (band - band % n for n in (self.baseline.users, self.baseline.resources))
+            if own != scma:
+                step = math.lcm(self.baseline.users, self.baseline.resources, BLOCK_SUBCARRIERS)
+                found.append(
+                    f"in the slot {self.slot}, OFDMA fills {own} subcarriers and SCMA {scma}, "
+                    "which favours the one with more. They fill the same with a multiple of "
+                    f"{step // BLOCK_SUBCARRIERS} resource blocks"
+                )
+        # A curve from a file has no `own_code`, and doesn't know if its code could be made again.
+        if self.own_code and not self.parts["code"].remake:
             found.append(
                 f"{self.code} has one rate, so OFDMA could try only {self.name_among([self])}, and "
                 "may do better with another QAM. Give its class, with the arguments codebook and "
