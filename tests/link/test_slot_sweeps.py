@@ -71,3 +71,32 @@ def test_a_reopened_baseline_does_not_claim_that_its_code_has_one_rate(tmp_path)
     rival = candidates(make_link("huawei", code=Wrapped), "ofdma")[0]
     Curve(rival).save(tmp_path / "rival.json")
     assert load_results(tmp_path / "rival.json")[0].link.cautions(0) == rival.cautions(0) == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"code": "none", "rate": 1 / 3}, "make the rate 1: leave rate out"),
+        ({"code": LdpcCode("huawei", 72), "rate": 0.5, "slot": "3x14"}, "make the rate 0.333"),
+        ({"code": "none", "outer_iterations": 2}, "outer_iterations needs a code"),
+        ({"waveform": False, "cfo": 100}, "cfo needs the waveform"),
+        ({"pilot_boost_db": 4000}, "pilot_boost_db must be within"),
+        ({"code": Wrapped, "slot": "3x14"}, "the slot holds 108 blocks"),
+    ],
+)
+def test_what_a_slot_cannot_honour_is_refused(settings, words):
+    with pytest.raises(ValueError, match=words):
+        make_link("huawei", **{"slot": "2x14"} | settings)
+
+
+def test_a_rate_need_only_serve_some_of_the_links():
+    links = make_links(["huawei"], {"slot": "2x14", "rate": 0.4}, {"code": ["none", "turbo"]})
+    assert [link.word_bits for link in links] == [144, 56]
+
+
+def test_a_class_keeps_its_own_word_length_in_a_slot():
+    assert make_link("huawei", slot="3x14", code=Wrapped, rate=1 / 3).frame_bits == 72 - 16
+
+
+def test_a_slot_has_one_spelling():
+    assert make_link("huawei", slot="2 X 14").same_as(make_link("huawei", slot="2x14"))

@@ -20,6 +20,7 @@ from ..phy.codes.ldpc.code import is_named
 from ..phy.codes.table import CODES
 from ..phy.detectors.adapter import native_detector
 from ..phy.detectors.detector import ALGORITHMS
+from ..phy.slot.layout import parsed_size
 from ..plugins.loading import argument_names
 from . import objects, slot_settings
 from .fitting import fitted_to_channel, fitted_to_code
@@ -41,6 +42,8 @@ def checked_value(name: str, value: Any) -> Any:
         return None
     if name == "profile":
         return load_profile(value)
+    if name == "slot":  # in one spelling, so that 6X14 resumes 6x14
+        return "{}x{}".format(*parsed_size(value))
     if setting.kind in CONVERSIONS:
         return CONVERSIONS[setting.kind](option(name), value)  # type: ignore[operator]
     if setting.kind == "switch" and isinstance(value, str):
@@ -213,11 +216,17 @@ def make_links(
     _require_known({name: values for name, values in every_value.items() if name != "codebook"})
     choices["codebook"] = _named_apart([*codebooks, *choices["codebook"]])
     require_few_curves(choices.values())
-    links = []
+    links, ignore_rate = [], []
     for values in itertools.product(*choices.values()):
         own = dict(zip(choices, values, strict=True))
         link = _assemble(own.pop("codebook"), {**settings, **own})
         links.append(_named_by_powers(link, own))
+        ignore_rate.append(slot_settings.ignores_rate(link, own.get("rate", settings.get("rate"))))
+    if all(ignore_rate):
+        raise ValueError(
+            f"the slot and the word's own length make the rate {links[0].sent_rate:.3g}: leave "
+            f"{option('rate')} out"
+        )
     used = set().union(*(link.used for link in links))
     distinct: list[Link] = []
     for link in (_checked(_without_unused(link, used)) for link in links):

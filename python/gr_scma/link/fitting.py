@@ -50,6 +50,8 @@ def fitted_to_code(link: Link, given: Mapping[str, Any]) -> Link:
     link = dataclasses.replace(link, **found)
     if checked_outer_iterations(link.outer_iterations) == 1 or has_own_receive(code):
         return link
+    if link.code == "none":
+        raise ValueError(f"{option('outer_iterations')} needs a code: give {option('code')}")
     if not hasattr(code, "extrinsic"):
         raise ValueError(f"{option('outer_iterations')} needs an extrinsic method in {link.code}")
     if isinstance(code, LdpcCode) and not is_native(code):

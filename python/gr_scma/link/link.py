@@ -206,6 +206,7 @@ class Link(Settings):
     def require_runnable(self) -> None:
         """Makes what could refuse the settings, before any work is done."""
         if self.slot:
+            slot_channel(self)  # first, since the noise variance relies on its checks
             self.chain(0)
         else:
             self.make_channel()

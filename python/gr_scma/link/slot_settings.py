@@ -11,8 +11,9 @@ from ..phy.channels.table import CHANNELS
 from ..phy.codes.ldpc import matched
 from ..phy.codes.ldpc.code import is_named
 from ..phy.slot.layout import Slot
+from ..plugins.loading import argument_names
 from . import objects
-from .settings import FADING_MODES, IMPAIRMENTS, SETTINGS
+from .settings import FADING_MODES, IMPAIRMENTS, SETTINGS, Settings
 
 CRC_BITS = (0, 16, 24)
 HIGHEST_RATE = 0.93  # 5G's, in TS 38.214
@@ -66,6 +67,14 @@ def _word_bits(settings: dict[str, Any], sent_bits: int) -> int:
     return bits // TURBO_STEP * TURBO_STEP if settings["code"] == "turbo" else bits
 
 
+def _has_own_length(settings: dict[str, Any]) -> bool:
+    """Whether the code is a matrix, an object, or a class that can't be told a word's length."""
+    if not objects.is_users(settings["code"]):
+        return not is_named(_setting(settings, "ldpc_graph"))
+    maker = objects.maker_of("code", settings["code"])
+    return maker is None or "frame_bits" not in argument_names(maker)
+
+
 def before_parts(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
     """The settings that a slot's parts are made with. Here `frame_bits` includes the CRC."""
     found = (
@@ -78,11 +87,10 @@ def before_parts(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
             f"in a slot the rate follows from the packet: give {option('frame_bits')} or "
             f"{option('rate')}, not both"
         )
-    if settings.keys() & set(IMPAIRMENTS):
-        found["waveform"] = True
-    is_object = objects.is_users(found["code"]) and not objects.maker_of("code", found["code"])
-    has_own_length = is_object or not is_named(_setting(found, "ldpc_graph"))
-    if "frame_bits" in settings or not has_own_length:
+    for name in (name for name in IMPAIRMENTS if name in settings):
+        if not found.setdefault("waveform", True) and settings[name] != SETTINGS[name].default:
+            raise ValueError(f"{option(name)} needs the waveform: leave {option('waveform')} out")
+    if "frame_bits" in settings or not _has_own_length(found):
         sent_bits = _sent_bits(book, found)
         found["frame_bits"] = _word_bits(found, sent_bits)
         _require_room(found, sent_bits)
@@ -132,3 +140,10 @@ def after_parts(book: Codebook, settings: dict[str, Any]) -> dict[str, Any]:
     if found["code"] == "ldpc" and found.get("ldpc_graph") in ("matched", "matched-v1"):
         _require_matched_rate(book, found, sent_bits)
     return found | {"frame_bits": found["frame_bits"] - found["crc"]}
+
+
+def ignores_rate(link: Settings, rate: float | None) -> bool:
+    """Whether a slot's word is further from the given rate than rounding could take it."""
+    if not link.slot or rate is None:
+        return False
+    return abs(rate * link.word_bits / link.sent_rate - link.word_bits) >= TURBO_STEP
