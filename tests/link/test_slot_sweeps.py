@@ -1,5 +1,7 @@
 """Varying a slot's settings: the curves, their plots and files, and what is refused."""
 
+import json
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -100,3 +102,8 @@ def test_a_class_keeps_its_own_word_length_in_a_slot():
 
 def test_a_slot_has_one_spelling():
     assert make_link("huawei", slot="2 X 14").same_as(make_link("huawei", slot="2x14"))
+
+
+def test_none_leaves_a_varied_setting_out(scma):
+    curves = json.loads(scma(*COMMAND, "--vary", "slot=none,2x14", "--json").out)["curves"]
+    assert [curve["slot"] for curve in curves] == [None, "2x14"]

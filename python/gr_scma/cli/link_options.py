@@ -56,7 +56,7 @@ def add_settings(parser: ArgumentParser, names: Collection[str] = SETTINGS) -> d
         default=[],
         type=own_setting,
         metavar="NAME=VALUE",
-        help="an argument of your own channel's, detector's or code's class; may repeat",
+        help="an argument of the class of a part of your own; may repeat",
     )
     if "ldpc_graph" in names:
         groups["channel code"].add_argument(
@@ -109,7 +109,8 @@ def varied(text: str) -> tuple[str, list[Any]]:
         items = values.split("/")
     elif kind in ("count", "number", "fraction") and ":" in values:
         items = [repr(value) for value in number_list(values)]
-    return name, [_reader(name)(item) for item in items]
+    unset = ("none",) if SETTINGS[name].default is None else ()
+    return name, [None if item.lower() in unset else _reader(name)(item) for item in items]
 
 
 def configure(parser: ArgumentParser) -> None:
