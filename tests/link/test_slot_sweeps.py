@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from gr_scma import LdpcCode, load_results, simulate
 from gr_scma.link.baselines.table import candidates
 from gr_scma.link.building import make_link, make_links
+from gr_scma.link.exit_chart import feedback_hint
 from gr_scma.results.curves import Curve
 
 BRIEF = {"slot": "2x14", "max_blocks": 1, "workers": 1}
@@ -107,3 +108,8 @@ def test_a_slot_has_one_spelling():
 def test_none_leaves_a_varied_setting_out(scma):
     curves = json.loads(scma(*COMMAND, "--vary", "slot=none,2x14", "--json").out)["curves"]
     assert [curve["slot"] for curve in curves] == [None, "2x14"]
+
+
+def test_feedback_is_advised_only_for_a_code_that_has_it():
+    assert feedback_hint(make_link("huawei", slot="2x14", code=Wrapped)) is None
+    assert "no feedback" in feedback_hint(make_link("huawei", slot="2x14", code="turbo"))

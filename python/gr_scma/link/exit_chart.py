@@ -11,6 +11,7 @@ import numpy as np
 from .._util.checks import Array
 from .._util.spelling import option, warn
 from ..codebook import CodebookLike
+from ..phy.codes.framed import has_own_receive
 from ..phy.protocols import ChannelLike
 from .building import make_link
 from .link import Link
@@ -149,6 +150,9 @@ def exit_chart(
 def feedback_hint(link: Link) -> str | None:
     """For a coded SCMA link without feedback, what feedback would gain."""
     if link.code == "none" or link.outer_iterations > 1:
+        return None
+    code = link.make_code()
+    if not hasattr(code, "extrinsic") and not has_own_receive(code):  # it would be refused
         return None
     more = option("outer_iterations", HINTED_ROUNDS)
     is_quick = not link.has_own_parts and link.cost < MOST_HINT_COST * link.frame_blocks
