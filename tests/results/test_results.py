@@ -19,6 +19,7 @@ import gr_scma
 from gr_scma import Codebook, load_codebook, load_results, simulate
 from gr_scma._util.atomic import exclusive
 from gr_scma.plotting.curves import draw_curves
+from gr_scma.results.table import settings_json
 
 SAMPLE = Path(__file__).parent / "samples/version-1.json"
 SCMA = Path(sys.executable).with_name("scma")
@@ -278,6 +279,26 @@ def test_an_export_is_set_aside_unless_the_new_one_covers_it(scma, tmp_path, suf
     before = out.read_bytes()
     assert f"r.old1{suffix}" in scma("ber", "huawei", "--ebn0", "2,4", "--seed", 1, "-o", out).err
     assert (tmp_path / f"r.old1{suffix}").read_bytes() == before
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".mat"])
+def test_an_export_that_lacks_later_settings_is_covered(scma, tmp_path, suffix, monkeypatch):
+    out = tmp_path / f"r{suffix}"
+    words = ("ber", "huawei", "--ebn0", 4, "--baseline", "ofdma", "--workers", 1, "-o", out)
+
+    def as_released(link):
+        settings = {name: each for name, each in settings_json(link).items() if name != "slot"}
+        if link.baseline:
+            settings["baseline"] = link.baseline._asdict()
+            del settings["baseline"]["hopping"]
+        return settings
+
+    with monkeypatch.context() as patch:
+        patch.setattr("gr_scma.results.exports.settings_json", as_released)
+        scma(*words)
+    assert b"hopping" not in out.read_bytes()
+    assert not scma(*words).err
+    assert [*tmp_path.iterdir()] == [out]
 
 
 def test_old_results_with_an_estimation_error_open_but_are_not_added_to(scma, tmp_path):

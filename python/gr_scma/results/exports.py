@@ -72,10 +72,26 @@ def write_mat(curves: Sequence[CurveCounts]) -> bytes:
 WRITERS = {".csv": write_csv, ".mat": write_mat}
 
 
+def _canonical(value: Any) -> Any:
+    """A description without unused settings, which an earlier release may not have had."""
+    if isinstance(value, str) and value.startswith("{"):
+        value = json.loads(value)
+    if not isinstance(value, dict):
+        return value if isinstance(value, str) else json.dumps(value)
+    if "edges" in value:  # a baseline, which always hopped in the first releases
+        value = {"hopping": True} | value
+    return frozenset(
+        (name, _canonical(each)) for name, each in value.items() if each not in (None, "")
+    )
+
+
 def _csv_rows(path: Path) -> list[tuple[Any, ...]]:
     lines = path.read_text(errors="replace").splitlines(keepends=True)
-    names = ("codebook", "ebn0_db", *SETTINGS, *EXTRAS, "baseline", "bits", "bit_errors")
-    return [tuple(row.get(name) for name in names) for row in csv.DictReader(lines)]
+    names = ("codebook", "ebn0_db", *SETTINGS, *EXTRAS, "baseline")
+    return [
+        (_canonical({name: row.get(name) for name in names}), row["bits"], row["bit_errors"])
+        for row in csv.DictReader(lines)
+    ]
 
 
 def _mat_rows(path: Path) -> list[tuple[Any, ...]]:
@@ -83,7 +99,7 @@ def _mat_rows(path: Path) -> list[tuple[Any, ...]]:
 
     stored = loadmat(path, simplify_cells=True)["curves"]
     return [
-        (curve["codebook"], curve["settings"], *point)
+        (curve["codebook"], _canonical(curve["settings"]), *point)
         for curve in ([stored] if isinstance(stored, dict) else stored)
         for point in zip(
             *(np.atleast_1d(curve[name]) for name in ("ebn0_db", "bits", "bit_errors")), strict=True
