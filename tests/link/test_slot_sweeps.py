@@ -82,6 +82,7 @@ def test_a_reopened_baseline_does_not_claim_that_its_code_has_one_rate(tmp_path)
         ({"code": "none", "rate": 1 / 3}, "make the rate 1: leave rate out"),
         ({"code": LdpcCode("huawei", 72), "rate": 0.5, "slot": "3x14"}, "make the rate 0.333"),
         ({"code": "none", "outer_iterations": 2}, "outer_iterations needs a code"),
+        ({"estimator": "iterative", "tiers": 2, "sic": "decoded"}, "decoded cancellation"),
         ({"waveform": False, "cfo": 100}, "cfo needs the waveform"),
         ({"pilot_boost_db": 4000}, "pilot_boost_db must be within"),
         ({"code": Wrapped, "slot": "3x14"}, "the slot holds 108 blocks"),
@@ -113,3 +114,8 @@ def test_none_leaves_a_varied_setting_out(scma):
 def test_feedback_is_advised_only_for_a_code_that_has_it():
     assert feedback_hint(make_link("huawei", slot="2x14", code=Wrapped)) is None
     assert "no feedback" in feedback_hint(make_link("huawei", slot="2x14", code="turbo"))
+
+
+def test_uncoded_ofdma_needs_the_same_band():
+    with pytest.raises(ValueError, match="a multiple of 5 resource blocks"):
+        candidates(make_link("opt-med-5x10", slot="3x14", code="none"), "ofdma")

@@ -71,6 +71,11 @@ def slot_chain(link: Link, n0: float) -> Chain:
                 f"{option('estimator', 'iterative')} learns from the decoder, so it needs a code "
                 f"in our feedback loop, and {option('outer_iterations')} of 2 or more"
             )
+        if link.sic == "decoded":
+            raise ValueError(
+                f"{option('estimator', 'iterative')} can't be combined with decoded cancellation: "
+                f"use {option('sic', 'soft')}"
+            )
         receiver = slot_stages.EstimatingFeedback(receiver, estimator, n0)
     return Chain(
         source=stages.RandomBits(link.seed, (link.frame_bits, book.users, 1)),

@@ -51,6 +51,21 @@ def _code_rate(link: Link, bits: int) -> float:
     return link.word_bits / (slot.blocks * bits)
 
 
+def _unequal_bands(slot: str | None, baseline: Baseline) -> str | None:
+    """Of a slot's subcarriers, OFDMA fills a multiple of its users, and SCMA of its resources."""
+    if not slot:
+        return None
+    band = parsed_size(slot)[0] * BLOCK_SUBCARRIERS
+    own, scma = (band - band % width for width in (baseline.users, baseline.resources))
+    if own == scma:
+        return None
+    step = math.lcm(baseline.users, baseline.resources, BLOCK_SUBCARRIERS) // BLOCK_SUBCARRIERS
+    return (
+        f"in the slot {slot}, OFDMA fills {own} subcarriers and SCMA {scma}, which favours the one "
+        f"with more. They fill the same with a multiple of {step} resource blocks"
+    )
+
+
 def _coded_bits_on_a_resource(link: Link) -> float:
     return link.codebook.bits_per_block / link.codebook.resources
 
@@ -78,6 +93,8 @@ class Ofdma(ScheduledLink):
         for hopping in (True, False) if _may_stay(link) else (True,):
             baseline = Baseline("ofdma", book.users, book.resources, hopping=hopping)
             if link.code == "none":
+                if words := _unequal_bands(link.slot, baseline):  # no code rate can make up for it
+                    raise ValueError(words)
                 yield cls._derived(link, _at_the_links_power(link, None), baseline, **changes)
                 continue
             for bits in sorted({*CODED_QAM_BITS, *own_order}):
@@ -172,16 +189,8 @@ class Ofdma(ScheduledLink):
 
     def cautions(self, ebn0_db: float) -> list[str]:
         found = super().cautions(ebn0_db)
-        if self.slot:
-            band = parsed_size(self.slot)[0] * BLOCK_SUBCARRIERS
-            own, scma = (band - band % n for n in (self.baseline.users, self.baseline.resources))
-            if own != scma:
-                step = math.lcm(self.baseline.users, self.baseline.resources, BLOCK_SUBCARRIERS)
-                found.append(
-                    f"in the slot {self.slot}, OFDMA fills {own} subcarriers and SCMA {scma}, "
-                    "which favours the one with more. They fill the same with a multiple of "
-                    f"{step // BLOCK_SUBCARRIERS} resource blocks"
-                )
+        if words := _unequal_bands(self.slot, self.baseline):
+            found.append(words)
         # A curve from a file has no `own_code`, and doesn't know if its code could be made again.
         if self.own_code and not self.parts["code"].remake:
             found.append(
