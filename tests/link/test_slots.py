@@ -204,7 +204,7 @@ def test_pilots_that_are_too_sparse_are_reported():
         ("--slot 6x14 --code turbo --estimator iterative", "--outer-iterations of 2 or more"),
         ("--slot 6x14 --estimator mmse", "did you mean lmmse"),
         ("--slot 6x14 --timing-offset 2", "is in seconds"),
-        ("--slot 6x14 --baseline single-user", "has the baselines ofdma and capacity"),
+        ("--slot 6x14 --baseline single-user --across-users", "and no --across-users"),
         ("--slot 6x14 --channel collections:Counter", "needs one of our channels"),
         ("--cfo 100", "--cfo needs a slot, such as --slot 6x14"),
         ("--estimator ls", "--estimator needs a slot"),
@@ -224,3 +224,24 @@ def test_the_modems_estimator_serves_scma_and_ofdma(channel):
         own_band = candidates(link, "ofdma")[3]
         mses.append([each.chain(10).run(0, 16).ratios["mse"].value for each in (link, own_band)])
     assert (np.diff(mses, axis=0) > 0).all()
+
+
+def test_a_single_user_has_the_slot_to_itself():
+    """Three users of BPSK, each on two of three resources, send 20 bits in 5 of 7 symbols."""
+    book = Codebook((1 - np.eye(3))[..., None] * [1, -1]).with_powers([1.5, 1, 0.5])
+    settings = {"slot": "1x7", "code": "none", "crc": 0, "estimator": "perfect"}
+    gains = np.ones((3, 3)) * [[1], [1], [1.2]]
+    link = make_link(book, channel="fixed-uplink", gains=gains, **settings)
+    (alone,) = candidates(link, "single-user")
+    counts = alone.fastest_chain(4).run(0, 8000).errors
+    snrs = 10**0.4 * 5 / 7 * np.array([1.5, 1, 0.5 * 1.2**2])
+    assert counts.user_ber == pytest.approx(stats.norm.sf(np.sqrt(2 * snrs)), rel=0.08)
+
+
+def test_a_single_user_needs_less_than_six(scma):
+    words = ("ber", "huawei", "--channel", "tdl-uplink", "--slot", "2x8", "--frame-bits", 24)
+    words += ("--estimator", "iterative", "--cfo", 100, "--ebn0", 10, "--max-blocks", 3000)
+    curves = json.loads(scma(*words, "--baseline", "single-user", "--json").out)["curves"]
+    shared, alone = (curve["points"][0] for curve in curves)
+    assert 0 < alone["fer"] < shared["fer"]
+    assert 0 < alone["mse"] < 0.3
