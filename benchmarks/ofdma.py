@@ -73,14 +73,12 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
         "`iterative`": SLOT | {"estimator": "iterative"},
         "`lmmse`, 200 bits, matched code": SLOT | {"frame_bits": 200, "ldpc_graph": "matched"},
         "`lmmse`, one antenna": SLOT | {"antennas": 1},
-        "`lmmse`, downlink": SLOT | {"channel": "tdl-downlink"},
     },
     "impairments": {
         "carrier offsets within ±500 Hz": SLOT | {"cfo": 500},
         "within ±2 kHz, 4 pilot symbols": SLOT | {"cfo": 2000, "pilot_symbols": 4},
         "Doppler 300 Hz": SLOT | {"doppler": 300, "waveform": True},
         "Doppler 800 Hz": SLOT | {"doppler": 800, "waveform": True},
-        "up to 2 µs late": SLOT | {"timing_offset": 2e-6},
         "up to 6 µs late": SLOT | {"timing_offset": 6e-6},
         "linewidth 100 Hz": SLOT | {"phase_noise": 100},
         "clipped at 2 dB": SLOT | {"clip_db": 2},
@@ -96,9 +94,10 @@ CASES: dict[str, dict[str, dict[str, Any]]] = {
         "AWGN, `opt-balanced`, turbo in one pass": AWGN | ONE_PASS | {"codebook": "opt-balanced"},
     },
 }
-# Frame errors at each point. Where a word sees one fade, the curves are flat, and need many.
-ERRORS = {"multipath": 1500, "pilots": 800, "impairments": 600}
-USUAL_ERRORS, CHOOSING_ERRORS = 40, 100
+# Frame errors at each point: while OFDMA's settings are chosen, and then. Where a word sees one
+# fade, the curves are flat, and need many.
+ERRORS = {"multipath": (100, 2800), "pilots": (100, 800), "impairments": (50, 400)}
+USUAL_ERRORS = (40, 40)
 FLOOR_ABOVE_DB, FLOOR_WORDS = 2.0, 60_000
 
 
@@ -237,10 +236,10 @@ def main_table(panels: list[tuple[str, Curves]]) -> str:
 
 
 def case_table(title: str) -> str:
-    rows, errors = {}, ERRORS.get(title, USUAL_ERRORS)
+    rows, (choosing, errors) = {}, ERRORS.get(title, USUAL_ERRORS)
     for name, case in CASES[title].items():
-        if errors > CHOOSING_ERRORS:  # OFDMA's candidates meet the same fades, so fewer tell them
-            search(name, case, 0.1, CHOOSING_ERRORS, "ofdma")
+        if choosing < errors:
+            search(name, case, 0.1, choosing, "ofdma")
         scma, ofdma = search(name, case, 0.1, errors, "ofdma")
         settings, baseline = ofdma.curve.name.removeprefix("OFDMA "), ofdma.curve.link.baseline
         if baseline and not baseline.hopping:
