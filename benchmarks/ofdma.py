@@ -160,7 +160,8 @@ def seconds_a_bit(found: Found) -> float:
     book, code, n0 = link.codebook, link.make_code(), link.noise_variance(found.crossing.ebn0_db)
     assert isinstance(code, FramedCode)
     bits = rng.integers(2, size=(math.ceil(30_000 / link.frame_bits), book.users, link.frame_bits))
-    y, gains = link.make_channel().apply(gr_scma.encode(book, code.encode(bits)), n0, rng=rng)
+    sent = gr_scma.encode(book, code.encode(bits))
+    y, gains, *_ = link.make_channel().apply(sent, n0, rng=rng)
     detector, started = link.make_detector(), time.process_time()
     code.receive(detector, y, n0, gains, outer_iterations=link.outer_iterations)
     return (time.process_time() - started) / bits.size
