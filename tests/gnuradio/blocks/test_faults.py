@@ -17,6 +17,8 @@ BOOK = gr_scma.load_codebook("huawei")
 CODE = gr_scma.TurboCode(BOOK, 40)
 LDPC = gr_scma.LdpcCode(BOOK, 41)
 FORMAT = gr_scma.FrameFormat(BOOK, fft_size=64, prefix=8, frame_bits=120)
+SLOT = gr_scma.Slot(BOOK)
+SLOT_CODE = gr_scma.LdpcCode(BOOK, SLOT.blocks, 1 / 2)
 BLOCKS = {
     "bit_source": lambda: gr_scma.bit_source(BOOK),
     "encoder": lambda: gr_scma.encoder(BOOK),
@@ -35,6 +37,10 @@ BLOCKS = {
     "ldpc_encoder": lambda: gr_scma.ldpc_encoder(LDPC),
     "ldpc_decoder": lambda: gr_scma.ldpc_decoder(LDPC),
     "ldpc_receiver": lambda: gr_scma.ldpc_receiver(LDPC, 0.1),
+    "slot_mapper": lambda: gr_scma.slot_mapper(SLOT),
+    "slot_channel": lambda: gr_scma.slot_channel(SLOT),
+    "slot_estimator": lambda: gr_scma.slot_estimator(SLOT, "ls"),
+    "slot_receiver": lambda: gr_scma.slot_receiver(SLOT, SLOT_CODE, "ls"),
     "ofdm_transmitter": lambda: gr_scma.ofdm_transmitter(FORMAT, fill=True),
     "ofdm_receiver": lambda: gr_scma.ofdm_receiver(FORMAT),
 }

@@ -171,7 +171,8 @@ class SlotEstimator:
         """Estimates the gains, and takes the SCMA blocks off the grid.
 
         Args:
-            y, n0, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
+            y, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
+            n0: the variance of the complex noise on one cell.
 
         Returns:
             The samples, the noise variance of each resource as (blocks, K), and the gains: the
@@ -197,7 +198,8 @@ class SlotEstimator:
         Args:
             code: an `LdpcCode` or a `TurboCode` whose frames fill the slot.
             detector: a `Detector`, or your own with such an `llrs` method.
-            y, n0, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
+            y, true_gains: as for `estimate`, with y (slots, antennas, symbols, subcarriers).
+            n0: the variance of the complex noise on one cell.
             outer_iterations: the turns. The default is the code's own.
 
         Returns:
