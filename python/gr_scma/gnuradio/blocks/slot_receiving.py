@@ -115,12 +115,14 @@ class _Observer(_Estimating):
     def _receive(
         self, estimator: SlotEstimator, y: Array, n0: float, true_gains: Array | None, outputs: int
     ) -> list[Array]:
-        seen = estimator.observe(y, n0, true_gains)
+        cells = estimator._checked(y, n0)
+        estimate = estimator._estimate(cells, n0, true_gains)
+        seen = estimator._detector_inputs(cells, n0, estimate)
         samples, common_noise, _, gains, *_ = observed(self._slot.codebook, self._antennas, *seen)
         assert gains is not None
         results = [samples, gains, np.full(len(samples), common_noise)]
         if outputs > len(results):
-            results.append(estimator.estimate(y, n0, true_gains)[0])
+            results.append(estimate.gains)
         return results
 
 

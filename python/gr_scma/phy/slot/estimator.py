@@ -179,7 +179,10 @@ class SlotEstimator:
             three arguments of `Detector.llrs`, or after the detector of a code's `receive`.
         """
         cells = self._checked(y, n0)
-        seen = self._observation(cells, n0, self._estimate(cells, n0, true_gains))
+        return self._detector_inputs(cells, n0, self._estimate(cells, n0, true_gains))
+
+    def _detector_inputs(self, y: Array, n0: float, found: Estimate) -> tuple[Array, Array, Array]:
+        seen = self._observation(y, n0, found)
         assert seen.gains is not None
         return seen.y, np.broadcast_to(np.float32(seen.n0), seen.y.shape[:2]), seen.gains
 
