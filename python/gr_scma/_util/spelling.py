@@ -11,6 +11,10 @@ from typing import Any
 _in_command = ContextVar("in_command", default=False)
 
 
+def one_line(error: Exception) -> str:
+    return " ".join(str(error).split())
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from .._util.spelling import flag
-from ..link.building import GRAPH_OPTIONS, TIER_OPTIONS
+from ..link.building import OUR_NAMES
 from ..link.settings import SETTINGS
 from .values import fraction, gain_list, index_list, number, number_list, switch, whole_number
 
@@ -82,7 +82,7 @@ def own_setting(text: str) -> tuple[str, Any]:
     if not equals:
         raise ArgumentTypeError(f"cannot read {text!r}: write NAME=VALUE, such as spread_db=6")
     name = name.strip().replace("-", "_")
-    if name in (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS):
+    if name in OUR_NAMES:
         raise ArgumentTypeError(f"{name} has an option of its own, {flag(name)}")
     return name, own_value(value.strip())
 
@@ -148,9 +148,7 @@ def given_settings(arguments: Namespace) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(arguments).items()
-        if name in (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)
-        and value is not None
-        and value is not False
+        if name in OUR_NAMES and value is not None and value is not False
     } | dict(arguments.set)
 
 

@@ -32,6 +32,8 @@ from .settings import DETECTOR_SETTINGS, FADING_MODES, ROLES, SETTINGS
 TIER_OPTIONS = ("powers_db", "network", "network_seed")
 # These shape a matrix of the user's own, which then carries them.
 GRAPH_OPTIONS = ("ldpc_punctured",)
+# Any other name is an argument of a user's class.
+OUR_NAMES = (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)
 MOST_LINKS = 1000
 CONVERSIONS = {"count": checks.integer, "number": checks.real, "fraction": checks.finite}
 
@@ -64,7 +66,7 @@ def _tiered(book: Codebook, settings: dict[str, Any]) -> Codebook:
 
 def _require_known(given: Mapping[str, Sequence[Any]]) -> None:
     """Each name must be ours, or an argument of a class that is given for a role."""
-    known = [*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS]
+    known = list(OUR_NAMES)
     for role in ROLES:
         for value in filter(objects.is_users, given.get(role, ())):
             if maker := objects.maker_of(role, value):
@@ -80,12 +82,11 @@ def _require_known(given: Mapping[str, Sequence[Any]]) -> None:
 
 
 def _assemble(codebook: CodebookLike, given: Mapping[str, Any]) -> Link:
-    ours = (*SETTINGS, *TIER_OPTIONS, *GRAPH_OPTIONS)
-    own_settings = {name: value for name, value in given.items() if name not in ours}
+    own_settings = {name: value for name, value in given.items() if name not in OUR_NAMES}
     settings = {
         name: checked_value(name, value) if name in SETTINGS else value
         for name, value in given.items()
-        if value is not None and name in ours
+        if value is not None and name in OUR_NAMES
     }
     book = _tiered(load_codebook(codebook), settings)
     if "slot" in settings:

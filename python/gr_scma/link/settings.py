@@ -18,7 +18,7 @@ from ..phy.codes.ldpc.table import GRAPHS
 from ..phy.codes.table import CODES
 from ..phy.detectors.detector import ALGORITHMS
 from ..phy.slot.estimator import ESTIMATORS
-from ..phy.slot.layout import parsed_size
+from ..phy.slot.layout import parsed_size, pilot_overhead
 from ..plugins.part import Part
 
 ROLES = ("channel", "detector", "code", "estimator")
@@ -462,8 +462,8 @@ class Settings:
         """The information for each bit's worth of energy sent, which pilots and a CRC lower."""
         if not self.slot:
             return self.sent_rate
-        data_symbols = parsed_size(self.slot)[1] - self.pilot_symbols
-        overhead = 10 ** (self.pilot_boost_db / 10) * self.pilot_symbols / data_symbols
+        symbols, boost = parsed_size(self.slot)[1], 10 ** (self.pilot_boost_db / 10)
+        overhead = pilot_overhead(symbols, self.pilot_symbols, boost)
         return self.sent_rate * self.frame_bits / self.word_bits / (1 + overhead)
 
     @property

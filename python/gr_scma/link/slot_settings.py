@@ -38,7 +38,7 @@ def _sent_bits(book: Codebook, settings: dict[str, Any]) -> int:
 def _channel_settings(settings: dict[str, Any]) -> dict[str, Any]:
     """A slot has other defaults for these than a plain link."""
     channel = _setting(settings, "channel")
-    if not isinstance(channel, str) or ":" in channel:
+    if objects.is_users(channel):
         raise ValueError(
             "a slot needs one of our channels, by name, since the estimator must know its "
             f"statistics. For echoes of your own, give {option('profile')}"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._util.checks import Array
-from .._util.spelling import option
+from .._util.spelling import one_line, option
 from . import encoding_guess, encodings
 from .encodings import ENCODINGS, Encoding
 from .readers import file_meta, npy, sdriq, sigmf, wav
@@ -69,7 +69,7 @@ def _described(path: str, name: str | None) -> Dataset | None:
     try:
         return describe(file)
     except ValueError as error:
-        cause = " ".join(str(error).split())
+        cause = one_line(error)
         raise ValueError(f"{path}: cannot read it as {kind}: {cause}") from None
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._util.spelling import option, warn
+from .._util.spelling import one_line, option, warn
 from .grid import USED_SHARE
 from .units import short, with_unit
 
@@ -76,10 +76,6 @@ def setting(name: str) -> Iterator[None]:
         yield
     except (RuntimeError, ValueError, LookupError) as error:
         raise SettingError(f"the radio refused {option(name)}: {one_line(error)}") from None
-
-
-def one_line(error: Exception) -> str:
-    return " ".join(str(error).split())
 
 
 def check_units(freq: float) -> None:

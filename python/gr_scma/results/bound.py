@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..phy.statistics import SIGMAS
 from .crossing import Crossing, Target
 
 
@@ -29,6 +30,6 @@ class Bound:
         if target.metric != "fer" or not self.outage[-1] <= target.rate <= self.outage[0]:
             return None
         # At worst, all users are in outage together.
-        margin = 1.96 * math.sqrt((1 - target.rate) / (target.rate * self.fades))
+        margin = SIGMAS * math.sqrt((1 - target.rate) / (target.rate * self.fades))
         goals = math.log(target.rate) + np.array([0, margin, -margin])
         return Crossing(*np.interp(-goals, -np.log(self.outage), self.ebn0_db).tolist())

@@ -4,7 +4,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..._util.spelling import option, warn
+from ..._util.spelling import one_line, option, warn
 from ...radio import references, virtual
 from ...radio.resampler import LEAST_RATIO
 from ...radio.settings import (
@@ -16,7 +16,6 @@ from ...radio.settings import (
     check_gain_range,
     check_rate,
     check_units,
-    one_line,
     setting,
 )
 from ...radio.soapy_drivers import HACKRF_ADVISED_RATE, HackRF, driver_of

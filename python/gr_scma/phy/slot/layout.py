@@ -35,6 +35,11 @@ def parsed_size(size: str) -> tuple[int, int]:
     )
 
 
+def pilot_overhead(symbols: int, pilot_symbols: int, boost: float) -> float:
+    """The pilots' energy over the data's. `boost` is linear, and not in dB."""
+    return boost * pilot_symbols / (symbols - pilot_symbols)
+
+
 class Slot:
     """A grid of subcarriers and OFDM symbols, which carries pilots and one packet of each user.
 
@@ -141,11 +146,6 @@ class Slot:
     def _pilot_symbols(self) -> Array:
         return self._grid.pilot_groups[:, 0]
 
-    @property
-    def _pilot_overhead(self) -> float:
-        """The pilots' energy over the data's."""
-        return self._boost * len(self._pilot_symbols) / len(self._grid.data_symbols)
-
     def noise_variance(self, ebn0_db: float, payload_bits: int) -> float:
         """Returns the noise variance N0 on one cell, where Eb counts the pilots' energy too.
 
@@ -160,7 +160,8 @@ class Slot:
                 f"the slot carries {sent_bits} bits of each user, so it can't hold a packet of "
                 f"{bits}: use a larger slot, fewer pilot symbols or a shorter packet"
             )
-        return self.codebook.noise_variance(ebn0_db, bits / sent_bits / (1 + self._pilot_overhead))
+        overhead = pilot_overhead(self.symbols, len(self._pilot_symbols), self._boost)
+        return self.codebook.noise_variance(ebn0_db, bits / sent_bits / (1 + overhead))
 
     def _scatter(self, values: Array) -> Array:
         """From (slots·blocks, J, K) to the ports' cells, with zeros in the pilot symbols."""

@@ -9,9 +9,9 @@ from ..grid import ResourceGrid
 from .layout import Slot
 from .paths import rotations
 from .pilot_estimators import Estimate
+from .waveform import PREFIX_SHARE
 
 USED_SHARE = 3 / 4  # of an FFT's subcarriers, at most, as in the modem
-PREFIX_SHARE = 14  # a symbol lasts so many prefixes
 DELAY_MARGIN = 2  # samples on each side of the prefix, for the tails of fractional delays
 
 

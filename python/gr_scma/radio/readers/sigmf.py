@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ..._util import checks
+from ..._util.spelling import one_line
 from .. import encodings
 from .dataset import Dataset, between
 
@@ -124,7 +125,7 @@ def _opened(path: str) -> Iterator[_Recording]:
         with ExitStack() as stack:
             yield _Recording(found, stack)
     except DAMAGE as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else one_line(error)
         raise ValueError(f"{path}: cannot read it as SigMF: {cause}") from None
 
 
